@@ -1,0 +1,37 @@
+"""The one decorator for Numba kernels."""
+
+import inspect
+import zlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@cache
+def _checksum(path: str) -> int:
+    return zlib.crc32(Path(path).read_bytes())
+
+
+def _compile(function: Any, **options: Any) -> Any:
+    # Numba notices a change only in a kernel's own file. Naming its cache after the files of the
+    # kernels that it imports keeps an upgrade from running stale machine code.
+    imported = {
+        inspect.getfile(value.py_func) for value in function.__globals__.values() if hasattr(value, "py_func")
+    }
+    function.__qualname__ += f"_{sum(_checksum(path) for path in imported):x}"
+    return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+
+
+def kernel(function: Function) -> Function:
+    """Compile to machine code that is cached on disk and releases the GIL."""
+    return _compile(function)
+
+
+def inlined(function: Function) -> Function:
+    """A helper that is compiled into each kernel that calls it."""
+    return _compile(function, inline="always")

@@ -1,0 +1,32 @@
+"""The two ways a run can fail."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. `problems` holds every one found, each naming its place and cause."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class SolverError(RuntimeError):
+    """The solver found no plan, and nothing proves that none exists."""
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A sentence that suggests the nearest choice, or nothing if none is near."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    nearest = get_close_matches(word[:200].casefold(), by_folded, n=1, cutoff=0.6)
+    return f" Did you mean {shown(by_folded[nearest[0]])}?" if nearest else ""
+
+
+def shown(value: object) -> str:
+    """A user's value as a message quotes it: short, and with control characters escaped."""
+    text = f"{value:.12g}" if isinstance(value, float) else repr(value)
+    return text if len(text) <= 80 else text[:77] + "..."
