@@ -1,0 +1,168 @@
+"""From a scenario file and its overrides to a validated `Scenario`."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from alloc_opt.errors import InputError, shown
+from alloc_opt.scenario import limits, rules, text
+from alloc_opt.scenario.document import Node, Pairs, Scalar, parse
+from alloc_opt.scenario.draft import Draft, DraftReader
+from alloc_opt.scenario.entries import Entry, Findings, valid_values
+from alloc_opt.scenario.keys import MODELS, Key, matching, parse_key
+from alloc_opt.scenario.ride_table import read_rides
+from alloc_opt.scenario.schema import Budget, Day, Ride, Scenario, Source, kind_of
+
+
+def load(
+    path: str | os.PathLike[str], overrides: Iterable[str] | Mapping[str, Any] = (), *, steady: bool = False
+) -> Scenario:
+    """Read a YAML or JSON scenario, or the scenario that a stored result was made from.
+
+    `overrides` are `KEY=VALUE` texts as `--set` takes them, or a mapping from such keys to values.
+    `steady` ignores the `day` block. Raises `InputError` with every problem found.
+    """
+    file, findings = Path(path), Findings()
+    text.check_size(file, limits.FILE_BYTES)
+    if file.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+        raise InputError(
+            f"{file}: this is a table; expected a scenario file. Write one with `alloc-opt new park.yaml`, "
+            f"and put `rides: {file.name}` in place of its list of rides."
+        )
+
+    def place(line: int) -> str:
+        return f"{file}:{line}"
+
+    with text.open_text(file, findings.notices) as stream:
+        root = _scenario_node(parse(stream.read(), place))
+    draft = DraftReader(root, place, findings).draft()
+    assignments = _as_texts(overrides)
+    parsed = [found for assignment in assignments if (found := _split(assignment, findings))]
+    for key, value, _ in parsed:
+        if key == Key("", "", "rides"):
+            draft.table = {"file": value}
+
+    hashes = {file.name: text.digest(file)}
+    columns: list[tuple[str, str, str]] = []
+    if draft.table:
+        table = file.parent / draft.table["file"].replace("\\", "/").replace("\0", "")
+        try:
+            draft.rides, columns = read_rides(table, draft.table, findings)
+            hashes[draft.table["file"]] = text.digest(table)
+        except InputError as error:
+            findings.absorb(error)
+            draft.rides = []
+        if len(draft.rides) > limits.RIDES:
+            raise InputError(f"{table}: {len(draft.rides):,} rides are over the limit of {limits.RIDES:,}.")
+    elif not draft.rides and draft.table is None:
+        findings.add(draft.top.place, "There are no rides; expected a list, or a table's path, under rides.")
+    for key, value, where in parsed:
+        if key != Key("", "", "rides"):
+            _override(draft, key, value, where, findings)
+    if steady:
+        draft.day = None
+
+    values = {"name": file.stem.encode("utf-8", "replace").decode()} | _validated(draft, findings)
+    source = Source(
+        hashes=hashes, overrides=tuple(assignments), notices=tuple(findings.notices), columns=tuple(columns)
+    )
+    return Scenario(**values, source=source)
+
+
+def _scenario_node(root: Node) -> Node:
+    """A result file keeps its scenario under `provenance`."""
+    node = root
+    for wanted in ("provenance", "scenario"):
+        pairs = node.pairs() if isinstance(node, Pairs) else []
+        inner = [value for key, value in pairs if isinstance(key, Scalar) and key.text == wanted]
+        if not inner:
+            return root
+        node = inner[0]
+    return node
+
+
+def _as_texts(overrides: Iterable[str] | Mapping[str, Any]) -> list[str]:
+    if isinstance(overrides, Mapping):
+        return [
+            f"{key}={value if isinstance(value, str) else json.dumps(value, default=lambda array: array.tolist())}"
+            for key, value in overrides.items()
+        ]
+    return [overrides] if isinstance(overrides, str) else list(overrides)
+
+
+def split_assignment(assignment: str) -> tuple[Key, str]:
+    """`KEY=VALUE`, where a name in the key may itself contain `=`. Raises ValueError."""
+    failure = ValueError("Expected KEY=VALUE.")
+    for index in reversed([index for index, character in enumerate(assignment) if character == "="]):
+        try:
+            return parse_key(assignment[:index]), assignment[index + 1 :].strip()
+        except ValueError as error:
+            failure = error
+    raise failure
+
+
+def _split(assignment: str, findings: Findings) -> tuple[Key, str, str] | None:
+    where = f"--set {shown(assignment)}"
+    try:
+        assignment.encode()
+        return (*split_assignment(assignment), where)
+    except ValueError as error:
+        findings.add(where, str(error))
+        return None
+
+
+def _override(draft: Draft, key: Key, value: str, where: str, findings: Findings) -> None:
+    model = MODELS[key.section]
+    try:
+        if not value:
+            raise ValueError("The value is missing; write null to go back to the default.")
+        node: Node = Scalar(1, value, True)
+        if kind_of(model, key.field) in ("ratios", "texts") and value != "null":
+            node = parse(value if value.startswith("[") else f"[{value}]", lambda line: where)
+        entries = _entries_for(draft, key, where)
+    except InputError as error:
+        findings.absorb(error)
+    except ValueError as error:
+        findings.add(where, str(error))
+    else:
+        located = DraftReader(node, lambda line: where, findings).value(model, key.field, node)
+        for entry in entries:
+            entry.values[key.field] = located
+
+
+def _entries_for(draft: Draft, key: Key, where: str) -> list[Entry]:
+    if key.section == "day":
+        draft.day = draft.day or Entry(where)
+        return [draft.day]
+    if key.section in ("", "defaults"):
+        return [draft.defaults if key.section else draft.top]
+    entries = getattr(draft, key.section)
+    if not entries and key.section == "rides":  # their absence is already reported
+        return []
+    names = [entry.values["name"].value if "name" in entry.values else None for entry in entries]
+    return [entries[index] for index in matching(key, names)]
+
+
+def _validated(draft: Draft, findings: Findings) -> dict[str, Any]:
+    top = valid_values(Scenario, draft.top, findings)
+    valid_values(Ride, draft.defaults, findings)
+    for entry in draft.rides:
+        entry.values = draft.defaults.values | entry.values
+    rides = [valid_values(Ride, entry, findings, "ride") for entry in draft.rides]
+    budgets = [valid_values(Budget, entry, findings, "budget") for entry in draft.budgets]
+    day = valid_values(Day, draft.day, findings, "day") if draft.day else None
+    for entry, ride in zip(draft.rides, rides, strict=True):
+        for path, message in rules.of_ride(ride):
+            findings.add(entry.place_of(path[0]), message)
+        load_factor = ride.get("arrival_rate", 1) / ride.get("capacity", 1)
+        if "arrival_rate" in ride and "capacity" in ride and not 0.005 < load_factor < 50:
+            findings.notices.append(
+                f"{shown(ride.get('name'))} has arrival_rate {ride['arrival_rate']:g} and capacity "
+                f"{ride['capacity']:g}. Check that both are per hour, and that no thousands separator slipped."
+            )
+    for (section, index, key), message in rules.of_park(rides, budgets, day):
+        findings.add(getattr(draft, str(section))[index].place_of(key), message)
+    findings.raise_any()
+    return top | {"rides": rides, "budgets": budgets, "day": day}
