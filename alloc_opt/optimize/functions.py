@@ -1,0 +1,72 @@
+"""A tape's rows as functions of its variables, with sparse exact derivatives."""
+
+from functools import cache
+
+import numpy as np
+
+from alloc_opt.optimize import derivatives
+from alloc_opt.optimize.tape import Tape
+from alloc_opt.queueing.rides import Array, Indices
+
+
+@cache
+def _triangle(width: int) -> Indices:
+    return np.array(np.tril_indices(width), np.int64)
+
+
+class Functions:
+    """Entries of the Jacobian and the Hessian may repeat; IPOPT adds those that do."""
+
+    def __init__(self, tape: Tape) -> None:
+        self._tape = tape
+        ops = self._operations = tape.operations
+        widths = np.diff(ops.block_variables)
+        room = int((np.diff(ops.block_nodes) * widths).max(initial=0))
+        self._tangents, self._duals = np.empty(room), np.empty(room)
+
+        block_of_term = np.repeat(np.arange(len(widths)), np.diff(ops.block_terms))
+        lengths = widths[block_of_term]
+        shifts = ops.block_variables[block_of_term] - (np.cumsum(lengths) - lengths)
+        linear_rows, linear_columns, coefficients = tape.linear
+        self.rows = np.concatenate([np.repeat(ops.term_row, lengths), linear_rows])
+        self.columns = np.concatenate(
+            [ops.variables[np.arange(lengths.sum()) + np.repeat(shifts, lengths)], linear_columns]
+        )
+        self._entries = np.concatenate([np.zeros(lengths.sum()), coefficients])
+
+        triangles = [start + _triangle(width) for start, width in zip(ops.block_variables, widths, strict=False)]
+        self.hessian_structure = ops.variables[np.hstack([np.empty((2, 0), np.int64), *triangles])]
+        self._at = np.full(len(tape.variables), np.nan)
+        self._nodes = derivatives.node_values(ops, self._at)
+        self._entries_current = False
+
+    def nodes(self, x: Array) -> Array:
+        if not np.array_equal(x, self._at):
+            self._at, self._entries_current = x.copy(), False
+            self._nodes = derivatives.node_values(self._operations, self._at)
+        return self._nodes
+
+    def terms(self, x: Array) -> Array:
+        return self._operations.term_weight * self.nodes(x)[self._operations.term_node]
+
+    def values(self, x: Array) -> Array:
+        count = len(self._tape.constant)
+        rows, columns, coefficients = self._tape.linear
+        return (
+            self._tape.constant
+            + np.bincount(self._operations.term_row, self.terms(x), count)
+            + np.bincount(rows, coefficients * x[columns], count)
+        )
+
+    def jacobian(self, x: Array) -> Array:
+        """The entries at `rows` and `columns`."""
+        nodes = self.nodes(x)
+        if not self._entries_current:
+            derivatives.term_gradients(self._operations, nodes, self._tangents, self._entries)
+            self._entries_current = True
+        return self._entries
+
+    def hessian(self, x: Array, row_weights: Array) -> Array:
+        out = np.empty(self.hessian_structure.shape[1])
+        derivatives.hessian(self._operations, self.nodes(x), row_weights, self._tangents, self._duals, out)
+        return out

@@ -1,0 +1,121 @@
+"""IPOPT on a park's Pyomo model, from any starting plan."""
+
+from collections.abc import Callable
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from alloc_opt.optimize.ipopt import Nlp, Outcome, near
+from alloc_opt.optimize.park import TOLERANCE, Park, Plan, Solution
+from alloc_opt.queueing.rides import Array, Indices
+from alloc_opt.scenario.schema import LIMIT_KEYS
+
+_AT_BOUND = 1e-7  # of a variable's range
+_BINDING = 1e-6  # of a constraint's size
+
+
+def _lookup(component: Any, *axes: Any) -> list[Any]:
+    indices = axes[0] if len(axes) == 1 else product(*axes)
+    return [component[index] if index in component else None for index in indices]
+
+
+def _gather(values: Array, positions: Indices) -> Array:
+    return np.append(values, 0.0)[positions]  # position -1 reads the appended 0
+
+
+class LocalSolver:
+    """Solves a steady-state model, or a day's when `periods` is given."""
+
+    def __init__(
+        self, park: Park, model: Any, valid: Callable[[Plan], bool], periods: range | None = None, **options: Any
+    ) -> None:
+        self._park, self._valid, self._options = park, valid, options
+        nlp = self._nlp = Nlp(model)
+        axes = () if periods is None else (periods,)
+        shape = (-1, *map(len, axes))
+        self._columns = np.array(
+            [nlp.columns(_lookup(part, park.names, *axes)).reshape(shape) for part in (model.alpha, model.extra_capacity)]
+        )
+        self._budget_rows = nlp.rows(_lookup(model.budget, park.budget_names, *axes)).reshape(shape)
+        self._limit_rows = {
+            key: nlp.rows(_lookup(model.component(key), park.names, *axes)).reshape(shape) for key in LIMIT_KEYS
+        }
+        steps = model.component("max_alpha_step")
+        self._step_rows = nlp.rows([] if steps is None else list(steps.values()))
+        sizes = np.append(np.abs(nlp.row_high), 0.0)
+        sizes[self._budget_rows.T] = park.budget_sizes
+        self._row_sizes = sizes[:-1]
+        self.iterations = 0
+        self.message = ""
+
+    def _flat(self, plan: Plan) -> Array:
+        x = np.zeros(len(self._nlp.variables) + 1)
+        x[self._columns] = plan
+        return x[:-1]
+
+    def _plan(self, x: Array, start: Plan) -> Plan:
+        return Plan(*np.where(self._columns >= 0, _gather(x, self._columns), start))
+
+    def _run(self, x: Array, low: Array, high: Array, barrier: float, row_high: Array | None = None) -> Outcome:
+        # A cap of 0 leaves no interior for an interior-point method; a hair more does.
+        caps = self._nlp.row_high if row_high is None else row_high
+        caps = np.where(caps == 0, TOLERANCE / 100 * self._row_sizes, caps)
+        outcome = self._nlp.solve(x, low, high, caps, **near(barrier), **self._options)
+        self.iterations += outcome.iterations
+        self.message = outcome.message
+        return outcome
+
+    def solve(self, start: Plan, low: Plan, high: Plan, barrier: float) -> Solution | None:
+        """A local optimum that has been checked against the NumPy formulas, or None."""
+        least, most = self._flat(low), self._flat(high)
+        outcome = self._run(self._flat(start), least, most, barrier)
+        if not outcome.converged:
+            return None
+        reach = _AT_BOUND * (most - least)
+        snapped = np.where(outcome.x - least <= reach, least, np.where(most - outcome.x <= reach, most, outcome.x))
+        for x in (snapped, outcome.x):
+            plan = self._plan(x, start)
+            if self._valid(plan):
+                values = self._nlp.values(x)
+                prices = np.where(self._binding(values), np.maximum(outcome.multipliers, 0), 0.0)
+                return Solution(
+                    plan,
+                    float(values[0]),
+                    _gather(prices, self._budget_rows),
+                    {key: _gather(prices, rows) for key, rows in self._limit_rows.items()},
+                    Plan(*_gather(outcome.slopes, self._columns)),
+                    step_price=float(np.abs(outcome.multipliers[self._step_rows]).sum()),
+                )
+        self.message = "its answer breaks a budget or a limit."
+        return None
+
+    def _binding(self, values: Array) -> Array:
+        return values[1:] >= self._nlp.row_high - _BINDING * self._row_sizes
+
+    def shadow_prices(self, solution: Solution, low: Plan, high: Plan) -> Array:
+        """What one more unit of each budget saves.
+
+        Where budgets bind in step with each other or with bounds, many prices balance the optimum, and
+        IPOPT's is any one of them. Raising a budget by a hair leaves it only the right one.
+        """
+        nlp, priced = self._nlp, np.flatnonzero(solution.prices > 0)
+        rows_of, x = self._budget_rows[priced], self._flat(solution.plan)
+        least, most = self._flat(low), self._flat(high)
+        rows, columns, entries = nlp.jacobian(x)
+        limits = np.concatenate([self._limit_rows[key][solution.limit_prices[key] > 0] for key in LIMIT_KEYS])
+        free = (least < x) & (x < most)
+        free[columns[np.isin(rows - 1, limits)]] = False
+        gradients = np.array([np.bincount(columns, entries * (rows - 1 == row), len(x))[free] for row in rows_of])
+        lengths = np.linalg.norm(gradients, axis=-1, keepdims=True)
+        if not len(priced) or (lengths.all() and np.linalg.matrix_rank(gradients / lengths, 1e-7) == len(priced)):
+            return solution.prices
+        prices = solution.prices.copy()
+        for budget, row in zip(priced, rows_of, strict=True):
+            raised = nlp.row_high.copy()
+            raised[row] += 2e-5 * self._row_sizes[row]
+            outcome = self._run(x, least, most, 1e-7, raised)
+            if outcome.converged:
+                spare = raised[row] - nlp.values(outcome.x)[row + 1] > 2e-6 * self._row_sizes[row]
+                prices[budget] = 0.0 if spare else max(outcome.multipliers[row], 0.0)
+        return prices
