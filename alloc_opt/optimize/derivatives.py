@@ -92,6 +92,12 @@ def _partials(code: int, a: float, b: float, f: float, first: float) -> tuple[fl
     return slope, 0.0, bend, 0.0, 0.0
 
 
+@inlined
+def _place(node: int, width: int) -> np.uint64:
+    """Unsigned, which spares each access the test for a negative index."""
+    return np.uint64(node * width)
+
+
 @kernel
 def node_values(tape: Operations, x: Array) -> Array:
     codes, lefts, rights, firsts, seconds = tape[:5]
@@ -107,29 +113,41 @@ def node_values(tape: Operations, x: Array) -> Array:
 
 
 @kernel
-def _forward(tape: Operations, block: int, values: Array, tangents: Array) -> None:
-    """Each node's gradient in the block's own variables, as consecutive runs in `tangents`."""
-    codes, lefts, rights, firsts = tape[:4]
-    start, width = tape.block_nodes[block], tape.block_variables[block + 1] - tape.block_variables[block]
-    for node in range(start, tape.block_nodes[block + 1]):
-        own = (node - start) * width
-        if codes[node] == VARIABLE:
-            for k in range(width):
-                tangents[own + k] = 1.0 if k == lefts[node] else 0.0
-            continue
-        a, b = lefts[node], rights[node]
-        by_a, by_b, _, _, _ = _partials(codes[node], values[a], values[b], values[node], firsts[node])
-        a, b = (a - start) * width, (b - start) * width
-        for k in range(width):
-            tangents[own + k] = by_a * tangents[a + k] + by_b * tangents[b + k]
+def reaches(tape: Operations) -> Indices:
+    """For each node, how many of its block's variables there are up to the last that it depends on.
+
+    Nothing in a day depends on later periods, so stopping there halves the work.
+    """
+    found = np.empty(len(tape.code), np.int64)
+    for node in range(len(found)):
+        left, right = tape.left[node], tape.right[node]
+        found[node] = left + 1 if tape.code[node] == VARIABLE else max(found[left], found[right])
+    return found
 
 
 @kernel
-def term_gradients(tape: Operations, values: Array, tangents: Array, out: Array) -> None:
+def _forward(tape: Operations, reach: Indices, block: int, values: Array, tangents: Array) -> None:
+    """Each node's gradient in the block's own variables, as consecutive runs in `tangents`."""
+    codes, lefts, rights, firsts = tape[:4]
+    start, width = tape.block_nodes[block], tape.block_variables[block + 1] - tape.block_variables[block]
+    tangents[: (tape.block_nodes[block + 1] - start) * width] = 0.0
+    for node in range(start, tape.block_nodes[block + 1]):
+        own, a, b = _place(node - start, width), lefts[node], rights[node]
+        if codes[node] == VARIABLE:
+            tangents[own + np.uint64(a)] = 1.0
+            continue
+        by_a, by_b, _, _, _ = _partials(codes[node], values[a], values[b], values[node], firsts[node])
+        of_a, of_b = _place(a - start, width), _place(b - start, width)
+        for k in range(np.uint64(reach[node])):
+            tangents[own + k] = by_a * tangents[of_a + k] + by_b * tangents[of_b + k]
+
+
+@kernel
+def term_gradients(tape: Operations, reach: Indices, values: Array, tangents: Array, out: Array) -> None:
     """For each term in turn, its weighted gradient in its block's variables."""
     filled = 0
     for block in range(len(tape.block_nodes) - 1):
-        _forward(tape, block, values, tangents)
+        _forward(tape, reach, block, values, tangents)
         width = tape.block_variables[block + 1] - tape.block_variables[block]
         for term in range(tape.block_terms[block], tape.block_terms[block + 1]):
             own = (tape.term_node[term] - tape.block_nodes[block]) * width
@@ -139,7 +157,9 @@ def term_gradients(tape: Operations, values: Array, tangents: Array, out: Array)
 
 
 @kernel
-def hessian(tape: Operations, values: Array, row_weights: Array, tangents: Array, duals: Array, out: Array) -> None:
+def hessian(
+    tape: Operations, reach: Indices, values: Array, row_weights: Array, tangents: Array, duals: Array, out: Array
+) -> None:
     """For each block in turn, the lower triangle of the Hessian of the weighted sum of rows."""
     codes, lefts, rights, firsts = tape[:4]
     adjoints = np.zeros(len(codes))
@@ -148,24 +168,31 @@ def hessian(tape: Operations, values: Array, row_weights: Array, tangents: Array
     out[:] = 0.0
     filled = 0
     for block in range(len(tape.block_nodes) - 1):
-        _forward(tape, block, values, tangents)
+        _forward(tape, reach, block, values, tangents)
         start, end = tape.block_nodes[block], tape.block_nodes[block + 1]
         width = tape.block_variables[block + 1] - tape.block_variables[block]
         duals[: (end - start) * width] = 0.0  # the gradient of each node's adjoint
         for node in range(end - 1, start - 1, -1):
-            own, a, b = (node - start) * width, lefts[node], rights[node]
-            if codes[node] == VARIABLE:
+            own, a, b, code = _place(node - start, width), lefts[node], rights[node], codes[node]
+            if code == VARIABLE:
                 for k in range(a + 1):
-                    out[filled + a * (a + 1) // 2 + k] += duals[own + k]
+                    out[filled + a * (a + 1) // 2 + k] += duals[own + np.uint64(k)]
                 continue
-            by_a, by_b, aa, ab, bb = _partials(codes[node], values[a], values[b], values[node], firsts[node])
+            by_a, by_b, aa, ab, bb = _partials(code, values[a], values[b], values[node], firsts[node])
             adjoint = adjoints[node]
             adjoints[a] += adjoint * by_a
             adjoints[b] += adjoint * by_b
-            a, b = (a - start) * width, (b - start) * width
-            for k in range(width):
-                duals[a + k] += by_a * duals[own + k] + adjoint * (aa * tangents[a + k] + ab * tangents[b + k])
-            if codes[node] <= DIVIDE:
-                for k in range(width):
-                    duals[b + k] += by_b * duals[own + k] + adjoint * (ab * tangents[a + k] + bb * tangents[b + k])
+            of_a, of_b = _place(a - start, width), _place(b - start, width)
+            if code in (ADD, AFFINE):
+                for k in range(np.uint64(reach[a])):
+                    duals[of_a + k] += by_a * duals[own + k]
+            else:
+                for k in range(np.uint64(reach[a])):
+                    duals[of_a + k] += by_a * duals[own + k] + adjoint * (aa * tangents[of_a + k] + ab * tangents[of_b + k])
+            if code == ADD:
+                for k in range(np.uint64(reach[b])):
+                    duals[of_b + k] += duals[own + k]
+            elif code <= DIVIDE:
+                for k in range(np.uint64(reach[b])):
+                    duals[of_b + k] += by_b * duals[own + k] + adjoint * (ab * tangents[of_a + k] + bb * tangents[of_b + k])
         filled += width * (width + 1) // 2

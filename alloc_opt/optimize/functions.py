@@ -20,7 +20,7 @@ class Functions:
     def __init__(self, tape: Tape) -> None:
         self._tape = tape
         ops = self._operations = tape.operations
-        widths = np.diff(ops.block_variables)
+        self._reach, widths = derivatives.reaches(ops), np.diff(ops.block_variables)
         room = int((np.diff(ops.block_nodes) * widths).max(initial=0))
         self._tangents, self._duals = np.empty(room), np.empty(room)
 
@@ -36,6 +36,15 @@ class Functions:
 
         triangles = [start + _triangle(width) for start, width in zip(ops.block_variables, widths, strict=False)]
         self.hessian_structure = ops.variables[np.hstack([np.empty((2, 0), np.int64), *triangles])]
+        firsts = np.cumsum(widths * (widths + 1) // 2) - widths * (widths + 1) // 2
+        # For each size of block: its blocks' variables, and where their triangles lie in the Hessian.
+        self.blocks = [
+            (
+                ops.variables[ops.block_variables[:-1][widths == width, None] + np.arange(width)],
+                firsts[widths == width, None] + np.arange(width * (width + 1) // 2),
+            )
+            for width in np.unique(widths)
+        ]
         self._at = np.full(len(tape.variables), np.nan)
         self._nodes = derivatives.node_values(ops, self._at)
         self._entries_current = False
@@ -62,11 +71,11 @@ class Functions:
         """The entries at `rows` and `columns`."""
         nodes = self.nodes(x)
         if not self._entries_current:
-            derivatives.term_gradients(self._operations, nodes, self._tangents, self._entries)
+            derivatives.term_gradients(self._operations, self._reach, nodes, self._tangents, self._entries)
             self._entries_current = True
         return self._entries
 
     def hessian(self, x: Array, row_weights: Array) -> Array:
         out = np.empty(self.hessian_structure.shape[1])
-        derivatives.hessian(self._operations, self.nodes(x), row_weights, self._tangents, self._duals, out)
+        derivatives.hessian(self._operations, self._reach, self.nodes(x), row_weights, self._tangents, self._duals, out)
         return out

@@ -10,6 +10,7 @@ import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from alloc_opt.errors import InputError, SolverError
+from alloc_opt.optimize.callbacks import Callbacks
 from alloc_opt.optimize.functions import Functions
 from alloc_opt.optimize.tape import record
 from alloc_opt.queueing.rides import Array, Indices
@@ -30,6 +31,7 @@ _OPTIONS = {
     "max_iter": 500,
     "mumps_pivot_order": 6,  # QAMD, which copes with a budget's dense row
 }
+RUGGED: dict[str, Any] = {"rugged": True, "tol": 1e-7, "acceptable_tol": 1e-4, "acceptable_iter": 8, "max_iter": 400}
 _CONVERGED = (0, 1, 3)  # to the tolerance, to the acceptable one, or until the steps vanish in rounding
 
 
@@ -104,8 +106,10 @@ class Nlp:
         low: Array | None = None,
         high: Array | None = None,
         row_high: Array | None = None,
+        rugged: bool = False,
         **options: Any,
     ) -> Outcome:
+        """`rugged` suits a model with many valleys, such as a day's: see `Callbacks`."""
         low, high = self.low if low is None else low, self.high if high is None else high
         row_high = self.row_high if row_high is None else row_high
         start = np.clip(start, low, high)
@@ -114,7 +118,9 @@ class Nlp:
         width = self.high - self.low
         unit = np.where((width > 0) & (width < 1e10), np.maximum(width, 1.0), np.maximum(np.abs(start), 1.0))
         sizes = self._row_sizes(start, unit, row_high)
-        scaled = _Scaled(self._functions, unit, sizes)
+        if rugged:
+            sizes[0] = self._sign * (self._term_sizes(start).sum() / len(start) or 1.0)
+        scaled = Callbacks(self._functions, unit, sizes, (low / unit, high / unit) if rugged else None)
         problem = cyipopt.Problem(
             len(start), len(row_high), scaled, low / unit, high / unit, self.row_low / sizes[1:], row_high / sizes[1:]
         )
@@ -131,60 +137,23 @@ class Nlp:
         converged = info["status"] in _CONVERGED and bool(np.isfinite(info["obj_val"]))
         return Outcome(converged, info["status_msg"].decode(), scaled.iterations, x, multipliers, slopes)
 
+    def _term_sizes(self, x: Array) -> Array:
+        terms = np.abs(self._functions.terms(x)[self._tape.operations.term_row == 0])
+        return terms[np.isfinite(terms) & (terms > 0)]
+
     def _row_sizes(self, x: Array, unit: Array, row_high: Array) -> Array:
         """What counts as 1 in each row. The objective's is negative when it is maximised."""
         rows, columns, entries = self.jacobian(x)
         slopes = np.zeros(len(row_high) + 1)
         np.maximum.at(slopes, rows, np.nan_to_num(np.abs(entries) * unit[columns], posinf=0))
         bounds = np.abs(np.where(np.isfinite(row_high), row_high, self.row_low))
-        terms = np.abs(self._functions.terms(x)[self._tape.operations.term_row == 0])
-        terms = terms[np.isfinite(terms) & (terms > 0)]
+        terms = self._term_sizes(x)
         # Small rides must be solved as closely as large ones, as far as the large ones' rounding allows.
         objective = max(terms.min(), 1e-5 * terms.max(), 1e-7 * slopes[0]) if len(terms) else slopes[0]
         sizes = np.concatenate([[objective], np.where(bounds > 0, bounds, slopes[1:])])
         sizes = np.where(np.isfinite(sizes) & (sizes > 0), sizes, 1.0)
         sizes[0] *= self._sign
         return sizes
-
-
-class _Scaled:
-    """The callbacks that cyipopt takes, in scaled variables and rows."""
-
-    def __init__(self, functions: Functions, unit: Array, sizes: Array) -> None:
-        self._functions, self._unit, self._sizes = functions, unit, sizes
-        self._in_objective = functions.rows == 0
-        self._entry_scale = unit[functions.columns] / sizes[functions.rows]
-        self._hessian_scale = unit[functions.hessian_structure].prod(axis=0)
-        self.iterations = 0
-
-    def objective(self, z: Array) -> float:
-        return self._functions.values(z * self._unit)[0] / self._sizes[0]
-
-    def constraints(self, z: Array) -> Array:
-        return self._functions.values(z * self._unit)[1:] / self._sizes[1:]
-
-    def gradient(self, z: Array) -> Array:
-        entries = self._functions.jacobian(z * self._unit) * self._entry_scale
-        chosen = self._in_objective
-        return np.bincount(self._functions.columns[chosen], entries[chosen], len(z)).astype(float)
-
-    def jacobianstructure(self) -> tuple[Indices, Indices]:
-        return self._functions.rows[~self._in_objective] - 1, self._functions.columns[~self._in_objective]
-
-    def jacobian(self, z: Array) -> Array:
-        return (self._functions.jacobian(z * self._unit) * self._entry_scale)[~self._in_objective]
-
-    def hessianstructure(self) -> tuple[Indices, Indices]:
-        rows, columns = self._functions.hessian_structure
-        return rows, columns
-
-    def hessian(self, z: Array, multipliers: Array, objective_weight: float) -> Array:
-        weights = np.concatenate([[objective_weight], multipliers]) / self._sizes
-        return self._functions.hessian(z * self._unit, weights) * self._hessian_scale
-
-    def intermediate(self, mode: int, iteration: int, *progress: float) -> bool:
-        self.iterations = iteration
-        return True
 
 
 def _split_constraints(model: Any) -> tuple[list[Any], list[tuple[Any, Any]]]:
@@ -223,8 +192,9 @@ def solve_model(model: Any) -> float:
     derivative of the objective in its bound. Raises `SolverError`, and loads nothing, if IPOPT fails.
     """
     nlp = Nlp(model)
+    fixed = RUGGED if model.component("dynamics") is not None else {}
     for options in (near(1e-4), {}):
-        outcome = nlp.solve(nlp.current(), **options)
+        outcome = nlp.solve(nlp.current(), **options, **fixed)
         if outcome.converged:
             break
     else:

@@ -8,7 +8,7 @@ import numpy as np
 
 from alloc_opt.optimize.ipopt import Nlp, Outcome, near
 from alloc_opt.optimize.park import TOLERANCE, Park, Plan, Solution
-from alloc_opt.queueing.rides import Array, Indices
+from alloc_opt.queueing.rides import Array, Indices, Mask
 from alloc_opt.scenario.schema import LIMIT_KEYS
 
 _AT_BOUND = 1e-7  # of a variable's range
@@ -70,25 +70,33 @@ class LocalSolver:
         """A local optimum that has been checked against the NumPy formulas, or None."""
         least, most = self._flat(low), self._flat(high)
         outcome = self._run(self._flat(start), least, most, barrier)
-        if not outcome.converged:
+        # A day plan claims no optimum, so any point that keeps the budgets and limits is of use.
+        if not outcome.converged and self._budget_rows.ndim == 1:
             return None
         reach = _AT_BOUND * (most - least)
         snapped = np.where(outcome.x - least <= reach, least, np.where(most - outcome.x <= reach, most, outcome.x))
         for x in (snapped, outcome.x):
-            plan = self._plan(x, start)
-            if self._valid(plan):
-                values = self._nlp.values(x)
-                prices = np.where(self._binding(values), np.maximum(outcome.multipliers, 0), 0.0)
-                return Solution(
-                    plan,
-                    float(values[0]),
-                    _gather(prices, self._budget_rows),
-                    {key: _gather(prices, rows) for key, rows in self._limit_rows.items()},
-                    Plan(*_gather(outcome.slopes, self._columns)),
-                    step_price=float(np.abs(outcome.multipliers[self._step_rows]).sum()),
-                )
+            if solution := self.solution_at(self._plan(x, start), outcome):
+                return solution
         self.message = "its answer breaks a budget or a limit."
         return None
+
+    def solution_at(self, plan: Plan, outcome: Outcome | None = None) -> Solution | None:
+        """The plan with IPOPT's prices, or with none. None if it breaks a budget or a limit."""
+        if not self._valid(plan):
+            return None
+        x = self._flat(plan)
+        values = self._nlp.values(x)
+        multipliers, slopes = (outcome.multipliers, outcome.slopes) if outcome else (0 * values[1:], 0 * x)
+        prices = np.where(self._binding(values), np.maximum(multipliers, 0), 0.0)
+        return Solution(
+            plan,
+            float(values[0]),
+            _gather(prices, self._budget_rows),
+            {key: _gather(prices, rows) for key, rows in self._limit_rows.items()},
+            Plan(*_gather(slopes, self._columns)),
+            step_price=float(np.abs(multipliers[self._step_rows]).sum()),
+        )
 
     def _binding(self, values: Array) -> Array:
         return values[1:] >= self._nlp.row_high - _BINDING * self._row_sizes
@@ -99,23 +107,27 @@ class LocalSolver:
         Where budgets bind in step with each other or with bounds, many prices balance the optimum, and
         IPOPT's is any one of them. Raising a budget by a hair leaves it only the right one.
         """
-        nlp, priced = self._nlp, np.flatnonzero(solution.prices > 0)
-        rows_of, x = self._budget_rows[priced], self._flat(solution.plan)
-        least, most = self._flat(low), self._flat(high)
-        rows, columns, entries = nlp.jacobian(x)
-        limits = np.concatenate([self._limit_rows[key][solution.limit_prices[key] > 0] for key in LIMIT_KEYS])
-        free = (least < x) & (x < most)
-        free[columns[np.isin(rows - 1, limits)]] = False
-        gradients = np.array([np.bincount(columns, entries * (rows - 1 == row), len(x))[free] for row in rows_of])
-        lengths = np.linalg.norm(gradients, axis=-1, keepdims=True)
-        if not len(priced) or (lengths.all() and np.linalg.matrix_rank(gradients / lengths, 1e-7) == len(priced)):
-            return solution.prices
-        prices = solution.prices.copy()
-        for budget, row in zip(priced, rows_of, strict=True):
+        nlp, x, least, most = self._nlp, self._flat(solution.plan), self._flat(low), self._flat(high)
+        by_period = solution.prices.ndim > 1
+        prices = solution.prices.sum(axis=1) if by_period else solution.prices.copy()
+        if not prices.any() or (not by_period and self._prices_are_unique(solution, x, (least < x) & (x < most))):
+            return prices
+        for budget in np.flatnonzero(prices):
+            rows = np.atleast_1d(self._budget_rows[budget])
             raised = nlp.row_high.copy()
-            raised[row] += 2e-5 * self._row_sizes[row]
+            raised[rows] += 2e-5 * self._row_sizes[rows]
             outcome = self._run(x, least, most, 1e-7, raised)
             if outcome.converged:
-                spare = raised[row] - nlp.values(outcome.x)[row + 1] > 2e-6 * self._row_sizes[row]
-                prices[budget] = 0.0 if spare else max(outcome.multipliers[row], 0.0)
+                spare = raised[rows] - nlp.values(outcome.x)[rows + 1] > 2e-6 * self._row_sizes[rows]
+                prices[budget] = np.maximum(outcome.multipliers[rows], 0.0)[~spare].sum()
         return prices
+
+    def _prices_are_unique(self, solution: Solution, x: Array, free: Mask) -> bool:
+        """Whether the priced budgets pull in independent directions on the variables that can move."""
+        rows, columns, entries = self._nlp.jacobian(x)
+        limits = np.concatenate([self._limit_rows[key][solution.limit_prices[key] > 0] for key in LIMIT_KEYS])
+        free[columns[np.isin(rows - 1, limits)]] = False
+        priced = self._budget_rows[solution.prices > 0]
+        gradients = np.array([np.bincount(columns, entries * (rows - 1 == row), len(x))[free] for row in priced])
+        lengths = np.linalg.norm(gradients, axis=-1, keepdims=True)
+        return bool(lengths.all()) and np.linalg.matrix_rank(gradients / lengths, 1e-7) == len(priced)

@@ -41,6 +41,7 @@ class Solution:
     iterations: int = 0
     nodes: int = 0
     step_price: float = 0.0  # of max_alpha_step
+    cut_short: bool = False  # by the time limit
     fractional: "Solution | None" = field(default=None, repr=False)  # the same park without whole seats
 
 

@@ -150,7 +150,7 @@ class _Recorder:
         if kind is nodes.PowExpression:
             base, exponent = operands
             if isinstance(exponent, float):
-                return self._emit(POWER, base, -1, exponent)
+                return self._emit(SQRT if exponent == 0.5 else POWER, base, -1, exponent)
             logarithm = float(np.log(base)) if isinstance(base, float) else self._emit(LOG, base)
             return self._emit(EXP, int(self._times(logarithm, exponent)))
         if kind is nodes.NegationExpression:

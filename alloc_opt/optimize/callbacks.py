@@ -1,0 +1,69 @@
+"""The callbacks that cyipopt takes, in scaled variables and rows."""
+
+import numpy as np
+
+from alloc_opt.optimize.functions import Functions
+from alloc_opt.queueing.rides import Array, Indices
+
+
+class Callbacks:
+    """Given the variables' `box`, each block of the Hessian is made convex on its own.
+
+    IPOPT would otherwise answer one ride's negative curvature by damping the step of every ride.
+    """
+
+    def __init__(self, functions: Functions, unit: Array, sizes: Array, box: tuple[Array, Array] | None) -> None:
+        self._functions, self._unit, self._sizes, self._box = functions, unit, sizes, box
+        self._barrier = 0.0
+        self._in_objective = functions.rows == 0
+        self._entry_scale = unit[functions.columns] / sizes[functions.rows]
+        self._hessian_scale = unit[functions.hessian_structure].prod(axis=0)
+        self.iterations = 0
+
+    def objective(self, z: Array) -> float:
+        return self._functions.values(z * self._unit)[0] / self._sizes[0]
+
+    def constraints(self, z: Array) -> Array:
+        return self._functions.values(z * self._unit)[1:] / self._sizes[1:]
+
+    def gradient(self, z: Array) -> Array:
+        entries = self._functions.jacobian(z * self._unit) * self._entry_scale
+        chosen = self._in_objective
+        return np.bincount(self._functions.columns[chosen], entries[chosen], len(z)).astype(float)
+
+    def jacobianstructure(self) -> tuple[Indices, Indices]:
+        return self._functions.rows[~self._in_objective] - 1, self._functions.columns[~self._in_objective]
+
+    def jacobian(self, z: Array) -> Array:
+        return (self._functions.jacobian(z * self._unit) * self._entry_scale)[~self._in_objective]
+
+    def hessianstructure(self) -> tuple[Indices, Indices]:
+        rows, columns = self._functions.hessian_structure
+        return rows, columns
+
+    def hessian(self, z: Array, multipliers: Array, objective_weight: float) -> Array:
+        weights = np.concatenate([[objective_weight], multipliers]) / self._sizes
+        entries = self._functions.hessian(z * self._unit, weights) * self._hessian_scale
+        if self._box and objective_weight:
+            low, high = self._box
+            walls = self._barrier * (np.maximum(z - low, 1e-12) ** -2 + np.maximum(high - z, 1e-12) ** -2)
+            for variables, places in self._functions.blocks:
+                entries[places] += _correction(entries[places], walls[variables])
+        return entries
+
+    def intermediate(self, mode: int, iteration: int, *progress: float) -> bool:
+        self.iterations, self._barrier = iteration, progress[3]
+        return True
+
+
+def _correction(triangles: Array, walls: Array) -> Array:
+    """What turns each block's negative curvature, with the bounds' barrier counted in, to positive."""
+    width = walls.shape[1]
+    rows, columns = np.tril_indices(width)
+    matrices = np.zeros((len(walls), width, width))
+    matrices[:, rows, columns] = np.nan_to_num(triangles)
+    matrices[:, np.arange(width), np.arange(width)] += walls
+    scale = np.sqrt(walls + 1.0)[:, :, None]
+    values, vectors = np.linalg.eigh(matrices / scale / scale.transpose(0, 2, 1))
+    lifted = vectors * scale * np.sqrt(2 * np.maximum(-values, 0))[:, None, :]
+    return (lifted @ lifted.transpose(0, 2, 1))[:, rows, columns]

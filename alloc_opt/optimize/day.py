@@ -1,0 +1,108 @@
+"""The best plan found for a park's day: IPOPT from several starts. There is no bound."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from alloc_opt.optimize import day_starts
+from alloc_opt.optimize.day_model import day_model
+from alloc_opt.optimize.day_park import DayPark
+from alloc_opt.optimize.ipopt import RUGGED
+from alloc_opt.optimize.local import LocalSolver
+from alloc_opt.optimize.park import Plan, Solution
+from alloc_opt.progress import Progress, silent
+from alloc_opt.queueing.rides import Array
+
+_REPRICINGS = 4
+_WORTHWHILE = 2e-4  # of the cost; far below the model's own error
+
+
+class DaySearch:
+    def __init__(self, day: DayPark, deadline: float, progress: Progress = silent) -> None:
+        self.day, self._deadline, self._progress = day, deadline, progress
+        self._solver = LocalSolver(day.park, day_model(day, day.bounds[0]), day.keeps, day.periods, **RUGGED)
+        self._found: list[Solution] = []
+        self._cut_short = False
+        self.tried: list[Plan] = []
+
+    @property
+    def _best(self) -> Solution | None:
+        return min(self._found, key=lambda solution: solution.cost, default=None)
+
+    def _try(self, start: Plan, barrier: float) -> None:
+        if self._found and time.monotonic() > self._deadline:
+            self._cut_short = True
+        elif not any(np.array_equal(start, earlier) for earlier in self.tried):
+            self._progress("Planning the day", len(self.tried), len(self.tried) + 2)
+            self.tried.append(start)
+            solution = self._solver.solve(start, *self.day.bounds, barrier)
+            start_cost = self.day.state(start).cost.sum() if self.day.keeps(start) else math.inf
+            if start_cost < (solution.cost if solution else math.inf):  # IPOPT left the start's valley
+                self._found += filter(None, [self._solver.solve(start, *self.day.bounds, 1e-8) or self.fixed(start)])
+            self._found += filter(None, [solution])
+
+    def fixed(self, plan: Plan) -> Solution | None:
+        """The plan's α on the rides with whole seats, and IPOPT's choice of the rest."""
+        day, held = self.day, self.day.park.lattice[:, None] > 0
+        low, high = (Plan(np.where(held, plan.alpha, side.alpha), side.extra) for side in day.bounds)
+        polished = self._solver.solve(plan, low, high, 1e-6) if held.any() and not np.array_equal(low, high) else None
+        return polished or self._solver.solution_at(plan)
+
+    def run(self, given: Sequence[Plan] = ()) -> Solution | None:
+        """`given` are further starts, such as today's plan. None if no plan was found."""
+        day, (low, high) = self.day, self.day.bounds
+        unpriced = np.zeros((len(day.park.caps), len(day.periods)))
+        simple = day_starts.simple_paths(day)
+        self._try(day_starts.best_paths(day, simple, high.extra, unpriced)[0], 1e-3)
+        self._try(Plan((low.alpha + high.alpha) / 2, high.extra / 2), 3e-2)
+        for plan in given:
+            start = Plan(day_starts.allowed(day, plan.alpha), plan.extra)
+            if not self._found or (day.keeps(start) and day.state(start).cost.sum() < self._found[0].cost):
+                self._try(start, 1e-3)
+        for plan in (high, Plan(high.alpha, low.extra), Plan(low.alpha, high.extra)):
+            if not self._found:
+                self._try(plan, 1e-2)
+        self._reprice(simple, [plan.alpha for plan in given])
+
+        best = self._best
+        if best is None:
+            return None
+        best = replace(self._tidied(best), shadow_prices=self._solver.shadow_prices(best, low, high))
+        if day.park.whole_seats:
+            from alloc_opt.optimize.day_seats import choose_day_seats
+
+            whole = choose_day_seats(day, best.plan, self.fixed, self._deadline)
+            if whole is None:
+                return None
+            kept = {name: getattr(best, name) for name in ("prices", "limit_prices", "shadow_prices", "step_price")}
+            best = replace(whole, fractional=best, **kept)
+        return replace(best, iterations=self._solver.iterations, cut_short=self._cut_short)
+
+    def _reprice(self, simple: Array, given: list[Array]) -> None:
+        """At the best plan's prices, move each ride to the best valley known, and solve again."""
+        day = self.day
+        for _ in range(_REPRICINGS):
+            best = self._best
+            if best is None or self._cut_short:
+                return
+            known = np.array([solution.plan.alpha for solution in self._found] + given)
+            paths = [day_starts.nearby_paths(day, best.plan.alpha), known, np.repeat(simple, len(day.arrivals), axis=1)]
+            start, saving = day_starts.best_paths(day, np.concatenate(paths), best.plan.extra, best.prices)
+            if saving <= _WORTHWHILE * abs(best.cost):
+                return
+            self._try(start, 1e-4)
+            if self._best is best:
+                return
+
+    def _tidied(self, solution: Solution) -> Solution:
+        """With α that lie within a thousandth of a bound put on it, if that costs next to nothing."""
+        (low, high), (alpha, extra) = self.day.bounds, solution.plan
+        raised = np.where(high.alpha - alpha < 1e-3, high.alpha, alpha)
+        for tidy in (np.where(alpha - low.alpha < 1e-3, low.alpha, raised), raised):
+            found = self._solver.solution_at(Plan(tidy, extra))
+            if found and found.cost <= solution.cost + _WORTHWHILE * abs(solution.cost):
+                return replace(solution, plan=found.plan, cost=found.cost)
+        return solution

@@ -1,0 +1,73 @@
+"""One independent copy of a ride under one plan, with its own random numbers and figures."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from alloc_opt.simulate import driver, waits
+from alloc_opt.simulate import state as at
+from alloc_opt.simulate.state import Array, Draws, Lines, Period, System
+
+_DRAWN_AHEAD = 2048
+_SLICE = 1_000_000  # arrivals between two looks at Ctrl-C and the progress bar
+
+
+@dataclass(frozen=True)
+class Run:
+    """A ride under a plan: one period that lasts for ever, or the periods of a day."""
+
+    system: System
+    periods: tuple[Period, ...]
+    period_hours: float | None = None  # None in steady state
+    opening_queue: int = 0
+
+    @property
+    def arrivals_per_unit(self) -> float:
+        """Expected arrivals in an hour of steady state, or in a day."""
+        return sum(period.arrival_rate for period in self.periods) * (self.period_hours or 1) + self.opening_queue
+
+
+def _generator(key: Sequence[int]) -> np.random.Generator:
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(key[0], spawn_key=key[1:])))
+
+
+class Replica:
+    """Replicas with the same key meet the same arrivals, whatever their plans."""
+
+    def __init__(self, run: Run, key: tuple[int, ...], follow_guests: bool = True) -> None:
+        self.run, self._key = run, key
+        self.units = 0.0  # hours or days that the tally covers
+        self._draws = Draws(*(_generator((*key, kind)) for kind in range(4)))
+        self.lines = Lines(np.zeros(6), np.zeros((2, 4), np.int64), np.empty(_DRAWN_AHEAD), np.array([_DRAWN_AHEAD]))
+        self._log = np.empty((2, int(follow_guests), 3))
+        self.book = waits.Book(
+            np.zeros((len(run.periods) + 1, 2, at.FIELDS)),
+            np.zeros((2, waits.BINS * follow_guests, 5)),
+            1 / run.period_hours if run.period_hours else 0.0,
+            run.periods[0].capacity,
+        )
+        driver.open_empty(run.system, self.lines, self._draws)
+
+    @property
+    def tally(self) -> Array:
+        return self.book.tally
+
+    def extend(self, units: float) -> Iterator[float]:
+        """Run for more hours or days, in slices. Yields the expected arrivals of each."""
+        run, per_unit = self.run, self.run.arrivals_per_unit
+        most = max(_SLICE // max(per_unit, len(run.periods)), 1) if run.period_hours else _SLICE / per_unit
+        while units > 0:
+            step, units = min(units, most), units - most
+            moving = (self.lines, self._log, self._draws, self.book)
+            if run.period_hours:
+                self._log = driver.run_days(run.system, np.array(run.periods), run.opening_queue, int(step), *moving)
+            else:
+                self._log = driver.advance(run.system, run.periods[0], self.lines.clocks[at.NOW] + step, *moving, 0)
+            self.units += step
+            yield step * per_unit
+
+    def forget(self) -> None:
+        """End the warm-up. Plans used up the patience draws at different speeds, so those start anew."""
+        self.book.tally[:] = self.book.bins[:] = self.units = 0.0
+        self._draws = self._draws._replace(patience=_generator((*self._key, 4)))

@@ -1,0 +1,127 @@
+"""Share a bounded effort among the rides, and spend it on all cores.
+
+Effort is counted in arrivals, never in seconds, and is decided only between rounds. So a seed gives
+the same figures on any number of cores.
+"""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from alloc_opt.progress import Progress, silent
+from alloc_opt.simulate.experiment import Experiment, Observed, Request, Task
+from alloc_opt.simulate.replica import Replica
+from alloc_opt.simulate.state import Array
+
+_LEAST_EFFORT, _MOST_EFFORT = 280e6, 2e9
+_EFFORT_PER_RIDE, _EFFORT_PER_DAY_RIDE = 1e6, 12e6
+_PILOT_ARRIVALS, _PILOT_DAYS = 1e6, 400
+_RIVALS_SHARE = 1 / 8  # of a steady-state run: paired differences need far fewer arrivals
+_GROUP = 48  # rides held in memory together
+_ROUNDS = 4
+
+
+def default_effort(rides: int, day: bool) -> float:
+    return min(max(_LEAST_EFFORT, rides * (_EFFORT_PER_DAY_RIDE if day else _EFFORT_PER_RIDE)), _MOST_EFFORT)
+
+
+def simulate(
+    requests: Sequence[Request], seed: int, arrivals: int | None, jobs: int, progress: Progress = silent
+) -> Iterator[Observed]:
+    """Each request's observations, in order: of this many arrivals, or until the cost is known to 2%."""
+    if not requests:
+        return
+    first = requests[0].run
+    share = default_effort(len(requests), first.period_hours is not None) / len(requests)
+    # Compile here, where Ctrl-C can reach it, and not in a worker.
+    quiet = replace(first, periods=(first.periods[0]._replace(arrival_rate=1.0),), opening_queue=0)
+    list(Replica(quiet, (0,)).extend(1))
+
+    with _Crew(jobs, progress) as crew:
+        for start in range(0, len(requests), _GROUP):
+            group = [
+                Experiment(request, (seed, index), max(share, (arrivals or 0) * request.weight))
+                for index, request in enumerate(requests[start : start + _GROUP], start)
+            ]
+            crew.later = (len(requests) - start - len(group)) * (arrivals or share)
+            if arrivals:
+                _run_fixed(crew, group, arrivals)
+            else:
+                _run_until_precise(crew, group, share)
+            yield from (experiment.observed() for experiment in group)
+
+
+def _units(experiment: Experiment, arrivals: float) -> float:
+    return arrivals / (experiment.size * experiment.request.run.arrivals_per_unit)
+
+
+def _run_fixed(crew: "_Crew", group: list[Experiment], arrivals: int) -> None:
+    paired = min(max(_RIVALS_SHARE * arrivals, _PILOT_ARRIVALS), arrivals)
+    crew.later += len(group) * (arrivals - paired)
+    crew.extend(group, [_units(each, paired) for each in group], rivals=True)
+    crew.later -= len(group) * (arrivals - paired)
+    crew.extend(group, [_units(each, arrivals) for each in group], rivals=False)
+
+
+def _run_until_precise(crew: "_Crew", group: list[Experiment], share: float) -> None:
+    limit = crew.planned + share * len(group)
+    per_unit = np.array([each.effort_per_unit for each in group])
+
+    def targets() -> Array:
+        done = np.array([each.units for each in group])
+        wanted = (np.array([each.wanted_units() for each in group]) - done) * per_unit
+        return done + _fair_shares(wanted, limit - crew.planned) / per_unit
+
+    pilots = [
+        min(_PILOT_DAYS / each.size, share / each.effort_per_unit)
+        if each.request.run.period_hours
+        else min(_units(each, _PILOT_ARRIVALS), _RIVALS_SHARE * share / each.effort_per_unit)
+        for each in group
+    ]
+    crew.extend(group, pilots, rivals=True)
+    crew.extend(group, (_RIVALS_SHARE * targets()).tolist(), rivals=True)
+    for _ in range(_ROUNDS):
+        if limit - crew.planned > 0.01 * share:
+            crew.extend(group, targets().tolist(), rivals=False)
+
+
+def _fair_shares(wanted: Array, total: float) -> Array:
+    """Small wants in full, and equal shares of the rest for the large ones."""
+    ranked = np.sort(wanted)
+    levels = (max(total, 0.0) - (np.cumsum(ranked) - ranked)) / np.arange(len(ranked), 0, -1)
+    short = levels < ranked
+    return np.minimum(wanted, levels[short][0]) if short.any() else wanted
+
+
+class _Crew(ThreadPoolExecutor):
+    """Threads are enough, because the kernels release the GIL."""
+
+    def __init__(self, jobs: int, progress: Callable[[str, float, float], None]) -> None:
+        super().__init__(jobs)
+        self.planned = self.later = self._done = 0.0
+        self._progress, self._lock, self._stop = progress, threading.Lock(), threading.Event()
+
+    def extend(self, group: list[Experiment], lengths: list[float], rivals: bool) -> None:
+        rounds = [each.extend_to(units, rivals) for each, units in zip(group, lengths, strict=True)]
+        self.planned += sum(effort for _, effort in rounds)
+        longest_first = sorted(rounds, key=lambda each: -each[1])
+        try:
+            for future in [self.submit(self._work, task) for tasks, _ in longest_first for task in tasks]:
+                future.result()
+        except BaseException:
+            self._stop.set()
+            self.shutdown(cancel_futures=True)
+            raise
+        for experiment in group:
+            experiment.compare()
+
+    def _work(self, task: Task) -> None:
+        for effort in task:
+            if self._stop.is_set():
+                return
+            with self._lock:
+                self._done += effort
+                self._progress("Simulating", self._done, self.planned + self.later)

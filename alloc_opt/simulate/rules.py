@@ -1,0 +1,80 @@
+"""What both kinds of service share: random times, the choice of a line, and leaving it."""
+
+import math
+from typing import Any
+
+from alloc_opt.compiled import inlined, kernel
+from alloc_opt.simulate import state as at
+from alloc_opt.simulate.state import GONE, HEAD, LEFT_AT, OFFLINE, QUOTE, Array, Period, System
+
+
+@inlined
+def duration(generator: Any, scv: float) -> float:
+    """A time with mean 1: fixed, exponential or gamma."""
+    if scv == 1:
+        return generator.standard_exponential()
+    return scv * generator.standard_gamma(1 / scv) if scv > 1e-12 else 1.0
+
+
+@kernel
+def patience(generator: Any, abandonment_rate: float) -> float:
+    """Guest-hours in the virtual queue until the next guest gives up: the process N of (2)."""
+    return generator.standard_exponential() / abandonment_rate if abandonment_rate > 0 else math.inf
+
+
+@kernel
+def choice_weights(system: System, period: Period) -> tuple[float, float, float]:
+    """a, b and c such that a guest joins inline when a·Q_I + c ≤ b·Q_O.
+
+    That is w_I Q_I/α ≤ w_O Q_O/(1-α). b is a hair high, so that rounding hides no tie, and c closes
+    the inline line at α = 0.
+    """
+    alpha = period.alpha
+    return (
+        system.inline_wait_cost * (1 - alpha),
+        system.offline_wait_cost * alpha * (1 + 1e-12),
+        1.0 if alpha == 0 else 0.0,
+    )
+
+
+@kernel
+def quote_rates(period: Period) -> tuple[float, float]:
+    """The hours quoted for each guest ahead, in each line."""
+    return 1 / (period.capacity * period.alpha), 1 / (period.capacity * (1 - period.alpha))
+
+
+@inlined
+def log_riders(log: Array, line: int, head: int, riders: int, now: float) -> int:
+    """Note when the first guests still in the line left it, and return its new head."""
+    while riders > 0:
+        if log[line, head, QUOTE] != GONE:
+            log[line, head, LEFT_AT] = now
+            riders -= 1
+        head += 1
+    return head
+
+
+@kernel
+def log_quitter(log: Array, counts: Any, tail: int, now: float, generator: Any) -> None:
+    """Strike out one guest of the virtual queue, each with the same chance."""
+    head = counts[OFFLINE, HEAD]
+    place = head + int(generator.random() * (tail - head))
+    while log[OFFLINE, place, QUOTE] == GONE:
+        place = head + int(generator.random() * (tail - head))
+    log[OFFLINE, place, QUOTE], log[OFFLINE, place, LEFT_AT] = GONE, now
+    while head < tail and log[OFFLINE, head, QUOTE] == GONE:
+        head += 1
+    counts[OFFLINE, HEAD] = head
+
+
+@kernel
+def close_books(
+    counts: Any, tally: Array, waiting: int, tail: int, area: float, square: float, riders: int, quitters: int
+) -> None:
+    """Store what a kernel kept in registers for one line."""
+    tally[at.AREA] += area
+    tally[at.SQUARE_AREA] += square
+    tally[at.JOINED] += tail - counts[at.TAIL]
+    tally[at.SERVED] += riders
+    tally[at.GAVE_UP] += quitters
+    counts[at.WAITING], counts[at.TAIL] = waiting, tail
