@@ -26,7 +26,7 @@ class DaySearch:
         self._solver = LocalSolver(day.park, day_model(day, day.bounds[0]), day.keeps, day.periods, **RUGGED)
         self._found: list[Solution] = []
         self._cut_short = False
-        self.tried: list[Plan] = []
+        self._tried: list[Plan] = []
 
     @property
     def _best(self) -> Solution | None:
@@ -35,20 +35,20 @@ class DaySearch:
     def _try(self, start: Plan, barrier: float) -> None:
         if self._found and time.monotonic() > self._deadline:
             self._cut_short = True
-        elif not any(np.array_equal(start, earlier) for earlier in self.tried):
-            self._progress("Planning the day", len(self.tried), len(self.tried) + 2)
-            self.tried.append(start)
+        elif not any(np.array_equal(start, earlier) for earlier in self._tried):
+            self._progress("Planning the day", len(self._tried), len(self._tried) + 2)
+            self._tried.append(start)
             solution = self._solver.solve(start, *self.day.bounds, barrier)
             start_cost = self.day.state(start).cost.sum() if self.day.keeps(start) else math.inf
             if start_cost < (solution.cost if solution else math.inf):  # IPOPT left the start's valley
-                self._found += filter(None, [self._solver.solve(start, *self.day.bounds, 1e-8) or self.fixed(start)])
+                self._found += filter(None, [self._solver.solve(start, *self.day.bounds, 1e-8) or self._solver.solution_at(start)])
             self._found += filter(None, [solution])
 
-    def fixed(self, plan: Plan) -> Solution | None:
+    def _finished(self, plan: Plan) -> Solution | None:
         """The plan's α on the rides with whole seats, and IPOPT's choice of the rest."""
         day, held = self.day, self.day.park.lattice[:, None] > 0
         low, high = (Plan(np.where(held, plan.alpha, side.alpha), side.extra) for side in day.bounds)
-        polished = self._solver.solve(plan, low, high, 1e-6) if held.any() and not np.array_equal(low, high) else None
+        polished = self._solver.solve(plan, low, high, 1e-6) if not np.array_equal(low, high) else None
         return polished or self._solver.solution_at(plan)
 
     def run(self, given: Sequence[Plan] = ()) -> Solution | None:
@@ -62,24 +62,30 @@ class DaySearch:
             start = Plan(day_starts.allowed(day, plan.alpha), plan.extra)
             if not self._found or (day.keeps(start) and day.state(start).cost.sum() < self._found[0].cost):
                 self._try(start, 1e-3)
-        for plan in (high, Plan(high.alpha, low.extra), Plan(low.alpha, high.extra)):
+        for extra in (high.extra, low.extra):
             if not self._found:
-                self._try(plan, 1e-2)
+                self._try(day_starts.gentlest_constant(day, extra), 1e-2)
+        if not self._found:
+            self._try(Plan(high.alpha, low.extra), 1e-2)
         self._reprice(simple, [plan.alpha for plan in given])
 
         best = self._best
         if best is None:
             return None
         best = replace(self._tidied(best), shadow_prices=self._solver.shadow_prices(best, low, high))
-        if day.park.whole_seats:
-            from alloc_opt.optimize.day_seats import choose_day_seats
+        found = self._with_whole_seats(best) if day.park.whole_seats else best
+        return found and replace(found, iterations=self._solver.iterations, cut_short=self._cut_short)
 
-            whole = choose_day_seats(day, best.plan, self.fixed, self._deadline)
-            if whole is None:
-                return None
-            kept = {name: getattr(best, name) for name in ("prices", "limit_prices", "shadow_prices", "step_price")}
-            best = replace(whole, fractional=best, **kept)
-        return replace(best, iterations=self._solver.iterations, cut_short=self._cut_short)
+    def _with_whole_seats(self, fractional: Solution) -> Solution | None:
+        from alloc_opt.optimize.day_seats import choose_day_seats
+
+        day, (low, high) = self.day, self.day.bounds
+        whole = choose_day_seats(day, fractional.plan, self._finished, self._deadline)
+        if whole is None:  # a constant α has whole seats as it stands, where no rounding of a finer plan fits
+            for plan in (*(day_starts.gentlest_constant(day, side.extra) for side in (low, high)), Plan(high.alpha, low.extra)):
+                whole = whole or self._finished(plan)
+        priced = {name: getattr(fractional, name) for name in ("prices", "limit_prices", "shadow_prices", "step_price")}
+        return whole and replace(whole, fractional=fractional, **priced)
 
     def _reprice(self, simple: Array, given: list[Array]) -> None:
         """At the best plan's prices, move each ride to the best valley known, and solve again."""

@@ -72,3 +72,11 @@ def best_paths(day: DayPark, alphas: Array, extra: Array, prices: Array) -> tupl
     chosen, rides = scores.argmin(axis=0), np.arange(len(day.arrivals))
     paths = np.broadcast_to(alphas, (len(alphas), *day.arrivals.shape))[chosen, rides]
     return Plan(allowed(day, paths), extra), float((scores[0] - scores[chosen, rides]).sum())
+
+
+def gentlest_constant(day: DayPark, extra: Array) -> Plan:
+    """For each ride, the constant α that passes its limits least; the highest, of equals."""
+    levels = np.array([day.park.on_lattice(np.full(day.arrivals.shape, level)) for level in np.linspace(1, 0, 41)])
+    paths = allowed(day, levels)
+    chosen = limit_excess(day.state(Plan(paths, extra))).argmin(axis=0)
+    return Plan(paths[chosen, np.arange(len(chosen))], extra)

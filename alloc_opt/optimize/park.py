@@ -73,6 +73,12 @@ class Park:
             scenario.whole_seats and bool(rides.seats.any()),
         )
 
+    @classmethod
+    def apart(cls, rides: Rides, whole_seats: bool = False) -> "Park":
+        """Rides that share no budget."""
+        count = len(rides.capacity)
+        return cls(tuple(map(str, range(count))), rides, (), (), np.zeros((0, count), bool), np.zeros(0), whole_seats)
+
     @cached_property
     def lattice(self) -> Array:
         """The seats of each ride whose α must be k/seats, and 0 for the others."""

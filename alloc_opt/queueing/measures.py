@@ -124,8 +124,8 @@ class SteadyState(Totals):
         stretch = diffusion.quantile(share, self.drift, self.variance, self.kappa) / self.queue
         return stretch * self.inline_wait_minutes, stretch * self.offline_wait_minutes
 
-    @property
+    @cached_property
     def settling_hours(self) -> Array:
         """About 1/κ; a ride with spare capacity empties sooner, in about 2σ²/θ²."""
-        with np.errstate(divide="ignore"):
+        with np.errstate(all="ignore"):
             return 1 / (self.kappa + np.minimum(self.drift, 0) ** 2 / (2 * self.variance))

@@ -1,6 +1,8 @@
 """The waits to post, from the counts in line (section 2.1)."""
 
-import math
+from typing import Any
+
+import numpy as np
 
 
 def plain_wait(count: float, rate: float) -> float:
@@ -8,13 +10,12 @@ def plain_wait(count: float, rate: float) -> float:
     return count / rate
 
 
-def refined_wait(count: float, rate: float, abandonment_rate: float) -> float:
-    """Hours until `count` guests are gone when each may also give up.
+def refined_wait(plain: Any, abandonment_rate: float) -> Any:
+    """Hours until those ahead are gone when each may also give up, from the plain wait.
 
-    Those ahead thin out as dn/dt = -(rate + γn), which reaches zero at ln(1 + γn/rate)/γ.
+    They thin out as dn/dt = -(rate + γn), which reaches zero at ln(1 + γn/rate)/γ.
     """
-    plain = plain_wait(count, rate)
-    return math.log1p(abandonment_rate * plain) / abandonment_rate if abandonment_rate else plain
+    return np.log1p(abandonment_rate * plain) / abandonment_rate if abandonment_rate else plain
 
 
 def joins_inline(inline: int, offline: int, alpha: float, inline_weight: float, offline_weight: float) -> bool:

@@ -44,13 +44,14 @@ def load(
         if key == Key("", "", "rides"):
             draft.table = {"file": value}
 
-    hashes = {file.name: text.digest(file)}
+    paths, hashes = [os.path.abspath(file)], {file.name: text.digest(file)}
     columns: list[tuple[str, str, str]] = []
     if draft.table:
         table = file.parent / draft.table["file"].replace("\\", "/").replace("\0", "")
         try:
             draft.rides, columns = read_rides(table, draft.table, findings)
             hashes[draft.table["file"]] = text.digest(table)
+            paths.append(os.path.abspath(table))
         except InputError as error:
             findings.absorb(error)
             draft.rides = []
@@ -66,7 +67,7 @@ def load(
 
     values = {"name": file.stem.encode("utf-8", "replace").decode()} | _validated(draft, findings)
     source = Source(
-        hashes=hashes, overrides=tuple(assignments), notices=tuple(findings.notices), columns=tuple(columns)
+        paths=tuple(paths), hashes=hashes, overrides=tuple(assignments), notices=tuple(findings.notices), columns=tuple(columns)
     )
     return Scenario(**values, source=source)
 

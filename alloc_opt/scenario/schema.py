@@ -1,10 +1,12 @@
 """What a scenario holds. Every key's unit, default and meaning is stated here and nowhere else."""
 
+import re
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from alloc_opt.errors import InputError, shown
 from alloc_opt.scenario import limits, rules
 
 # What a number counts decides how it may be written: `1,600` riders, `80%` of seats, `$40`.
@@ -133,15 +135,27 @@ class Day(_Input):
 
     def starts(self) -> list[str]:
         """The clock time at which each period starts."""
-        hours, minutes = self.opens.split(":")
-        first = 60 * int(hours) + int(minutes)
-        offsets = (first + self.period_minutes * index for index in range(len(self.demand)))
+        offsets = (_minutes(self.opens) + self.period_minutes * index for index in range(len(self.demand)))
         return [f"{offset // 60 % 24:02d}:{offset % 60:02d}" for offset in offsets]
+
+    def period_at(self, time: str) -> int:
+        if not re.fullmatch(rules.CLOCK, time):
+            raise InputError(f'The time is {shown(time)}; expected one such as "14:30".')
+        period = (_minutes(time) - _minutes(self.opens)) % 1440 // self.period_minutes
+        if period >= len(self.demand):
+            raise InputError(f"The ride is closed at {time}; its periods start from {self.opens} to {self.starts()[-1]}.")
+        return period
+
+
+def _minutes(clock: str) -> int:
+    hours, minutes = clock.split(":")
+    return 60 * int(hours) + int(minutes)
 
 
 class Source(_Input):
     """Where a scenario came from, and what its reader had to say."""
 
+    paths: tuple[str, ...] = ()  # which no report may overwrite
     hashes: dict[str, str] = {}
     overrides: tuple[str, ...] = ()
     notices: tuple[str, ...] = ()

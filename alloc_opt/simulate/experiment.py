@@ -40,7 +40,6 @@ class Observed:
     bins: Array  # of all replicas together
     period_costs: Array  # replica by period, per unit
     differences: tuple[Estimate, ...]  # each rival's cost less the plan's
-    rival_costs: tuple[Estimate, ...]
     warmed_up: bool
 
     @property
@@ -127,6 +126,5 @@ class Experiment:
             np.sum([self._replicas[0, index].book.bins for index in range(self.size)], axis=0),
             self._period_costs(0),
             tuple(mean_of(rival - plan) for rival in rivals),
-            tuple(map(mean_of, rivals)),
             self._warm_up >= self.request.warm_up_hours / 2,
         )

@@ -1,0 +1,45 @@
+"""What each ride would do on its own, to show what holds it where it is."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from alloc_opt.errors import SolverError
+from alloc_opt.optimize.local import LocalSolver
+from alloc_opt.optimize.model import steady_model
+from alloc_opt.optimize.park import Park, Plan
+from alloc_opt.optimize.pricing import Pricer
+from alloc_opt.queueing.rides import Array, Rides
+from alloc_opt.scenario.schema import LIMIT_KEYS
+
+_MONEY = ("abandonment_cost", "inline_holding_cost", "offline_holding_cost")
+
+
+def with_capacity(rides: Rides, extra: Array) -> Rides:
+    """The rides with their extra capacity built."""
+    return rides._replace(capacity=rides.capacity + extra, extra_capacity_max=0 * extra)
+
+
+def unconstrained(rides: Rides) -> Rides:
+    nothing = np.zeros(len(rides.capacity))
+    return rides._replace(alpha_min=nothing, alpha_max=nothing + 1, **dict.fromkeys(LIMIT_KEYS, nothing + np.inf))
+
+
+def own_best_alpha(rides: Rides, near: Array) -> Array:
+    """Each ride's cheapest α within its bounds and limits."""
+    park = Park.apart(rides)
+    return Pricer(park).respond(np.zeros(0), park.box, Plan(near, 0 * near), 0.0).plan.alpha
+
+
+def ipopt_alpha(rides: Rides) -> Array:
+    """IPOPT's α for each ride from an even split, so that it owes nothing to a closed form."""
+    park = Park.apart(rides)
+    start = Plan(np.full(len(park.names), 0.5), np.zeros(len(park.names)))
+    # A ride's own α* does not depend on its currency, so each is given costs of the same size.
+    size = np.abs(park.cost_weights[:2]).max(axis=0) * park.state(start).queue
+    park = replace(park, rides=rides._replace(**{key: getattr(rides, key) / size for key in _MONEY}))
+    solver = LocalSolver(park, steady_model(park, start), lambda plan: True, tol=1e-12)
+    solution = solver.solve(start, Plan(*park.box.T[::2]), Plan(*park.box.T[1::2]), 1e-2)
+    if solution is None:
+        raise SolverError(f"IPOPT failed on the rides without their constraints: {solver.message}")
+    return solution.plan.alpha

@@ -1,0 +1,26 @@
+"""What an infeasible park is told: the inputs that cannot all hold, and the changes that would do."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import NamedTuple
+
+from alloc_opt.scenario.keys import Key
+
+
+class Remedy(NamedTuple):
+    key: Key
+    now: float | bool
+    needed: float | bool
+
+
+class Clash(NamedTuple):
+    keys: tuple[Key, ...]
+    remedies: tuple[Remedy, ...]  # alternatives, unless `together`
+    together: bool = False
+
+
+def rounded(value: float, up: bool) -> float:
+    """To five digits, away from the side on which no plan exists."""
+    if not math.isfinite(value):
+        return value
+    return float(Context(5, ROUND_CEILING if up else ROUND_FLOOR).plus(Decimal(f"{value:.10g}")))

@@ -1,0 +1,1 @@
+"""The use cases: solve, evaluate, quote, sensitivity and calibrate."""

@@ -1,0 +1,80 @@
+"""Numbers and names as a planner reads them."""
+
+import math
+from collections.abc import Sequence
+
+from alloc_opt.scenario.keys import Key
+
+# One unit of each kind of budget, and many.
+BUDGET_UNITS = {
+    "offline_seats": ("pass an hour", "passes an hour"),
+    "spend": ("unit of spend an hour", "spend an hour"),
+    "inline_queue": ("guest in the standby lines", "guests in the standby lines"),
+    "offline_queue": ("guest in the virtual queues", "guests in the virtual queues"),
+    "abandonments": ("no-show an hour", "no-shows an hour"),
+}
+LIMIT_NAMES = {
+    "max_inline_wait_minutes": "the limit on the standby wait",
+    "max_offline_wait_minutes": "the limit on the virtual wait",
+    "max_abandonment_probability": "the limit on no-shows",
+}
+KEY_NAMES = {
+    "arrival_rate": "demand",
+    "capacity": "capacity",
+    "abandonment_rate": "no-show rate",
+    "abandonment_cost": "cost of a no-show",
+    "inline_holding_cost": "standby holding cost",
+    "offline_holding_cost": "virtual holding cost",
+    "inline_wait_cost": "dislike of standby waiting",
+    "offline_wait_cost": "dislike of virtual waiting",
+    "arrival_scv": "variability of arrivals",
+    "service_scv": "variability of service",
+}
+
+
+def amount(value: float | None) -> str:
+    """At least three significant digits, with thousands separated and no exponent in the usual range."""
+    if value is None:
+        return "–"
+    size = abs(value)
+    if size and not 1e-4 <= size < 1e13:
+        return f"{value:.2e}"
+    digits = max(2 - math.floor(math.log10(size) + 2e-4), 0) if size else 0
+    return f"{value + 0.0:,.{digits}f}"
+
+
+def exact(value: float | bool | None) -> str:
+    """An input, as it could be typed back."""
+    if value is None:
+        return ""
+    return str(value).lower() if isinstance(value, bool) else f"{value:.12g}"
+
+
+def percent(share: float | None) -> str:
+    """Never 0% or 100% for what is only near them."""
+    if share is None:
+        return "–"
+    if share in (0, 1) or abs(share) >= 1.0005:
+        return f"{100 * share:,.0f}%"
+    for digits in (1, 2):
+        if abs(float(text := f"{100 * share:.{digits}f}")) not in (0, 100):
+            return text + "%"
+    return "<0.01%" if abs(share) < 0.5 else "≈100%"
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    shown = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most + 1 else list(names)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def key_in_words(key: Key) -> str:
+    if key.section == "budgets":
+        return f"the budget {key.name}" if key.name != "*" else "every budget"
+    what = KEY_NAMES.get(key.field, key.field)
+    if key.section != "rides":
+        return "the day's demand" if key.field == "demand" else what
+    return f"every ride's {what}" if key.name == "*" else f"{key.name}'s {what}"
