@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from alloc_opt.planning.evaluate import evaluate
     from alloc_opt.planning.modelling import build_model, solve_model
     from alloc_opt.planning.quote import quote
-    from alloc_opt.planning.sensitivity import sensitivity
+    from alloc_opt.planning.sensitivity.study import sensitivity
     from alloc_opt.planning.solve import solve
     from alloc_opt.planning.stored import load_result
     from alloc_opt.report.files import write_report
@@ -42,9 +42,10 @@ __all__ = [
 _HOMES = {
     **dict.fromkeys(("Budget", "Day", "Ride", "Scenario"), "scenario.schema"),
     **dict.fromkeys(("build_model", "solve_model"), "planning.modelling"),
-    **{name: f"planning.{name}" for name in ("calibrate", "evaluate", "quote", "sensitivity", "solve")},
+    **{name: f"planning.{name}" for name in ("calibrate", "evaluate", "quote", "solve")},
     "load": "scenario.load",
     "load_result": "planning.stored",
+    "sensitivity": "planning.sensitivity.study",
     "write_report": "report.files",
 }
 

@@ -51,23 +51,30 @@ class DaySearch:
         polished = self._solver.solve(plan, low, high, 1e-6) if not np.array_equal(low, high) else None
         return polished or self._solver.solution_at(plan)
 
-    def run(self, given: Sequence[Plan] = ()) -> Solution | None:
-        """`given` are further starts, such as today's plan. None if no plan was found."""
+    def run(self, given: Sequence[Plan] = (), quick: bool = False) -> Solution | None:
+        """None if no plan was found.
+
+        `given` are further starts, such as today's plan. `quick` trusts them to be near the best.
+        """
         day, (low, high) = self.day, self.day.bounds
         unpriced = np.zeros((len(day.park.caps), len(day.periods)))
         simple = day_starts.simple_paths(day)
-        self._try(day_starts.best_paths(day, simple, high.extra, unpriced)[0], 1e-3)
-        self._try(Plan((low.alpha + high.alpha) / 2, high.extra / 2), 3e-2)
-        for plan in given:
-            start = Plan(day_starts.allowed(day, plan.alpha), plan.extra)
-            if not self._found or (day.keeps(start) and day.state(start).cost.sum() < self._found[0].cost):
+        starts = [Plan(day_starts.allowed(day, plan.alpha), np.minimum(plan.extra, high.extra)) for plan in given]
+        for start in starts if quick else ():
+            self._try(start, 1e-5)
+        if not self._found:
+            self._try(day_starts.best_paths(day, simple, high.extra, unpriced)[0], 1e-3)
+            self._try(Plan((low.alpha + high.alpha) / 2, high.extra / 2), 3e-2)
+        for start in starts:
+            best = self._best
+            if best is None or (day.keeps(start) and day.state(start).cost.sum() < best.cost):
                 self._try(start, 1e-3)
         for extra in (high.extra, low.extra):
             if not self._found:
                 self._try(day_starts.gentlest_constant(day, extra), 1e-2)
         if not self._found:
             self._try(Plan(high.alpha, low.extra), 1e-2)
-        self._reprice(simple, [plan.alpha for plan in given])
+        self._reprice(simple, [plan.alpha for plan in starts])
 
         best = self._best
         if best is None:

@@ -34,9 +34,12 @@ def steady_rival(setting: Setting) -> Plan | None:
 
 
 def best_of(
-    setting: Setting, deadline: float, starts: tuple[Plan | None, ...] = (), progress: Progress = silent
+    setting: Setting, deadline: float, starts: tuple[Plan | None, ...] = (), progress: Progress = silent, quick: bool = False
 ) -> Solution | None:
-    """None if it is proven that no plan exists. Raises `SolverError` if none is found."""
+    """None if it is proven that no plan exists. Raises `SolverError` if none is found.
+
+    `starts` and `quick` matter only for a day, whose search is not exhaustive.
+    """
     day = setting.day
     if day is None:
         return best_plan(setting.park, deadline)
@@ -47,7 +50,7 @@ def best_of(
     if proven_clashes(day):
         return None
     given = [plan for plan in starts if plan and np.isfinite(plan.alpha).all()]
-    solution = DaySearch(day, deadline, progress).run(given)
+    solution = DaySearch(day, deadline, progress).run(given, quick)
     if solution is None:
         changes = listed([change_in_words(remedy) for remedy in nearest_miss(day)], 8)
         raise SolverError(

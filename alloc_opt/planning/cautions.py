@@ -6,7 +6,7 @@ import numpy as np
 
 from alloc_opt.optimize.park import OVERLOADED_ALPHA_MAX
 from alloc_opt.planning.figures import Figures
-from alloc_opt.planning.result import RideResult, Simulated
+from alloc_opt.planning.result import PeriodResult, RideResult, Simulated
 from alloc_opt.planning.words import amount, exact, listed, percent
 from alloc_opt.scenario.schema import LIMIT_KEYS, Ride
 
@@ -16,6 +16,13 @@ OPEN_HOURS = 12  # of a park whose scenario has no day
 def _about(names: Sequence[str], text: str) -> Iterator[str]:
     if names:
         yield f"{listed(names)}: {text}"
+
+
+def _seats_mislead(given: Ride, planned: RideResult | PeriodResult) -> bool:
+    """Spare seats make up for it on a ride with no backlog."""
+    if not given.seats or planned.inline_queue + planned.offline_queue < 2 * given.seats:
+        return False
+    return (planned.inline_seats or 0) < 0.9 * planned.alpha * given.seats
 
 
 def of_plan(figures: Figures, rides: Sequence[RideResult]) -> Iterator[str]:
@@ -41,9 +48,9 @@ def of_plan(figures: Figures, rides: Sequence[RideResult]) -> Iterator[str]:
         "lines than the steady state. Add a day block to plan the day.",
     )
     yield from about(
-        lambda given, ride: any(each.alpha > 0 and each.inline_seats == 0 for each in ride.periods or [ride]),
-        "α leaves the standby line open with no whole seat of its own, so its guests ride only on spare seats. "
-        "Set whole_seats: true.",
+        lambda given, ride: any(_seats_mislead(given, each) for each in ride.periods or [ride]),
+        "α is far from a whole number of seats, so on real trains the standby line gets fewer seats, or none, "
+        "and waits longer than predicted. Set whole_seats: true.",
     )
     if scenario.day:
         yield from about(

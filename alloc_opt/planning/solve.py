@@ -12,7 +12,7 @@ from alloc_opt.planning.best import STEADY_SECONDS, best_of, clashes_of, deadlin
 from alloc_opt.planning.figures import Figures, Setting, unplanned_budgets
 from alloc_opt.planning.given import ScenarioLike, scenario_of
 from alloc_opt.planning.record import Provenance, number
-from alloc_opt.planning.result import BudgetResult, Result, Solver
+from alloc_opt.planning.result import BudgetResult, Conflict, Result, Solver
 from alloc_opt.planning.words import percent
 from alloc_opt.progress import Progress, silent
 
@@ -44,12 +44,11 @@ def solve(
     steady = steady_rival(setting) if setting.day else None
     solution = best_of(setting, deadline, (steady, setting.constant(setting.current_alpha)), progress)
     if solution is None:
-        clashes = clashes_of(setting, time.monotonic() + STEADY_SECONDS)
         return Result(
             **header,
             status="infeasible",
             budgets=unplanned_budgets(scenario),
-            conflicts=tuple(reasons.conflict_of(clash, index == 0) for index, clash in enumerate(clashes)),
+            conflicts=conflicts_of(setting),
             warnings=scenario.source.notices,
         )
 
@@ -59,7 +58,7 @@ def solve(
     if not setting.day:
         columns["closed_form_check"] = reasons.closed_form_checks(figures)
     fields = assessed(figures, columns, {"steady": Figures(setting, steady)} if steady else {}, effort)
-    fields |= _certificate(solution, fields["cost"])
+    fields |= certificate(solution, fields["cost"])
     if fields["status"] == "feasible" and (solution.cut_short or not setting.day):
         cause = "The time limit ended the search" if out_of_time else "The search could not close its gap"
         margin = f" It may be up to {percent(fields['gap'])} dearer than the best." if fields.get("gap") else ""
@@ -69,7 +68,12 @@ def solve(
     return Result(**header, **fields, **_solver_fields(figures, solution))
 
 
-def _certificate(solution: Solution, cost: float) -> dict[str, Any]:
+def conflicts_of(setting: Setting) -> tuple[Conflict, ...]:
+    clashes = clashes_of(setting, time.monotonic() + STEADY_SECONDS)
+    return tuple(reasons.conflict_of(clash, index == 0) for index, clash in enumerate(clashes))
+
+
+def certificate(solution: Solution, cost: float) -> dict[str, Any]:
     if solution.lower_bound is None:
         return {"status": "feasible"}
     bound = min(solution.lower_bound, cost)

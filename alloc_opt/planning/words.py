@@ -1,14 +1,13 @@
 """Numbers and names as a planner reads them."""
 
 import math
+import re
 from collections.abc import Sequence
-
-from alloc_opt.scenario.keys import Key
 
 # One unit of each kind of budget, and many.
 BUDGET_UNITS = {
     "offline_seats": ("pass an hour", "passes an hour"),
-    "spend": ("unit of spend an hour", "spend an hour"),
+    "spend": ("unit of spend an hour", "in spend an hour"),
     "inline_queue": ("guest in the standby lines", "guests in the standby lines"),
     "offline_queue": ("guest in the virtual queues", "guests in the virtual queues"),
     "abandonments": ("no-show an hour", "no-shows an hour"),
@@ -71,10 +70,15 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def key_in_words(key: Key) -> str:
-    if key.section == "budgets":
-        return f"the budget {key.name}" if key.name != "*" else "every budget"
-    what = KEY_NAMES.get(key.field, key.field)
-    if key.section != "rides":
-        return "the day's demand" if key.field == "demand" else what
-    return f"every ride's {what}" if key.name == "*" else f"{key.name}'s {what}"
+def key_in_words(key: str) -> str:
+    """A dotted key as a phrase."""
+    head, _, field = key.rpartition(".")
+    section, _, name = head.partition(".")
+    if section == "budgets":
+        return f"the budget {name}" if name != "*" else "every budget"
+    if period := re.fullmatch(r"demand\[([0-9]+)\]", field):
+        return f"the demand in period {int(period[1]) + 1}"
+    what = KEY_NAMES.get(field, field)
+    if section != "rides":
+        return "the day's demand" if field == "demand" else what
+    return f"every ride's {what}" if name == "*" else f"{name}'s {what}"

@@ -1,7 +1,7 @@
 """Dotted keys such as `rides.Tatsu.capacity`, as `--set` and `--vary` take them."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
@@ -9,6 +9,8 @@ from alloc_opt.errors import InputError, did_you_mean, shown
 from alloc_opt.scenario.entries import expectation
 from alloc_opt.scenario.schema import Budget, Day, Ride, Scenario
 from alloc_opt.scenario.text import as_key, tidy
+
+Model = TypeVar("Model", bound=BaseModel)
 
 MODELS: dict[str, type[BaseModel]] = {"rides": Ride, "defaults": Ride, "budgets": Budget, "day": Day, "": Scenario}
 
@@ -49,7 +51,9 @@ def matching(key: Key, names: Sequence[Any]) -> list[int]:
 
 
 def targets(scenario: Scenario, key: Key) -> list[BaseModel]:
-    """The rides, budgets or day that hold the key."""
+    """The rides, budgets, day or scenario that hold the key."""
+    if not key.section:
+        return [scenario]
     if key.section == "day":
         if scenario.day is None:
             raise ValueError("The scenario has no day.")
@@ -88,7 +92,8 @@ def changed(scenario: Scenario, changes: Sequence[Change]) -> Scenario:
             values[change.key.field] = change.applied_to(values[change.key.field])
     return rebuilt(
         scenario,
-        {
+        updates.get(id(scenario), {})
+        | {
             "rides": [updates.get(id(ride), ride) for ride in scenario.rides],
             "budgets": [updates.get(id(budget), budget) for budget in scenario.budgets],
             "day": updates.get(id(scenario.day), scenario.day),
@@ -97,8 +102,13 @@ def changed(scenario: Scenario, changes: Sequence[Change]) -> Scenario:
 
 
 def rebuilt(scenario: Scenario, parts: Mapping[str, Any]) -> Scenario:
+    return validated(Scenario, scenario.__dict__ | dict(parts))
+
+
+def validated(model: type[Model], values: Mapping[str, Any]) -> Model:
+    """Raises InputError."""
     try:
-        return Scenario(**(scenario.__dict__ | dict(parts)))
+        return model(**values)
     except ValidationError as error:
         # A list of rides that all failed is also reported as too short.
         details = [detail for detail in error.errors() if detail["type"] != "too_short"] or error.errors()

@@ -1,0 +1,66 @@
+"""The demand and opening queue at which the day model posts a log's median waits."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from alloc_opt.optimize.park import SEAT_ROUNDING
+from alloc_opt.planning.median_day import MedianDay
+from alloc_opt.queueing.day import Clock, day_path
+from alloc_opt.queueing.measures import blend
+from alloc_opt.queueing.rides import Array, Rides
+from alloc_opt.scenario.schema import Ride
+
+# Hourly means cannot tell a steady rise from a zigzag. This much change in load from one hour to the
+# next weighs as much as a miss of 2% in one hour's wait.
+_ROUGHNESS = 0.25
+_MOST_LOAD = 50.0
+_NUDGE = 1e-6
+
+
+class Fit(NamedTuple):
+    loads: Array  # each hour's demand over capacity
+    opening_queue: float
+    minutes: Array  # the standby waits that they give
+
+
+def seat_share(alpha: float, seats: int | None) -> float:
+    """The standby line's share of a real train."""
+    return math.floor(alpha * seats + SEAT_ROUNDING) / seats if seats else alpha
+
+
+def fit_demand(ride: Ride, alpha: float, day: MedianDay) -> Fit:
+    (rides,), hours, share = Rides.of([ride]).each(), len(day.minutes), seat_share(alpha, ride.seats)
+    clock = Clock.of(60, hours, rides._replace(opening_queue=1.0))
+    known = np.isfinite(day.minutes)
+    # In balance, hours of capacity that wait for each minute of standby wait.
+    backlog_per_minute = blend(rides, alpha) / rides.offline_wait_cost * share / alpha / 60
+
+    def waits(unknowns: Array) -> Array:
+        """A row of unknowns holds each hour's load, and then the opening queue in hours of capacity."""
+        opened = rides._replace(opening_queue=unknowns[:, -1] * ride.capacity)
+        arrivals = list(unknowns[:, :-1].T * ride.capacity)
+        path = day_path(opened, clock, arrivals, [alpha] * hours, [0.0] * hours, seat_share=[share] * hours)
+        return np.array([period.inline_wait_minutes for period in path.periods]).T * alpha / share
+
+    def misses(unknowns: Array) -> Array:
+        found = ((waits(unknowns) - day.minutes) / (0.02 * day.minutes + 0.2))[:, known]
+        early = (unknowns[:, -1] + (unknowns[:, 0] - 1) / 12) / backlog_per_minute  # five minutes in
+        seen = day.at_opening if day.at_opening > 1 else 0.0
+        opening = ((early if seen else unknowns[:, -1] / backlog_per_minute) - seen) / (0.1 * seen + 1)
+        weight = 1.0 if np.isfinite(day.at_opening) else 0.0
+        return np.column_stack([found, np.diff(unknowns[:, :-1]) / _ROUGHNESS, weight * opening])
+
+    def jacobian(x: Array) -> Array:
+        rows = misses(np.vstack([x, x + _NUDGE * np.eye(len(x))]))
+        return (rows[1:] - rows[0]).T / _NUDGE
+
+    backlog = np.interp(np.arange(hours), np.flatnonzero(known), day.minutes[known]) * backlog_per_minute
+    lost = ride.abandonment_rate * backlog * (1 - alpha) * ride.inline_wait_cost / blend(rides, alpha)
+    start = np.append(np.clip(1 + lost + (np.gradient(backlog) if hours > 1 else 0), 0.05, _MOST_LOAD / 2), backlog[0])
+    most = np.append(np.full(hours, _MOST_LOAD), 1e6 / ride.capacity)
+    found = least_squares(lambda x: misses(x[None])[0], np.minimum(start, most), jacobian, (0 * most, most), max_nfev=200).x
+    found = np.append(found[:-1].round(4), round(found[-1] * ride.capacity) / ride.capacity)
+    return Fit(found[:-1], round(found[-1] * ride.capacity), waits(found[None])[0])

@@ -1,0 +1,1 @@
+"""Which assumptions matter, what a budget buys, and when the plan breaks."""

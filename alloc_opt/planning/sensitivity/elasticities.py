@@ -1,0 +1,131 @@
+"""Every input's elasticity, with re-solves that show how each α moves."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from alloc_opt.optimize.park import Solution
+from alloc_opt.planning.figures import Figures, Setting
+from alloc_opt.planning.record import number
+from alloc_opt.planning.sensitivity.points import Answer, Point, mean_alpha
+from alloc_opt.planning.sensitivity.result import Elasticity, Step
+from alloc_opt.planning.sensitivity.runner import Runner
+from alloc_opt.planning.sensitivity.slopes import Slopes, demand_scale
+from alloc_opt.planning.words import KEY_NAMES
+from alloc_opt.queueing.rides import Array, Rides
+from alloc_opt.scenario.keys import Change, Key
+from alloc_opt.scenario.schema import NUMERIC_RIDE_KEYS
+
+STEP = 0.1
+_EFFORT = 9000  # of the re-solves, in `Runner.effort`: every input of a 12-ride park
+_LEAST_RESOLVED = 6  # inputs
+_ROUNDING = 1e-9  # a smaller elasticity is noise
+
+
+class _Input(NamedTuple):
+    key: Key
+    value: float | None
+    slope: float | None
+    response: float  # value times slope
+    step: float  # a share of the value, or the amount to add to a value of zero; 0 for no re-solve
+    period: int | None = None
+
+    def points(self) -> list[tuple[float, Point]]:
+        moves = [self.step] if self.value == 0 else [-self.step, self.step]
+        return [
+            (move, Point((Change(self.key, move if self.value == 0 else 1 + move, self.value != 0, self.period),), True))
+            for move in moves
+            if move < 0 or not (self.key.field == "alpha_max" and self.value == 1)
+        ]
+
+
+def step_of(change: float, answer: Answer, names: Sequence[str], base_alpha: Sequence[float]) -> Step:
+    moves = (now - before for now, before in zip(answer.alpha, base_alpha, strict=False))
+    moved = {name: move for name, move in zip(names, moves, strict=False) if abs(move) >= 1e-5}
+    return Step(**answer.outcome, change=change, alpha_change=moved)
+
+
+def _steps_from_zero(rides: Rides, key: str) -> Array:
+    holding = np.maximum(np.abs(rides.inline_holding_cost), np.abs(rides.offline_holding_cost))
+    sizes = {"alpha_min": 0.5, "abandonment_rate": 0.1, "extra_capacity_max": 0.03 * rides.capacity, "opening_queue": rides.capacity}
+    money = dict.fromkeys(("abandonment_cost", "inline_holding_cost", "offline_holding_cost"), holding)
+    return STEP * (sizes | money).get(key, 1.0) * np.ones(len(holding))
+
+
+def _ride_inputs(setting: Setting, solution: Solution, slopes: Slopes) -> Iterator[_Input]:
+    park, scenario = setting.park, setting.scenario
+    # Near capacity a tenth more demand is another ride altogether, so the step follows the queue's own scale.
+    sharp = np.array([float(f"{share:.1g}") for share in np.clip(0.4 * demand_scale(Figures(setting, solution.plan)), 1e-6, STEP)])
+    for key in NUMERIC_RIDE_KEYS:
+        values = np.array([getattr(ride, key) for ride in scenario.rides], float)
+        given = np.flatnonzero(np.isfinite(values))
+        if key == "opening_queue" and not setting.day:
+            continue
+        slope = np.zeros(len(values)) if key == "current_alpha" else slopes.of_ride_key(key)
+        steps = np.where(values == 0, _steps_from_zero(park.rides, key), sharp if key in ("arrival_rate", "capacity") else STEP)
+        # A constraint that does not bind changes nothing, and seats come only whole.
+        steps = steps * ((slope != 0) | (key in KEY_NAMES)) * (key != "seats")
+        for index in given.tolist():
+            value = float(values[index])
+            yield _Input(Key("rides", park.names[index], key), value, slope[index], value * slope[index], steps[index])
+        scaled = given[values[given] != 0]
+        if len(scaled) > 1 and key in KEY_NAMES:
+            same = len(given) == len(values) and np.ptp(values) == 0
+            value_of_all, slope_of_all = (float(values[0]), slope.sum()) if same else (None, None)
+            yield _Input(Key("rides", "*", key), value_of_all, slope_of_all, values[scaled] @ slope[scaled], steps[scaled].min())
+
+
+def _inputs(setting: Setting, solution: Solution) -> Iterator[_Input]:
+    park, day, slopes = setting.park, setting.scenario.day, Slopes(setting, solution)
+    yield from _ride_inputs(setting, solution, slopes)
+    assert solution.shadow_prices is not None
+    for name, cap, price, size in zip(park.budget_names, park.caps.tolist(), solution.shadow_prices, park.budget_sizes, strict=True):
+        yield _Input(Key("budgets", name, "max"), cap, -price, -price * cap, STEP if cap else 10 * size)
+    if day:
+        following = np.array([ride.demand is None for ride in setting.scenario.rides])
+        for period, demand in enumerate(day.demand):
+            response = slopes.of_period(period, following)
+            yield _Input(Key("day", "", "demand"), demand, response / demand if demand else None, response, 0.02 * bool(demand), period)
+        if (most := day.max_alpha_step) is not None:
+            yield _Input(Key("day", "", "max_alpha_step"), most, -solution.step_price, -solution.step_price * most, STEP * (most < 0.9))
+
+
+def elasticities(setting: Setting, solution: Solution, runner: Runner) -> tuple[Elasticity, ...]:
+    """Largest first. With whole seats the cost moves in steps, so the slopes are those without them."""
+    park = replace(setting.park, whole_seats=False)
+    smooth = replace(setting, park=park, day=setting.day and replace(setting.day, park=park))
+    cost = abs((solution.fractional or solution).cost)
+    with np.errstate(all="ignore"):
+        inputs = list(_inputs(smooth, solution.fractional or solution))
+    for index, each in enumerate(inputs):
+        if each.value != 0 and abs(each.response) < _ROUNDING * cost:
+            inputs[index] = each._replace(response=0.0, slope=each.slope and 0.0)
+    ranked = sorted(inputs, key=lambda each: -abs(each.response))
+    # Demand and capacity always lead, so each kind of input gets its turn before any gets a second.
+    turns: dict[str, int] = {}
+    order = []
+    for index, each in enumerate(ranked):
+        if each.step:
+            turns[each.key.field] = turns.get(each.key.field, 0) + 1
+            order.append((each.response == 0, turns[each.key.field], index))
+    chosen = [index for *_, index in sorted(order)[: max(_EFFORT // (2 * runner.effort), _LEAST_RESOLVED)]]
+    asked = [(index, *pair) for index in chosen for pair in ranked[index].points()]
+    answers = runner.answers("Elasticities", (point for *_, point in asked), len(asked))
+    base = mean_alpha(solution.plan)
+    steps = {
+        (index, move > 0): step_of(move, answer, park.names, base)
+        for (index, move, _), answer in zip(asked, answers, strict=True)
+    }
+    return tuple(
+        Elasticity(
+            key=str(each.key) + ("" if each.period is None else f"[{each.period}]"),
+            value=each.value,
+            cost=number(each.response / cost) if cost else None,
+            slope=number(each.slope),
+            down=steps.get((index, False)),
+            up=steps.get((index, True)),
+        )
+        for index, each in enumerate(ranked)
+    )

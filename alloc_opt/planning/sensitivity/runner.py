@@ -1,0 +1,54 @@
+"""Solve many points, in any order and on any workers, and hand the answers back in order."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from alloc_opt.planning.sensitivity.journal import Journal
+from alloc_opt.planning.sensitivity.points import Answer, Job, Point
+from alloc_opt.planning.sensitivity.workers import Batch, Cluster, Cores
+from alloc_opt.progress import Progress
+
+
+class Runner:
+    def __init__(self, job: Job, workers: Cores | Cluster, journal: Path | None, progress: Progress) -> None:
+        self._job, self._workers, self._progress = job, workers, progress
+        self._journal = journal and Journal(journal, job)
+        scenario = job.scenario
+        # What one re-solve costs, counted in rides in steady state.
+        self.effort = (4 + len(scenario.rides)) * (3 if scenario.whole_seats else 1)
+        if scenario.day:
+            self.effort = len(scenario.rides) * max(len(scenario.day.demand), 8) * 5
+        if self._journal and self._journal.found:
+            progress(f"Resuming: {self._journal.found:,} points were already finished.", 0, 0)
+
+    def answers(self, label: str, points: Iterable[Point], count: int) -> Iterator[Answer]:
+        """Only a window of points is in memory at a time."""
+        ready: dict[int, Answer] = {}
+        given = 0
+        self._progress(label, 0, max(count, 1))
+        for (positions, asked), answers in self._workers.run(self._job, self._batches(points, ready)):
+            if self._journal:
+                self._journal.put(asked, answers)
+            ready.update(zip(positions, answers, strict=True))
+            self._progress(label, given + len(ready), count)
+            while given in ready:
+                yield ready.pop(given)
+                given += 1
+        yield from (ready[position] for position in sorted(ready))
+
+    def _batches(self, points: Iterable[Point], ready: dict[int, Answer]) -> Iterator[Batch]:
+        size, batch = max(130 // self.effort, 1), {}
+        for position, point in enumerate(points):
+            if answer := self._journal and self._journal.get(point):
+                ready[position] = answer
+                continue
+            batch[position] = point
+            if len(batch) == size:
+                yield list(batch), list(batch.values())
+                batch = {}
+        if batch:
+            yield list(batch), list(batch.values())
+
+    def close(self) -> None:
+        if self._journal:
+            self._journal.close()

@@ -1,0 +1,126 @@
+"""Where batches of points are solved: this process and others beside it, or a Dask cluster."""
+
+import contextlib
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+from itertools import islice
+from typing import Any
+
+from alloc_opt.errors import InputError, SolverError, shown
+from alloc_opt.planning.sensitivity.points import Answer, Job, Point, answer_all
+
+Batch = tuple[Sequence[int], Sequence[Point]]  # the points' positions, and the points
+Done = tuple[Batch, list[Answer]]
+
+
+class Cores:
+    """This process works too, so a short run ends before the others have even started."""
+
+    def __init__(self, jobs: int) -> None:
+        self._helpers, self._started = jobs - 1, False
+        self._pool: Any = None
+
+    def run(self, job: Job, batches: Iterator[Batch]) -> Iterator[Done]:
+        pending: dict[Any, Batch] = {}
+        while True:
+            own = next(batches, None)
+            for batch in islice(batches, max(3 * self._helpers - len(pending), 0)):
+                pending[self._submit(job, batch)] = batch
+            if own is None and pending and not self._started:
+                _, own = pending.popitem()
+            if own is not None:
+                yield own, answer_all(job, own[1])
+            elif not pending:
+                return
+            for future in wait(pending, timeout=None if own is None else 0, return_when=FIRST_COMPLETED).done:
+                self._started, batch = True, pending.pop(future)
+                if isinstance(future.exception(), BrokenExecutor):  # a helper was ended; go on alone
+                    self._helpers = 0
+                    yield batch, answer_all(job, batch[1])
+                else:
+                    yield batch, future.result()
+
+    def _submit(self, job: Job, batch: Batch) -> Any:
+        import loky
+
+        if self._pool is None:
+            threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+            self._pool = loky.ProcessPoolExecutor(self._helpers, timeout=30, env=threads)
+            with _children_ignore_ctrl_c():
+                return self._pool.submit(answer_all, job, batch[1])
+        try:
+            return self._pool.submit(answer_all, job, batch[1])
+        except BrokenExecutor as error:
+            failed = loky.Future()
+            failed.set_exception(error)
+            return failed
+
+    def close(self) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(kill_workers=True)
+
+
+@contextlib.contextmanager
+def _children_ignore_ctrl_c() -> Iterator[None]:
+    """Processes started meanwhile inherit the setting, and are ended by `close` without a traceback each."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+class Cluster:
+    """Dask runs a lost worker's batches again on another."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError as error:
+            raise InputError(
+                '--scheduler needs Dask, which the extra "cluster" installs. '
+                "In the alloc-opt folder, run: python -m pip install \".[cluster]\""
+            ) from error
+        self._dask = distributed
+        try:
+            self._client = distributed.Client(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"No Dask scheduler answers at {shown(address)} ({error}).") from error
+
+    def run(self, job: Job, batches: Iterator[Batch]) -> Iterator[Done]:
+        pending: dict[Any, Batch] = {}
+        try:
+            while True:
+                room = 4 * max(len(self._client.nthreads()), 1) - len(pending)
+                for batch in islice(batches, max(room, 0)):
+                    pending[self._client.submit(_answer_packed, _Packed(job, batch[1]), pure=False)] = batch
+                if not pending:
+                    return
+                for future in self._dask.wait(list(pending), return_when="FIRST_COMPLETED").done:
+                    yield pending.pop(future), future.result()
+        except InputError:
+            raise
+        except Exception as error:
+            raise SolverError(
+                f"The cluster failed: {shown(str(error))}. Each worker needs this version of alloc-opt. "
+                "The same command resumes from the finished points."
+            ) from error
+
+    def close(self) -> None:
+        self._client.close()
+
+
+class _Packed:
+    """Dask takes tuples among a task's arguments apart, and leaves other objects whole."""
+
+    def __init__(self, job: Job, points: Sequence[Point]) -> None:
+        self.job, self.points = job, points
+
+
+def _answer_packed(packed: _Packed) -> list[Answer]:
+    return answer_all(packed.job, packed.points)
