@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,3 +36,18 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A helper that is compiled into each kernel that calls it."""
     return _compile(function, inline="always")
+
+
+def before_first_compile(announce: Callable[[], None]) -> None:
+    """Call this once, if a kernel turns out not to be in the cache."""
+    waiting = [announce]
+
+    class Listener(event.Listener):
+        def on_start(self, compiling: Any) -> None:
+            if waiting and compiling.data["dispatcher"].py_func.__module__.startswith("alloc_opt"):
+                waiting.pop()()
+
+        def on_end(self, compiling: Any) -> None:
+            """Nothing to add."""
+
+    event.register("numba:compile", Listener())

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from alloc_opt.planning.crosscheck import Effort
 
 
-def effort_of(simulate: bool, seed: int, arrivals: int | None, jobs: int | None, progress: Progress) -> "Effort | None":
+def effort_of(simulate: bool, seed: int, arrivals: float | None, jobs: int | None, progress: Progress) -> "Effort | None":
     """Checked before anything is solved."""
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"seed is {shown(seed)}; expected a whole number, at least 0.")
@@ -28,7 +28,7 @@ def effort_of(simulate: bool, seed: int, arrivals: int | None, jobs: int | None,
         return None
     from alloc_opt.planning.crosscheck import Effort
 
-    return Effort(int(seed), arrivals and int(arrivals), cores, progress)
+    return Effort(int(seed), None if arrivals is None else int(arrivals), cores, progress)
 
 
 def assessed(

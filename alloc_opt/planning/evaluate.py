@@ -23,7 +23,7 @@ def evaluate(
     *,
     simulate: bool = True,
     seed: int = 0,
-    arrivals: int | None = None,
+    arrivals: float | None = None,
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> Result:

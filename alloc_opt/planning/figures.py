@@ -80,7 +80,7 @@ class Figures:
             for index in np.flatnonzero(broken.reshape(len(park.names), -1).any(axis=1)):
                 worst, most = np.max(limit_measure(self.state, key)[index]), getattr(park.rides, key)[index]
                 found.append(f"{park.names[index]}'s {key} ({amount(worst)} against {exact(most)})")
-        found += [f"{park.names[index]}'s bounds on α or extra capacity" for index in np.flatnonzero(self.out_of_bounds)]
+        found += [f"{park.names[index]}'s bounds on alpha or extra capacity" for index in np.flatnonzero(self.out_of_bounds)]
         return found + (["max_alpha_step"] if day and day.moves_too_far(self.plan) else [])
 
     def budgets(self) -> list[dict[str, Any]]:

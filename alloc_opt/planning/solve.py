@@ -22,7 +22,7 @@ def solve(
     *,
     simulate: bool = True,
     seed: int = 0,
-    arrivals: int | None = None,
+    arrivals: float | None = None,
     jobs: int | None = None,
     time_limit: float | None = None,
     progress: Progress = silent,

@@ -71,7 +71,7 @@ def _neighbours(ride: RideResult, seen: Simulated) -> Iterator[str]:
         share = f" ({percent(-rival.cost_difference / abs(seen.cost))})" if seen.cost else ""
         yield (
             f"A standby share of {percent(rival.alpha)} is cheaper in simulation, by {amount(-rival.cost_difference)} "
-            f"± {amount(rival.cost_difference_halfwidth)} an hour{share}"
+            f"+/- {amount(rival.cost_difference_halfwidth)} an hour{share}"
             + ("." if rival.allowed else ", but breaks a budget, limit or bound.")
         )
     if near and not cheaper:

@@ -58,7 +58,7 @@ def percent(share: float | None) -> str:
     for digits in (1, 2):
         if abs(float(text := f"{100 * share:.{digits}f}")) not in (0, 100):
             return text + "%"
-    return "<0.01%" if abs(share) < 0.5 else "≈100%"
+    return "<0.01%" if abs(share) < 0.5 else ">99.99%" if abs(share) < 1 else "100%"
 
 
 def listed(names: Sequence[str], most: int = 5) -> str:

@@ -1,0 +1,269 @@
+"""The commands. Each imports what it needs, so that the quick ones stay quick."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option, Typer
+
+import alloc_opt
+from alloc_opt.cli import options as flag
+from alloc_opt.cli.run import INFEASIBLE, Run
+from alloc_opt.report import terminal
+
+app = Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"alloc-opt {alloc_opt.__version__}")
+        raise Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version.")] = False,
+    debug: flag.Debug = False,
+) -> None:
+    """Split each ride's seats between the standby line and a virtual queue, and check the plan.
+
+    Start with: alloc-opt new park.yaml, then: alloc-opt solve park.yaml
+    """
+    Run.debug_all = debug
+
+
+def _folder(out: Path | None, path: Path, scenario: Any, names: tuple[str, ...], skip: bool) -> Path | None:
+    """Checked before the work, not after it."""
+    from alloc_opt.report.storage import check_folder
+
+    if skip:
+        return None
+    folder = out or Path("reports", path.stem.strip(". ") or "scenario")
+    check_folder(folder, names, scenario.source.paths)
+    return folder
+
+
+def _finish(run: Run, result: Any, folder: Path | None, show: Callable[[terminal.Terminal, Any], None], as_json: bool) -> None:
+    try:
+        page = folder and alloc_opt.write_report(result, folder)
+    finally:  # the answer is not lost to a full disk
+        run.present(result, show, result.to_json)
+        run.err.warn(result.warnings)
+    if as_json and result.conflicts:
+        terminal.show_conflicts(run.err, result)
+    if page:
+        run.err.say(f"Report: {page}")
+
+
+def _plan(run: Run, path: Path, overrides: list[str] | None, steady: bool, out: Path | None, no_report: bool) -> tuple[Any, Path | None]:
+    from alloc_opt.report.files import PLAN_FILES
+
+    scenario = alloc_opt.load(path, overrides or (), steady=steady)
+    folder = _folder(out, path, scenario, PLAN_FILES, no_report)
+    run.announce_compiling()
+    return scenario, folder
+
+
+@app.command()
+def solve(
+    path: flag.Scenario,
+    out: flag.Out = None,
+    as_json: flag.Json = False,
+    overrides: flag.Set = None,
+    no_simulate: flag.NoSimulate = False,
+    no_report: flag.NoReport = False,
+    seed: flag.Seed = 0,
+    arrivals: flag.Arrivals = None,
+    jobs: flag.Jobs = None,
+    steady: flag.Steady = False,
+    time_limit: flag.TimeLimit = None,
+    debug: flag.Debug = False,
+) -> None:
+    """Find the cheapest plan, check it, and write its report."""
+    with Run(debug, as_json) as run:
+        scenario, folder = _plan(run, path, overrides, steady, out, no_report)
+        result = alloc_opt.solve(
+            scenario, simulate=not no_simulate, seed=seed, arrivals=arrivals, jobs=jobs, time_limit=time_limit, progress=run.progress
+        )
+        _finish(run, result, folder, terminal.show_plan, as_json)
+    if result.status == "infeasible":
+        raise Exit(INFEASIBLE)
+
+
+@app.command()
+def evaluate(
+    path: flag.Scenario,
+    alpha: flag.Alpha = None,
+    out: flag.Out = None,
+    as_json: flag.Json = False,
+    overrides: flag.Set = None,
+    no_simulate: flag.NoSimulate = False,
+    no_report: flag.NoReport = False,
+    seed: flag.Seed = 0,
+    arrivals: flag.Arrivals = None,
+    jobs: flag.Jobs = None,
+    steady: flag.Steady = False,
+    debug: flag.Debug = False,
+) -> None:
+    """Report on a given plan: today's, or one share on every ride."""
+    with Run(debug, as_json) as run:
+        scenario, folder = _plan(run, path, overrides, steady, out, no_report)
+        result = alloc_opt.evaluate(scenario, alpha, simulate=not no_simulate, seed=seed, arrivals=arrivals, jobs=jobs, progress=run.progress)
+        _finish(run, result, folder, terminal.show_plan, as_json)
+
+
+@app.command()
+def sensitivity(
+    path: flag.Scenario,
+    vary: Annotated[list[str] | None, Option(metavar="KEY=VALUES", help="Sweep a key over low:high:count, a comma list, or x0.8:x1.2:5.")] = None,
+    sobol: Annotated[int | None, Option(metavar="N", help="Sobol indices from N samples, over the --vary ranges or default ones.")] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")] = None,
+    out: flag.Out = None,
+    as_json: flag.Json = False,
+    overrides: flag.Set = None,
+    no_simulate: Annotated[bool, Option("--no-simulate", hidden=True)] = False,  # it never simulates
+    no_report: flag.NoReport = False,
+    seed: flag.Seed = 0,
+    jobs: flag.Jobs = None,
+    steady: flag.Steady = False,
+    time_limit: flag.TimeLimit = None,
+    debug: flag.Debug = False,
+) -> None:
+    """Show what to measure, what each budget buys, and when the plan breaks."""
+    with Run(debug, as_json) as run:
+        from alloc_opt.report.files import SENSITIVITY_FILES
+
+        scenario = alloc_opt.load(path, overrides or (), steady=steady)
+        folder = _folder(out, path, scenario, SENSITIVITY_FILES, no_report)
+        checkpoint = folder and folder / "sensitivity.checkpoint"
+        if checkpoint:
+            run.on_interrupt = "Interrupted. The finished points are kept, and the same command resumes."
+        run.announce_compiling()
+        result = alloc_opt.sensitivity(
+            scenario, vary or (), sobol=sobol, seed=seed, jobs=jobs, scheduler=scheduler, time_limit=time_limit, checkpoint=checkpoint, progress=run.progress
+        )
+        _finish(run, result, folder, terminal.show_sensitivity, as_json)
+        if checkpoint:
+            checkpoint.unlink(missing_ok=True)
+    if result.status == "infeasible" and not (result.sweep or result.sobol):
+        raise Exit(INFEASIBLE)
+
+
+@app.command()
+def quote(
+    path: flag.Scenario,
+    ride: Annotated[str, Option(metavar="NAME", help="The ride.")],
+    inline: Annotated[int, Option(metavar="N", help="Guests in the standby line.")],
+    offline: Annotated[int, Option(metavar="N", help="Guests in the virtual queue.")],
+    alpha: flag.Alpha = None,
+    at: Annotated[str | None, Option(metavar="HH:MM", help="Use the day plan's share at this time.")] = None,
+    as_json: flag.Json = False,
+    overrides: flag.Set = None,
+    steady: flag.Steady = False,
+    debug: flag.Debug = False,
+) -> None:
+    """Give the two waits to post, from the counts in line."""
+    with Run(debug, as_json) as run:
+        scenario = alloc_opt.load(path, overrides or (), steady=steady)
+        found = alloc_opt.quote(scenario, ride, inline, offline, alpha, at=at)
+        run.present(found, terminal.show_quote, found.to_json)
+        run.err.warn(scenario.source.notices, "Notice")
+
+
+def _assumption(meaning: str) -> Any:
+    return Option(metavar="X", help=f"Assume this {meaning}.")
+
+
+def _column(role: str) -> Any:
+    return Option(metavar="HEADER", help=f"The column that holds the {role}.")
+
+
+@app.command()
+def calibrate(
+    log: Annotated[Path, Argument(metavar="LOG", help="A table of times and posted standby waits in minutes.", readable=False)],
+    capacity: Annotated[float, Option(metavar="N", help="Riders per hour.")],
+    alpha: Annotated[float, Option(metavar="A", help="The standby share that the ride ran at.")],
+    out: Annotated[Path, Option(metavar="FILE", help="The scenario to write.", readable=False)],
+    seats: Annotated[int | None, Option(metavar="N", help="Seats per train.")] = None,
+    ride: Annotated[str | None, Option(metavar="NAME", help="The ride, if the log has several.")] = None,
+    from_date: Annotated[str | None, Option("--from", metavar="DATE", help="The first day, as 2026-07-01.")] = None,
+    to_date: Annotated[str | None, Option("--to", metavar="DATE", help="The last day.")] = None,
+    abandonment_rate: Annotated[float | None, _assumption("no-show rate per hour")] = None,
+    abandonment_cost: Annotated[float | None, _assumption("cost of a no-show")] = None,
+    inline_holding_cost: Annotated[float | None, _assumption("cost of an hour in the standby line")] = None,
+    offline_holding_cost: Annotated[float | None, _assumption("cost of an hour in the virtual queue")] = None,
+    inline_wait_cost: Annotated[float | None, _assumption("dislike of standby waiting, against 1 for virtual")] = None,
+    time_column: Annotated[str | None, _column("time")] = None,
+    wait_column: Annotated[str | None, _column("posted wait")] = None,
+    ride_column: Annotated[str | None, _column("ride's name")] = None,
+    date_order: Annotated[str | None, Option(metavar="mdy|dmy", help="How to read a date such as 03/04/2026.")] = None,
+    timezone: Annotated[str | None, Option(metavar="ZONE", help="The park's, such as America/New_York, for times in UTC.")] = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None,
+    as_json: flag.Json = False,
+    debug: flag.Debug = False,
+) -> None:
+    """Write a day scenario fitted to a log of posted waits."""
+    with Run(debug, as_json) as run:
+        from alloc_opt.report.scenario_files import check_fitted_target, write_scenario
+
+        check_fitted_target(out)
+        assumed = {
+            "abandonment_rate": abandonment_rate,
+            "abandonment_cost": abandonment_cost,
+            "inline_holding_cost": inline_holding_cost,
+            "offline_holding_cost": offline_holding_cost,
+            "inline_wait_cost": inline_wait_cost,
+        }
+        fit = alloc_opt.calibrate(
+            log,
+            capacity,
+            alpha,
+            seats=seats,
+            ride=ride,
+            from_date=from_date,
+            to_date=to_date,
+            assumptions={key: value for key, value in assumed.items() if value is not None},
+            time_column=time_column,
+            wait_column=wait_column,
+            ride_column=ride_column,
+            date_order=date_order,
+            timezone=timezone,
+            sheet=sheet,
+        )
+        write_scenario(out, fit.to_yaml())
+        run.present(fit, terminal.show_calibration, fit.to_json)
+        run.err.warn(fit.warnings, "Notice")
+        run.err.say(f"Wrote {out}. Check its assumptions, then solve it.")
+
+
+@app.command()
+def check(
+    path: flag.Scenario, as_json: flag.Json = False, overrides: flag.Set = None, steady: flag.Steady = False, debug: flag.Debug = False
+) -> None:
+    """List every problem in the input, and solve nothing."""
+    with Run(debug, as_json) as run:
+        scenario = alloc_opt.load(path, overrides or (), steady=steady)
+        source = scenario.source
+        columns = [dict(zip(("header", "key", "read_as"), column, strict=True)) for column in source.columns]
+        found = {"columns": columns, "notices": source.notices}
+        run.present(
+            scenario, terminal.show_scenario, lambda: json.dumps({"scenario": scenario.model_dump()} | found, indent=1) + "\n"
+        )
+        run.err.warn(source.notices, "Notice")
+
+
+@app.command()
+def new(file: Annotated[Path, Argument(metavar="FILE", help="The scenario to write.", readable=False)], debug: flag.Debug = False) -> None:
+    """Write a commented scenario that solves as it stands."""
+    with Run(debug) as run:
+        from alloc_opt.report.scenario_files import write_starter
+
+        write_starter(file)
+        run.err.say(f"Wrote {file}. Put in your own figures, then run: alloc-opt solve {file}")

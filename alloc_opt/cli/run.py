@@ -1,0 +1,98 @@
+"""What surrounds every command: the two streams, progress, and failures as exit codes."""
+
+import os
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from types import TracebackType
+from typing import Any, Self
+
+from alloc_opt.errors import InputError, SolverError
+from alloc_opt.report.terminal import Terminal
+
+BAD_INPUT, INFEASIBLE, SOLVER_FAILED, INTERRUPTED = 2, 3, 4, 130
+_QUIET_SECONDS, _LINE_SECONDS = 3.0, 10.0
+
+
+class Run:
+    debug_all = False  # --debug before the command's name
+
+    def __init__(self, debug: bool, as_json: bool = False) -> None:
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):  # a name that the terminal cannot show must not end the run
+                stream.reconfigure(errors="replace")
+        self.out, self.err = Terminal(sys.stdout), Terminal(sys.stderr)
+        self._debug, self._json, self._interrupted = debug or self.debug_all, as_json, False
+        self._bar: Any = None
+        self._next_line = time.monotonic() + _QUIET_SECONDS
+        self.on_interrupt = "Interrupted. Any earlier report is as it was."
+
+    def __enter__(self) -> Self:
+        if threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGINT, self._interrupt)
+        return self
+
+    def _interrupt(self, number: int, frame: object) -> None:
+        self._interrupted = True  # compiled code may turn the exception into another
+        raise KeyboardInterrupt
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
+        self._clear()
+        if error is None or isinstance(error, SystemExit):
+            return
+        if self._debug:
+            traceback.print_exception(error)
+        if self._interrupted or isinstance(error, KeyboardInterrupt):
+            self.err.say(self.on_interrupt)
+            raise SystemExit(INTERRUPTED)
+        if isinstance(error, BrokenPipeError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise SystemExit(1)
+        if isinstance(error, InputError):
+            for problem in error.problems:
+                self.err.say(problem, "red")
+            raise SystemExit(BAD_INPUT)
+        if isinstance(error, SolverError):
+            self.err.say(f"The solver failed. {error}", "red")
+        else:
+            self.err.say(f"alloc-opt failed: {type(error).__name__}: {error}. Please report it, with the output of --debug.", "red")
+        raise SystemExit(SOLVER_FAILED)
+
+    def announce_compiling(self) -> None:
+        from alloc_opt.compiled import before_first_compile
+
+        before_first_compile(lambda: self.progress("Compiling for this machine. That takes about half a minute, once.", 0, 0))
+
+    def progress(self, label: str, done: float, total: float) -> None:
+        """With a total of 0, the label is a message."""
+        if not total:
+            self.err.say(label)
+        elif self.err.console.is_terminal:
+            if self._bar is None:
+                from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+                columns = ("{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+                self._bar = Progress(*columns, console=self.err.console, transient=True, redirect_stdout=False, refresh_per_second=4)
+                self._bar.add_task(label)
+                self._bar.start()
+            self._bar.update(0, description=label, completed=min(done, 0.999 * total), total=total)
+        elif time.monotonic() > self._next_line:
+            self._next_line = time.monotonic() + _LINE_SECONDS
+            self.err.say(f"{label}: {min(done / total, 1):.0%}")
+
+    def _clear(self) -> None:
+        if self._bar is not None:
+            self._bar.stop()
+            self._bar = None
+
+    def present(self, result: Any, show: Callable[[Terminal, Any], None], json_text: Callable[[], str]) -> None:
+        self._clear()
+        if self._json:
+            sys.stdout.flush()
+            sys.stdout.buffer.write(json_text().encode())
+            sys.stdout.buffer.flush()
+        else:
+            show(self.out, result)

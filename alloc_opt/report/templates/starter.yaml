@@ -1,0 +1,39 @@
+# An alloc-opt scenario. Every figure below is an assumption: replace it with your own.
+# Rates are per hour, and holding costs are per guest and hour.
+# "inline" is the standby line, "offline" the virtual queue, and alpha the standby share of seats.
+format: 1
+name: Summer Saturday
+
+defaults:                     # for every ride; a ride's own value wins
+  abandonment_rate: 0.25      # a pass holder gives up after four hours, on average
+  abandonment_cost: 40        # what one no-show costs
+  inline_holding_cost: 2      # what an hour in the standby line costs
+  offline_holding_cost: -2    # negative is revenue: a roaming guest spends money
+  # inline_wait_cost: 2       # guests mind standing twice as much as roaming
+  # max_inline_wait_minutes: 30
+
+# Or keep the rides in a spreadsheet, with these keys as its headers:  rides: rides.xlsx
+rides:
+  - name: Tatsu
+    arrival_rate: 1610        # guests who want to ride
+    capacity: 1600            # riders that it can carry
+    seats: 32                 # on each train; leave it out for continuous service
+    current_alpha: 0.75       # today's standby share, which savings are stated against
+  - name: Goliath
+    arrival_rate: 1595
+    capacity: 1600
+    seats: 30
+    current_alpha: 0.5
+
+budgets:                      # of: offline_seats, spend, inline_queue, offline_queue or abandonments
+  - name: passes
+    of: offline_seats         # virtual-queue passes an hour
+    max: 1200
+
+whole_seats: false            # true gives each line a whole number of seats on every train
+
+# To plan a day period by period, remove the # from these lines.
+# day:
+#   opens: "10:00"
+#   period_minutes: 60
+#   demand: [0.45, 0.8, 1.1, 1.25, 1.2, 1.0, 0.7]   # multiples of each ride's arrival_rate

@@ -1,0 +1,120 @@
+"""Short summaries for the terminal."""
+
+from collections.abc import Iterable, Sequence
+from typing import IO, Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from alloc_opt.planning.words import amount, counted, percent
+from alloc_opt.report.text import interval, minutes, per, printable, saving, standing
+from alloc_opt.scenario.schema import Scenario
+
+_MOST_ROWS = 24
+
+
+class Terminal:
+    """Prints text as it is: no markup, no emoji codes and no control characters."""
+
+    def __init__(self, file: IO[str]) -> None:
+        self.console = Console(file=file, markup=False, emoji=False, highlight=False, width=None if file.isatty() else 160)
+
+    def say(self, text: str = "", style: str = "") -> None:
+        self.console.print(Text(printable(text), style), soft_wrap=True)
+
+    def table(self, headers: Sequence[str], rows: Iterable[Sequence[str]], texts: int = 1) -> None:
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+        for index, header in enumerate(headers):
+            table.add_column(header, justify="left" if index < texts else "right", overflow="fold", max_width=40 if texts == 1 else None)
+        for row in rows:
+            table.add_row(*(Text(printable(cell)) for cell in row))
+        self.console.print(table)
+
+    def warn(self, warnings: Sequence[str], label: str = "Warning") -> None:
+        for warning in warnings[:_MOST_ROWS]:
+            self.say(f"{label}: {warning}", "yellow")
+        if len(warnings) > _MOST_ROWS:
+            self.say(f"And {len(warnings) - _MOST_ROWS:,} more; --json lists them all.", "yellow")
+
+
+def show_conflicts(out: Terminal, result: Any) -> None:
+    out.say(f"{result.name}: infeasible. No plan keeps every budget and limit.", "bold")
+    for conflict in result.conflicts[:_MOST_ROWS]:
+        out.say(f"- {conflict.message}")
+    if len(result.conflicts) > _MOST_ROWS:
+        out.say(f"And {counted(len(result.conflicts) - _MOST_ROWS, 'more conflict')}.")
+
+
+def show_plan(out: Terminal, result: Any) -> None:
+    if result.status == "infeasible":
+        show_conflicts(out, result)
+        return
+    out.say(f"{result.name}: {result.status}. The plan costs {amount(result.cost)} {per(result)}.", "bold")
+    out.say(f"{saving(result)} {standing(result)}".strip())
+    pairs = list(zip(result.provenance.scenario.rides, result.rides, strict=True))
+    if len(pairs) > _MOST_ROWS:
+        pairs = sorted(pairs, key=lambda pair: -abs(pair[1].cost))[:_MOST_ROWS]
+    columns: dict[str, Any] = {
+        "Ride": lambda given, ride: ride.name,
+        "Mean\nstandby" if result.cost_per == "day" else "Standby\nshare": lambda given, ride: percent(ride.alpha),
+        "Standby\nseats": lambda given, ride: "" if ride.inline_seats is None or ride.periods else f"{ride.inline_seats}/{given.seats}",
+        "Extra\nriders": lambda given, ride: amount(ride.extra_capacity) if ride.extra_capacity else "",
+        "Standby\nminutes": lambda given, ride: minutes(ride.inline_wait_minutes),
+        "Virtual\nminutes": lambda given, ride: minutes(ride.offline_wait_minutes),
+        "No-\nshows": lambda given, ride: amount(ride.abandonments),
+        "Cost": lambda given, ride: amount(ride.cost),
+        "Cross-\ncheck": lambda given, ride: ride.simulated.verdict if ride.simulated else "",
+    }
+    cells = {header: [cell(*pair) for pair in pairs] for header, cell in columns.items()}
+    cells = {header: column for header, column in cells.items() if any(column)}
+    out.say()
+    out.table(list(cells), zip(*cells.values(), strict=True))
+    if len(pairs) < len(result.rides):
+        out.say(f"These are the {len(pairs)} dearest of {len(result.rides):,} rides.")
+    out.say()
+    for budget in result.budgets:
+        out.say(f"Budget {budget.name}: {amount(budget.used)} of {amount(budget.max)}. {budget.explanation}".strip())
+    if result.simulated:
+        out.say(f"Simulated cost: {interval(result.simulated.cost, result.simulated.cost_halfwidth)} {per(result)}.")
+    if checks := [ride.closed_form_check.agrees for ride in result.rides if ride.closed_form_check]:
+        out.say(f"Closed form: the solver agrees on {sum(checks):,} of {counted(len(checks), 'ride')} with one.")
+
+
+def show_sensitivity(out: Terminal, result: Any) -> None:
+    if result.cost is None:
+        show_conflicts(out, result)
+    else:
+        out.say(f"{result.name}: the best plan costs {amount(result.cost)} {per(result)}.", "bold")
+    for sentence in result.findings:
+        out.say(f"- {sentence}")
+
+
+def show_quote(out: Terminal, quote: Any) -> None:
+    source = {"argument": "as given", "current_alpha": "today's", "plan": "the plan's"}[quote.alpha_from]
+    out.say(f"{quote.ride}, at a standby share of {percent(quote.alpha)} ({source})", "bold")
+    out.say("Standby line:  " + ("closed" if quote.inline_wait_minutes is None else f"{minutes(quote.inline_wait_minutes)} minutes"))
+    virtual = f"{minutes(quote.offline_wait_minutes)} minutes, or {minutes(quote.offline_wait_refined_minutes)} allowing for no-shows ahead"
+    out.say("Virtual queue: " + ("closed" if quote.offline_wait_minutes is None else virtual))
+    out.say(f"The next guest joins the {'standby line' if quote.joins == 'inline' else 'virtual queue'}.")
+
+
+def show_scenario(out: Terminal, scenario: Scenario) -> None:
+    day = f", {counted(len(scenario.day.demand), 'period')} from {scenario.day.opens}" if scenario.day else ""
+    out.say(f"{scenario.name}: no problems. {counted(len(scenario.rides), 'ride')}, {counted(len(scenario.budgets), 'budget')}{day}.", "bold")
+    if scenario.source.columns:
+        out.say()
+        out.table(["Column", "Key", "How it was read"], scenario.source.columns, texts=3)
+
+
+def show_calibration(out: Terminal, fit: Any) -> None:
+    out.say(f"{fit.scenario.name}: fitted to the median of {counted(fit.days, 'day')}.", "bold")
+    rows = (
+        [hour.start, f"{hour.readings:,}", amount(hour.median_wait_minutes), minutes(hour.fitted_wait_minutes), amount(hour.arrival_rate), "" if hour.explained else "unexplained"]
+        for hour in fit.hours
+    )
+    out.table(["Hour", "Readings", "Median wait", "Fitted wait", "Demand", ""], rows)
+    out.say(f"The fitted waits miss the medians by {percent(fit.mean_error)} on average. The opening queue is {amount(fit.scenario.rides[0].opening_queue)} guests.")
+    if fit.assumed:
+        out.say(f"Assumed, not measured: {', '.join(fit.assumed)}.")

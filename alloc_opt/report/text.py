@@ -1,0 +1,58 @@
+"""Keeping users' text as text, and phrases that several outputs share."""
+
+import re
+from typing import Any
+
+from alloc_opt.planning.words import amount, percent
+
+# Control characters move a terminal's cursor, and the marks of direction reorder the figures beside a name.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub(lambda found: " " if found[0] in "\t\n\r" else "\ufffd", text)
+
+
+def seat_rule(inline_seats: int | None, seats: int | None) -> str:
+    return "–" if inline_seats is None or seats is None else f"{inline_seats} standby, {seats - inline_seats} virtual"
+
+
+def minutes(value: float | None) -> str:
+    return "closed" if value is None else f"{value:,.0f}" if value >= 99.95 else f"{value:.1f}" if value >= 0.095 else amount(value)
+
+
+def interval(value: float | None, halfwidth: float | None) -> str:
+    """The half-width has as many decimals as the value, or enough to show that it is not zero."""
+    if value is None or halfwidth is None:
+        return amount(value)
+    text = amount(value)
+    decimals = len(text.partition(".")[2])
+    return f"{text} ± {halfwidth:,.{decimals}f}" if halfwidth >= 10**-decimals and "e" not in text else f"{text} ± {halfwidth:.1g}"
+
+
+def per(result: Any) -> str:
+    return "a day" if result.cost_per == "day" else "an hour"
+
+
+def saving(result: Any) -> str:
+    """Against today's split, by the same formula."""
+    if result.current_cost is None or result.cost is None:
+        return ""
+    gain = result.current_cost - result.cost
+    if abs(gain) <= 1e-9 * abs(result.cost):
+        return "It costs the same as today's split."
+    share = f" ({percent(abs(gain / result.current_cost))})" if result.current_cost > 0 else ""
+    if gain > 0:
+        return f"It saves {amount(gain)} {per(result)}{share} on today's split."
+    return f"It costs {amount(-gain)} {per(result)}{share} more than today's split."
+
+
+def standing(result: Any) -> str:
+    """What the status means."""
+    if result.status == "optimal":
+        return "No plan is more than 0.01% cheaper in the model; that is proven."
+    if result.status == "evaluated":
+        return "This is a given plan, not an optimised one."
+    if result.gap is not None:
+        return f"This is the best plan found. The best possible is at most {percent(result.gap)} cheaper."
+    return "This is the best plan found; nothing proves that none is cheaper."

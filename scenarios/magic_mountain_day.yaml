@@ -1,0 +1,24 @@
+# The twelve coasters through a day with a midday peak, with the rides kept in a table.
+#
+# Facts: capacity and seats in the table are the published design figures, as listed in the public
+# table coaster_db.csv (GitHub, zgrkrtl/rollercoasterdb).
+# Assumptions: demand and its shape, the no-show rate, all costs, today's split and the pass budget.
+name: Magic Mountain, hour by hour
+defaults:
+  abandonment_rate: 0.25
+  abandonment_cost: 40
+  inline_holding_cost: 4
+  offline_holding_cost: -2
+  inline_wait_cost: 2         # guests mind standing twice as much as roaming
+  current_alpha: 0.7
+  alpha_min: 0.2              # the standby line never closes
+  max_offline_wait_minutes: 150
+rides: magic_mountain_rides.csv
+budgets:
+  - {name: passes, of: offline_seats, max: 7000}
+whole_seats: true
+day:
+  opens: "10:00"
+  period_minutes: 60
+  demand: [0.6, 0.9, 1.1, 1.2, 1.2, 1.15, 1.1, 1.05, 1.0, 0.95, 0.85, 0.65]
+  max_alpha_step: 0.3
