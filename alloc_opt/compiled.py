@@ -21,9 +21,7 @@ def _checksum(path: str) -> int:
 def _compile(function: Any, **options: Any) -> Any:
     # Numba notices a change only in a kernel's own file. Naming its cache after the files of the
     # kernels that it imports keeps an upgrade from running stale machine code.
-    imported = {
-        inspect.getfile(value.py_func) for value in function.__globals__.values() if hasattr(value, "py_func")
-    }
+    imported = {inspect.getfile(value.py_func) for value in function.__globals__.values() if hasattr(value, "py_func")}
     function.__qualname__ += f"_{sum(_checksum(path) for path in imported):x}"
     return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
 
@@ -31,6 +29,11 @@ def _compile(function: Any, **options: Any) -> Any:
 def kernel(function: Function) -> Function:
     """Compile to machine code that is cached on disk and releases the GIL."""
     return _compile(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so need not count references to the arrays that it passes on."""
+    return _compile(function, _nrt=False)
 
 
 def inlined(function: Function) -> Function:

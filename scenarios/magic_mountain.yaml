@@ -14,7 +14,7 @@ rides:
   - {name: Tatsu,                 capacity: 1600, seats: 32, arrival_rate: 1680}
   - {name: X2,                    capacity: 1600, seats: 28, arrival_rate: 1700}
   - {name: Goliath,               capacity: 1600, seats: 30, arrival_rate: 1630}
-  - {name: The Riddler's Revenge, capacity: 1610, seats: 32, arrival_rate: 1610}
+  - {name: The Riddler's Revenge, capacity: 1610, seats: 32, arrival_rate: 1625}
   - {name: Full Throttle,         capacity: 800,  seats: 18, arrival_rate: 870}
   - {name: Scream,                capacity: 1440, seats: 32, arrival_rate: 1460}
   - {name: Viper,                 capacity: 1700, seats: 28, arrival_rate: 1530}

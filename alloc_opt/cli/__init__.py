@@ -1,7 +1,15 @@
 """Arguments in, exit code out."""
 
+import gc
+
 
 def main() -> None:
+    # The libraries load a million objects that never become garbage. Searching them at the default
+    # rate, and once more on exit, would take a quarter of a short run.
+    gc.set_threshold(100_000, 10, 100)
     from alloc_opt.cli.commands import app
 
-    app(prog_name="alloc-opt")
+    try:
+        app(prog_name="alloc-opt")
+    finally:
+        gc.freeze()

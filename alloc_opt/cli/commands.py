@@ -29,7 +29,9 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _root(
-    version: Annotated[bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version.")] = False,
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
     debug: flag.Debug = False,
 ) -> None:
     """Split each ride's seats between the standby line and a virtual queue, and check the plan.
@@ -50,7 +52,9 @@ def _folder(out: Path | None, path: Path, scenario: Any, names: tuple[str, ...],
     return folder
 
 
-def _finish(run: Run, result: Any, folder: Path | None, show: Callable[[terminal.Terminal, Any], None], as_json: bool) -> None:
+def _finish(
+    run: Run, result: Any, folder: Path | None, show: Callable[[terminal.Terminal, Any], None], as_json: bool
+) -> None:
     try:
         page = folder and alloc_opt.write_report(result, folder)
     finally:  # the answer is not lost to a full disk
@@ -62,7 +66,9 @@ def _finish(run: Run, result: Any, folder: Path | None, show: Callable[[terminal
         run.err.say(f"Report: {page}")
 
 
-def _plan(run: Run, path: Path, overrides: list[str] | None, steady: bool, out: Path | None, no_report: bool) -> tuple[Any, Path | None]:
+def _plan(
+    run: Run, path: Path, overrides: list[str] | None, steady: bool, out: Path | None, no_report: bool
+) -> tuple[Any, Path | None]:
     from alloc_opt.report.files import PLAN_FILES
 
     scenario = alloc_opt.load(path, overrides or (), steady=steady)
@@ -90,7 +96,13 @@ def solve(
     with Run(debug, as_json) as run:
         scenario, folder = _plan(run, path, overrides, steady, out, no_report)
         result = alloc_opt.solve(
-            scenario, simulate=not no_simulate, seed=seed, arrivals=arrivals, jobs=jobs, time_limit=time_limit, progress=run.progress
+            scenario,
+            simulate=not no_simulate,
+            seed=seed,
+            arrivals=arrivals,
+            jobs=jobs,
+            time_limit=time_limit,
+            progress=run.progress,
         )
         _finish(run, result, folder, terminal.show_plan, as_json)
     if result.status == "infeasible":
@@ -115,15 +127,22 @@ def evaluate(
     """Report on a given plan: today's, or one share on every ride."""
     with Run(debug, as_json) as run:
         scenario, folder = _plan(run, path, overrides, steady, out, no_report)
-        result = alloc_opt.evaluate(scenario, alpha, simulate=not no_simulate, seed=seed, arrivals=arrivals, jobs=jobs, progress=run.progress)
+        result = alloc_opt.evaluate(
+            scenario, alpha, simulate=not no_simulate, seed=seed, arrivals=arrivals, jobs=jobs, progress=run.progress
+        )
         _finish(run, result, folder, terminal.show_plan, as_json)
 
 
 @app.command()
 def sensitivity(
     path: flag.Scenario,
-    vary: Annotated[list[str] | None, Option(metavar="KEY=VALUES", help="Sweep a key over low:high:count, a comma list, or x0.8:x1.2:5.")] = None,
-    sobol: Annotated[int | None, Option(metavar="N", help="Sobol indices from N samples, over the --vary ranges or default ones.")] = None,
+    vary: Annotated[
+        list[str] | None,
+        Option(metavar="KEY=VALUES", help="Sweep a key over low:high:count, a comma list, or x0.8:x1.2:5."),
+    ] = None,
+    sobol: Annotated[
+        int | None, Option(metavar="N", help="Sobol indices from N samples, over the --vary ranges or default ones.")
+    ] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")] = None,
     out: flag.Out = None,
     as_json: flag.Json = False,
@@ -147,7 +166,15 @@ def sensitivity(
             run.on_interrupt = "Interrupted. The finished points are kept, and the same command resumes."
         run.announce_compiling()
         result = alloc_opt.sensitivity(
-            scenario, vary or (), sobol=sobol, seed=seed, jobs=jobs, scheduler=scheduler, time_limit=time_limit, checkpoint=checkpoint, progress=run.progress
+            scenario,
+            vary or (),
+            sobol=sobol,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            time_limit=time_limit,
+            checkpoint=checkpoint,
+            progress=run.progress,
         )
         _finish(run, result, folder, terminal.show_sensitivity, as_json)
         if checkpoint:
@@ -187,7 +214,9 @@ def _column(role: str) -> Any:
 
 @app.command()
 def calibrate(
-    log: Annotated[Path, Argument(metavar="LOG", help="A table of times and posted standby waits in minutes.", readable=False)],
+    log: Annotated[
+        Path, Argument(metavar="LOG", help="A table of times and posted standby waits in minutes.", readable=False)
+    ],
     capacity: Annotated[float, Option(metavar="N", help="Riders per hour.")],
     alpha: Annotated[float, Option(metavar="A", help="The standby share that the ride ran at.")],
     out: Annotated[Path, Option(metavar="FILE", help="The scenario to write.", readable=False)],
@@ -204,7 +233,9 @@ def calibrate(
     wait_column: Annotated[str | None, _column("posted wait")] = None,
     ride_column: Annotated[str | None, _column("ride's name")] = None,
     date_order: Annotated[str | None, Option(metavar="mdy|dmy", help="How to read a date such as 03/04/2026.")] = None,
-    timezone: Annotated[str | None, Option(metavar="ZONE", help="The park's, such as America/New_York, for times in UTC.")] = None,
+    timezone: Annotated[
+        str | None, Option(metavar="ZONE", help="The park's, such as America/New_York, for times in UTC.")
+    ] = None,
     sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None,
     as_json: flag.Json = False,
     debug: flag.Debug = False,
@@ -245,7 +276,11 @@ def calibrate(
 
 @app.command()
 def check(
-    path: flag.Scenario, as_json: flag.Json = False, overrides: flag.Set = None, steady: flag.Steady = False, debug: flag.Debug = False
+    path: flag.Scenario,
+    as_json: flag.Json = False,
+    overrides: flag.Set = None,
+    steady: flag.Steady = False,
+    debug: flag.Debug = False,
 ) -> None:
     """List every problem in the input, and solve nothing."""
     with Run(debug, as_json) as run:
@@ -254,13 +289,18 @@ def check(
         columns = [dict(zip(("header", "key", "read_as"), column, strict=True)) for column in source.columns]
         found = {"columns": columns, "notices": source.notices}
         run.present(
-            scenario, terminal.show_scenario, lambda: json.dumps({"scenario": scenario.model_dump()} | found, indent=1) + "\n"
+            scenario,
+            terminal.show_scenario,
+            lambda: json.dumps({"scenario": scenario.model_dump()} | found, indent=1) + "\n",
         )
         run.err.warn(source.notices, "Notice")
 
 
 @app.command()
-def new(file: Annotated[Path, Argument(metavar="FILE", help="The scenario to write.", readable=False)], debug: flag.Debug = False) -> None:
+def new(
+    file: Annotated[Path, Argument(metavar="FILE", help="The scenario to write.", readable=False)],
+    debug: flag.Debug = False,
+) -> None:
     """Write a commented scenario that solves as it stands."""
     with Run(debug) as run:
         from alloc_opt.report.scenario_files import write_starter

@@ -27,12 +27,13 @@ class Run:
         self.out, self.err = Terminal(sys.stdout), Terminal(sys.stderr)
         self._debug, self._json, self._interrupted = debug or self.debug_all, as_json, False
         self._bar: Any = None
-        self._next_line = time.monotonic() + _QUIET_SECONDS
+        self._handler: Any = None
+        self._next_line: float | None = None
         self.on_interrupt = "Interrupted. Any earlier report is as it was."
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
-            signal.signal(signal.SIGINT, self._interrupt)
+            self._handler = signal.signal(signal.SIGINT, self._interrupt)
         return self
 
     def _interrupt(self, number: int, frame: object) -> None:
@@ -41,6 +42,8 @@ class Run:
 
     def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
         self._clear()
+        if self._handler is not None:
+            signal.signal(signal.SIGINT, self._handler)
         if error is None or isinstance(error, SystemExit):
             return
         if self._debug:
@@ -58,13 +61,18 @@ class Run:
         if isinstance(error, SolverError):
             self.err.say(f"The solver failed. {error}", "red")
         else:
-            self.err.say(f"alloc-opt failed: {type(error).__name__}: {error}. Please report it, with the output of --debug.", "red")
+            self.err.say(
+                f"alloc-opt failed: {type(error).__name__}: {error}. Please report it, with the output of --debug.",
+                "red",
+            )
         raise SystemExit(SOLVER_FAILED)
 
     def announce_compiling(self) -> None:
         from alloc_opt.compiled import before_first_compile
 
-        before_first_compile(lambda: self.progress("Compiling for this machine. That takes about half a minute, once.", 0, 0))
+        before_first_compile(
+            lambda: self.progress("Compiling for this machine. That takes about half a minute, once.", 0, 0)
+        )
 
     def progress(self, label: str, done: float, total: float) -> None:
         """With a total of 0, the label is a message."""
@@ -75,10 +83,14 @@ class Run:
                 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
                 columns = ("{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
-                self._bar = Progress(*columns, console=self.err.console, transient=True, redirect_stdout=False, refresh_per_second=4)
+                self._bar = Progress(
+                    *columns, console=self.err.console, transient=True, redirect_stdout=False, refresh_per_second=4
+                )
                 self._bar.add_task(label)
                 self._bar.start()
             self._bar.update(0, description=label, completed=min(done, 0.999 * total), total=total)
+        elif self._next_line is None:
+            self._next_line = time.monotonic() + _QUIET_SECONDS
         elif time.monotonic() > self._next_line:
             self._next_line = time.monotonic() + _LINE_SECONDS
             self.err.say(f"{label}: {min(done / total, 1):.0%}")

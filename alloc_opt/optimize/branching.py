@@ -40,7 +40,7 @@ class Brancher:
         assert weights is not None
         points = np.array(relaxed.plans)
         mixing = weights[:, None, :] > 0
-        lowest, highest = np.where(mixing, points, np.inf).min(axis=0), np.where(mixing, points, -np.inf).max(axis=0)
+        lowest, highest = (np.where(mixing, points, np.inf).min(axis=0), np.where(mixing, points, -np.inf).max(axis=0))
         spread = (highest - lowest) / np.array([np.ones(len(box)), np.maximum(park.box[:, 3], 1e-300)])
         if spread.max() < 1e-12:
             return ()

@@ -175,7 +175,9 @@ def minimise(queue: Queue, priced: Priced, roots: Array, tolerance: Interval, be
     for root in roots:
         if root[0] <= root[1] and root[2] <= root[3]:
             alpha, extra = (root[0], root[1]), (root[2], root[3])
-            _better(queue, priced, min(max(first_alpha, root[0]), root[1]), min(max(first_extra, root[2]), root[3]), best)
+            _better(
+                queue, priced, min(max(first_alpha, root[0]), root[1]), min(max(first_extra, root[2]), root[3]), best
+            )
             lower, across = _bound(queue, priced, alpha, extra, best, room)
             heapq.heappush(heap, (lower, *alpha, *extra, across))
     set_aside = math.inf  # the least bound of the cells that are too small to split
@@ -207,6 +209,9 @@ def minimise_each(queues: Array, prices: Array, roots: Array, tolerance: Interva
     lower, room = np.empty(len(queues)), np.empty((2, 12, 2))
     for index in range(len(queues)):
         q, p = queues[index], prices[index]
-        queue, priced = Queue(q[0], q[1], q[2], q[3], q[4], q[5], q[6]), Priced(p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7])
+        queue, priced = (
+            Queue(q[0], q[1], q[2], q[3], q[4], q[5], q[6]),
+            Priced(p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7]),
+        )
         lower[index] = minimise(queue, priced, roots[index], tolerance, best[index], room)
     return lower

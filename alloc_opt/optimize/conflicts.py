@@ -62,7 +62,7 @@ def _least_change(feasible: Callable[[Array], Mask], now: Array, loosest: Array,
         middle = (bad + good) / 2
         value = np.maximum(np.exp(middle) - 1e-9, 0)
         works = feasible(value)
-        bad, good, best = np.where(works, bad, middle), np.where(works, middle, good), np.where(works, value, best)
+        bad, good, best = (np.where(works, bad, middle), np.where(works, middle, good), np.where(works, value, best))
     return np.where(possible, best, np.nan)
 
 
@@ -72,7 +72,9 @@ def _remedy(name: str, ride: Rides, key: str, needed: float) -> Remedy:
         return Remedy(_WHOLE_SEATS, True, False)
     if ride.seats and key in ("alpha_min", "alpha_max"):  # a bound between two seats acts as the inner one
         count = needed * ride.seats
-        needed = (math.ceil(count - SEAT_ROUNDING) if key == "alpha_min" else math.floor(count + SEAT_ROUNDING)) / ride.seats
+        needed = (
+            math.ceil(count - SEAT_ROUNDING) if key == "alpha_min" else math.floor(count + SEAT_ROUNDING)
+        ) / ride.seats
     return Remedy(Key("rides", name, key), float(now), rounded(needed, up=needed > now))
 
 
@@ -133,7 +135,8 @@ def _budget_clash(park: Park, deadline: float) -> Clash:
             park = without
     budgets = np.flatnonzero(np.isfinite(park.caps))
     keys = [Key("budgets", park.budget_names[index], "max") for index in budgets]
-    remedies, holding = [], {}
+    remedies = []
+    holding: dict[tuple[int, str], None] = {}
     for index, key in zip(budgets.tolist(), keys, strict=True):
         frugal = replace(park, goal=index, caps=np.where(np.arange(len(park.caps)) == index, np.inf, park.caps))
         try:

@@ -41,7 +41,9 @@ class DaySearch:
             solution = self._solver.solve(start, *self.day.bounds, barrier)
             start_cost = self.day.state(start).cost.sum() if self.day.keeps(start) else math.inf
             if start_cost < (solution.cost if solution else math.inf):  # IPOPT left the start's valley
-                self._found += filter(None, [self._solver.solve(start, *self.day.bounds, 1e-8) or self._solver.solution_at(start)])
+                self._found += filter(
+                    None, [self._solver.solve(start, *self.day.bounds, 1e-8) or self._solver.solution_at(start)]
+                )
             self._found += filter(None, [solution])
 
     def _finished(self, plan: Plan) -> Solution | None:
@@ -80,16 +82,19 @@ class DaySearch:
         if best is None:
             return None
         best = replace(self._tidied(best), shadow_prices=self._solver.shadow_prices(best, low, high))
-        found = self._with_whole_seats(best) if day.park.whole_seats else best
+        found = self._with_whole_seats(best, [plan.alpha for plan in starts]) if day.park.whole_seats else best
         return found and replace(found, iterations=self._solver.iterations, cut_short=self._cut_short)
 
-    def _with_whole_seats(self, fractional: Solution) -> Solution | None:
+    def _with_whole_seats(self, fractional: Solution, guides: list[Array]) -> Solution | None:
         from alloc_opt.optimize.day_seats import choose_day_seats
 
         day, (low, high) = self.day, self.day.bounds
-        whole = choose_day_seats(day, fractional.plan, self._finished, self._deadline)
+        whole = choose_day_seats(day, fractional, guides, self._finished, self._deadline)
         if whole is None:  # a constant α has whole seats as it stands, where no rounding of a finer plan fits
-            for plan in (*(day_starts.gentlest_constant(day, side.extra) for side in (low, high)), Plan(high.alpha, low.extra)):
+            for plan in (
+                *(day_starts.gentlest_constant(day, side.extra) for side in (low, high)),
+                Plan(high.alpha, low.extra),
+            ):
                 whole = whole or self._finished(plan)
         priced = {name: getattr(fractional, name) for name in ("prices", "limit_prices", "shadow_prices", "step_price")}
         return whole and replace(whole, fractional=fractional, **priced)

@@ -1,6 +1,5 @@
 """Why a day has no plan, where that can be proven, and otherwise how near the search came."""
 
-
 import numpy as np
 
 from alloc_opt.optimize import day_starts
@@ -42,7 +41,9 @@ def _seat_budgets(day: DayPark) -> list[Clash]:
         budget = Key("budgets", park.budget_names[index], "max")
         using = (high < 1) & (park.budget_weights[index, 2] > 0)
         bounds = (Key("rides", park.names[ride], "alpha_max") for ride in np.flatnonzero(using))
-        clashes.append(Clash((budget, *bounds), (Remedy(budget, float(park.caps[index]), rounded(least[index], up=True)),)))
+        clashes.append(
+            Clash((budget, *bounds), (Remedy(budget, float(park.caps[index]), rounded(least[index], up=True)),))
+        )
     return clashes
 
 
@@ -71,7 +72,12 @@ def _overflowing(day: DayPark) -> list[Clash]:
         lost = np.where(np.isfinite(room), rides.abandonment_rate * np.minimum(offline, room) * hours, 0.0)
 
     # What the model's whole guests, train corrections and time steps can hide.
-    slack = 2 + rides.seats + np.sqrt(rides.seats * (1 + rides.arrival_scv) * day.arrivals.max(axis=1) / rides.capacity) + lost
+    slack = (
+        2
+        + rides.seats
+        + np.sqrt(rides.seats * (1 + rides.arrival_scv) * day.arrivals.max(axis=1) / rides.capacity)
+        + lost
+    )
     waiting, overflow = rides.opening_queue, np.zeros(len(capacity), bool)
     for arrivals in day.arrivals.T:
         growth = (arrivals - capacity) * hours
@@ -96,9 +102,15 @@ def nearest_miss(day: DayPark) -> tuple[Remedy, ...]:
     for plan in (*plans, Plan(high.alpha, low.extra)):
         means = day.state(plan).means
         used = park.used(means).max(axis=1)
-        needs = [(Key("budgets", park.budget_names[index], "max"), park.caps[index], used[index]) for index in np.flatnonzero(park.over_budget(used))]
+        needs = [
+            (Key("budgets", park.budget_names[index], "max"), park.caps[index], used[index])
+            for index in np.flatnonzero(park.over_budget(used))
+        ]
         for key in LIMIT_KEYS:
             peaks, caps = limit_measure(means, key).max(axis=1), getattr(park.rides, key)
-            needs += [(Key("rides", park.names[index], key), caps[index], peaks[index]) for index in np.flatnonzero(peaks > caps * (1 + TOLERANCE))]
+            needs += [
+                (Key("rides", park.names[index], key), caps[index], peaks[index])
+                for index in np.flatnonzero(peaks > caps * (1 + TOLERANCE))
+            ]
         options.append(tuple(Remedy(key, float(now), rounded(1.001 * needed, up=True)) for key, now, needed in needs))
     return min(options, key=lambda remedies: sum(1 - remedy.now / remedy.needed for remedy in remedies))

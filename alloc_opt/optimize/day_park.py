@@ -59,12 +59,16 @@ class DayPark:
     def state(self, plan: Plan) -> DayState:
         """The plan may have further axes in front, to hold many plans."""
         alpha, extra = np.broadcast_arrays(*plan)
-        path = day_path(self.park.rides, self.clock, self.arrivals.T, np.moveaxis(alpha, -1, 0), np.moveaxis(extra, -1, 0))
+        path = day_path(
+            self.park.rides, self.clock, self.arrivals.T, np.moveaxis(alpha, -1, 0), np.moveaxis(extra, -1, 0)
+        )
         columns = (
             np.stack([getattr(period, name) for period in path.periods], axis=-1)
             for name in ("inline_queue", "offline_queue", "idle")
         )
-        return DayState(PeriodMeans(self.park.rides.take(np.s_[:, None]), alpha, extra, *columns), path.after_close, path.cost)
+        return DayState(
+            PeriodMeans(self.park.rides.take(np.s_[:, None]), alpha, extra, *columns), path.after_close, path.cost
+        )
 
     def moves_too_far(self, plan: Plan) -> bool:
         return bool((np.abs(np.diff(plan.alpha)) > self.max_step + TOLERANCE).any())

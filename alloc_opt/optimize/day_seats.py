@@ -1,87 +1,135 @@
-"""Whole seats for a day: HiGHS picks each ride's seats in each period, near a given plan.
+"""Whole seats for a day: HiGHS picks one whole-day path of seats for each ride.
 
-The day's cost and queues are not sums over periods. So each option's effect is measured alone and added
-up, the chosen plan is checked in full, and the measuring starts anew from there.
+A period's seats change the queues of all later ones, so each path is evaluated in full. Rides add up
+exactly, which makes the choice among paths a linear problem. Its answer then suggests the next paths.
 """
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from alloc_opt.optimize.choice import Row, choose
+from alloc_opt.optimize import day_starts
+from alloc_opt.optimize.choice import choose
 from alloc_opt.optimize.day_park import DayPark
-from alloc_opt.optimize.park import TOLERANCE, Plan, Solution, limit_measure
+from alloc_opt.optimize.park import SEAT_ROUNDING, TOLERANCE, Plan, Solution, quantities
 from alloc_opt.queueing.rides import Array
-from alloc_opt.scenario.schema import LIMIT_KEYS
 
-_ROUNDS = 8
-_MOVES = np.array([0, -1, 1, -2, 2])  # seats, from the nearest whole number
+_ROUNDS = 40
+_PATHS = 400  # in one choice, beyond a few for each ride
+_GAP = 2e-4  # of the cost
 
 
 def choose_day_seats(
-    day: DayPark, fractional: Plan, finish: Callable[[Plan], Solution | None], deadline: float
+    day: DayPark,
+    fractional: Solution,
+    guides: Sequence[Array],
+    finish: Callable[[Plan], Solution | None],
+    deadline: float,
 ) -> Solution | None:
-    """`finish` settles the continuous variables and checks the plan. None if no plan was found."""
-    best, centre, margin = None, fractional, 0.0
-    for attempt in range(_ROUNDS):
-        seconds = min(max((deadline - time.monotonic()) / 4, 2.0), 20.0)
-        chosen = _choose_near(day, centre, margin, seconds)
-        if chosen is None:  # the continuous variables may have to give way
-            chosen = Plan(day.park.on_lattice(centre.alpha, np.floor if attempt % 2 else np.ceil), centre.extra)
-        solution = finish(chosen)
-        if solution is None:
-            margin = 2 * margin + 2e-4
-        elif best and solution.cost > best.cost - 2e-4 * abs(best.cost):
-            return min(best, solution, key=lambda found: found.cost)
-        else:
-            best = solution
-        if best and time.monotonic() > deadline:
-            break
-        centre = solution.plan if solution else chosen
+    """`guides` are further paths of α. `finish` settles the continuous variables and checks the plan."""
+    plan, best = fractional.plan, None
+    simple = np.repeat(day_starts.simple_paths(day), len(plan.alpha), axis=1)
+    paths = np.concatenate([_roundings(day, plan.alpha), np.reshape(guides, (-1, *plan.alpha.shape)), simple])
+    for _ in range(3):  # new extra capacity may allow other seats
+        plan = _descend(day, plan, paths, fractional.prices, deadline)
+        solution = finish(plan)
+        if solution is None or (best and solution.cost > best.cost - _GAP * abs(best.cost)):
+            return min(filter(None, (best, solution)), key=lambda found: found.cost, default=None)
+        if np.array_equal(solution.plan, plan):
+            return solution
+        best, plan, paths = solution, solution.plan, solution.plan.alpha[None]
     return best
 
 
-def _choose_near(day: DayPark, centre: Plan, margin: float, seconds: float) -> Plan | None:
-    """`margin` is a share of each cap on a queue or a wait that is kept free, for the error of adding up."""
-    park, (low, high), periods = day.park, day.bounds, len(day.periods)
-    seats = park.lattice[:, None]
-    values = np.where(seats > 0, (np.round(centre.alpha * seats) + _MOVES[:, None, None]) / np.maximum(seats, 1), centre.alpha)
-    usable = (low.alpha <= values) & (values <= high.alpha) & ((seats > 0) | (_MOVES == 0)[:, None, None])
-    values = np.clip(values, low.alpha, high.alpha)
-    ride, period, move = np.nonzero(usable.transpose(1, 2, 0))
-    alphas = values[move, ride, period]
+def _whole(day: DayPark, paths: Array, others: Array) -> Array:
+    """The nearest allowed paths in whole seats. Rides with no seats keep their α in `others`."""
+    seats = day.park.lattice[:, None]
 
-    # Rides do not affect each other, so one evaluation tries the same move on all of them.
-    alone = np.eye(periods, dtype=bool)[:, None, :]
-    base, tried = day.state(centre), day.state(Plan(np.where(alone, values[:, None], centre.alpha), centre.extra))
+    def nearest(alpha: Array) -> Array:
+        return np.round(alpha * seats) / np.maximum(seats, 1)
 
-    def effect(before: Array, after: Array) -> Array:
-        return after[move, period, ride] - before[ride]
+    return np.where(seats > 0, nearest(day_starts.allowed(day, nearest(paths))), others)
 
-    def rows() -> Iterator[Row]:
-        everything = np.arange(len(ride))
-        for kind, members, size, cap, used in zip(
-            park.budget_kinds, park.members, park.budget_sizes, park.caps, park.used(base.means), strict=True
-        ):
-            change = effect(getattr(base.means, kind), getattr(tried.means, kind)) * members[ride, None]
-            free = 0.0 if kind in ("offline_seats", "spend") else margin  # these add up exactly
-            for when in day.periods:
-                yield everything, change[:, when] / size, (cap * (1 - free) - used[when]) / size + TOLERANCE / 2
-        for key in LIMIT_KEYS:
-            caps, before = getattr(park.rides, key), limit_measure(base.means, key)
-            change = effect(before, limit_measure(tried.means, key))
-            for index in np.flatnonzero(np.isfinite(caps)):
-                own, size = np.flatnonzero(ride == index), max(caps[index], 1e-9)
-                for when in day.periods:
-                    yield own, change[own, when] / size, 1 - margin - before[index, when] / size
-        for index in np.flatnonzero(park.lattice) if math.isfinite(day.max_step) else ():
-            for when in day.periods[1:]:
-                pair = np.flatnonzero((ride == index) & (period >= when - 1) & (period <= when))
-                rise = np.where(period[pair] == when, alphas[pair], -alphas[pair])
-                yield from ((pair, sign * rise, day.max_step + TOLERANCE / 2) for sign in (1, -1))
 
-    gap = 1e-4 * float(np.abs(base.cost).sum())
-    chosen = choose(ride * periods + period, effect(base.cost, tried.cost), rows(), seconds, gap).chosen
-    return None if chosen is None else Plan(alphas[chosen].reshape(centre.alpha.shape), centre.extra)
+def _roundings(day: DayPark, alpha: Array) -> Array:
+    """Each way of rounding, also with a seat or two always left to the line that might be stranded."""
+    seats = np.maximum(day.park.lattice[:, None], 1)
+    counts = [np.floor(alpha * seats + shift) for shift in (0.5, 1 - SEAT_ROUNDING, 0.75, 0.25, SEAT_ROUNDING)]
+    partly = (alpha > 0) & (alpha < 1)
+    kept = [
+        np.where(partly, np.clip(count, spare, np.maximum(seats - spare, spare)), count)
+        for count in counts
+        for spare in (1, 2)
+    ]
+    return np.array(counts + kept) / seats
+
+
+def _moves(day: DayPark, alpha: Array) -> Array:
+    """A seat more or less in one period, or in all from or up to one."""
+    period = np.array(day.periods)
+    times = period[:: math.ceil(len(period) / 24)]
+    stretches = [
+        *(period == time for time in period),
+        *(period >= time for time in times),
+        *(period < time for time in times[2:]),
+    ]
+    seat = 1 / np.maximum(day.park.lattice[:, None], 1)
+    return np.array([alpha + sign * stretch * seat for stretch in stretches for sign in (1, -1)])
+
+
+def _descend(day: DayPark, plan: Plan, paths: Array, prices: Array, deadline: float) -> Plan:
+    cost = math.inf
+    for _ in range(_ROUNDS):
+        paths = _whole(day, np.concatenate([paths, _moves(day, paths[0])]), plan.alpha)
+        alpha, found = _choose(day, paths, plan.extra, prices)
+        stalled = found > cost - _GAP * abs(found) if math.isfinite(found) else np.array_equal(alpha, paths[0])
+        if found <= cost:
+            plan, cost = Plan(alpha, plan.extra), found
+        if stalled or (math.isfinite(cost) and time.monotonic() > deadline):
+            break
+        paths = alpha[None]
+    return plan
+
+
+def _choose(day: DayPark, paths: Array, extra: Array, prices: Array) -> tuple[Array, float]:
+    """The best path for each ride, and their cost. It is infinite if they only come nearest to what is allowed."""
+    park, rides = day.park, np.arange(paths.shape[1])
+    costs, excess, amounts = [], [], []
+    for state in day_starts.states(day, paths, extra):
+        costs.append(state.cost)
+        excess.append(day_starts.limit_excess(state))
+        amounts.append(quantities(state.means))
+    cost, over, amount = np.concatenate(costs), np.concatenate(excess), np.concatenate(amounts, axis=1)
+    priced = cost + np.einsum("bp,bqr,qkrp->kr", prices, park.budget_weights, amount, optimize=True)
+    priced = np.where(over <= over.min(axis=0) + TOLERANCE / 2, priced, np.inf)
+
+    options = []
+    for ride in rides:
+        distinct = np.unique(paths[:, ride], axis=0, return_index=True)[1]
+        ranked = sorted(
+            distinct[np.isfinite(priced[distinct, ride])], key=lambda index: (index > 0, priced[index, ride])
+        )
+        # Beside the best at the prices, the path that takes least of each budget.
+        thrift = np.einsum("bq,qkp->bk", park.budget_weights[:, :, ride], amount[:, ranked, ride])
+        thrifty = [ranked[index] for index in thrift.argmin(axis=1)]
+        options += [(ride, index) for index in dict.fromkeys(ranked[: 8 + _PATHS // len(rides)] + thrifty)]
+    owner, path = np.array(options).T
+    use = (
+        np.einsum("bqo,qop->bpo", park.budget_weights[:, :, owner], amount[:, path, owner])
+        / park.budget_sizes[:, None, None]
+    )
+    everything = np.arange(len(owner))
+    rows = [
+        (everything, row, most + TOLERANCE / 2)
+        for rows, most in zip(use, park.caps / park.budget_sizes, strict=True)
+        for row in rows
+    ]
+    gap = _GAP * float(np.abs(cost[0]).sum())
+    chosen = choose(owner, cost[path, owner], rows, math.inf, gap, nodes=50).chosen
+    allowed = chosen is not None and over.min(axis=0).max() <= TOLERANCE
+    if chosen is None:
+        chosen = choose(owner, cost[path, owner], rows, math.inf, gap, nodes=50, fine=1e6 * gap).chosen
+    taken = np.zeros(len(rides), np.int64) if chosen is None else path[chosen]
+    return paths[taken, rides], float(cost[taken, rides].sum()) if allowed else math.inf

@@ -1,6 +1,7 @@
 """Plans for IPOPT to start a day from. The day's cost has many valleys, mostly one for each switching time."""
 
-from itertools import product
+from collections.abc import Iterator
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -34,17 +35,25 @@ def simple_paths(day: DayPark) -> Array:
     period, times = np.array(day.periods), _switch_times(day)
     shapes = [np.full(len(period), level) for level in np.linspace(0, 1, 21)]
     shapes += [np.where(period < time, a, b) for time in times for a, b in product(_LEVELS, repeat=2) if a != b]
-    shapes += [np.where((first <= period) & (period < last), 0.0, 1.0) for first in times for last in times if first < last]
+    shapes += [
+        np.where((first <= period) & (period < last), 0.0, 1.0) for first in times for last in times if first < last
+    ]
     return np.array(shapes)[:, None, :]
 
 
 def nearby_paths(day: DayPark, alpha: Array) -> Array:
     """The plan moved by a period, or with one stretch, its start or its end given wholly to one line."""
     period, times = np.array(day.periods), [0, *_switch_times(day), len(day.periods)]
-    stretches = [(first <= period) & (period < last) for first, last in zip(times, times[1:], strict=False)]
+    stretches = [(first <= period) & (period < last) for first, last in pairwise(times)]
     stretches += [period < time for time in times[2:]] + [period >= time for time in times[1:-2]]
     moved = [alpha[:, np.clip(period + shift, 0, period[-1])] for shift in (-1, 1)]
     return np.array([alpha, *moved, *(np.where(stretch, level, alpha) for stretch in stretches for level in (0, 1))])
+
+
+def states(day: DayPark, alphas: Array, extra: Array) -> Iterator[DayState]:
+    """Many paths, made allowed, a batch at a time."""
+    for part in filter(len, np.array_split(alphas, 1 + len(alphas) * day.arrivals.size // _CELLS)):
+        yield day.state(Plan(allowed(day, part), extra))
 
 
 @np.errstate(all="ignore")
@@ -52,7 +61,7 @@ def limit_excess(state: DayState) -> Array:
     """By what share each ride passes its limits, summed over the day."""
     means = state.means
     shares = (limit_measure(means, key) / np.maximum(getattr(means.rides, key), 1e-9) - 1 for key in LIMIT_KEYS)
-    return sum(np.maximum(share, 0).sum(axis=-1) for share in shares)
+    return np.sum([np.maximum(share, 0).sum(axis=-1) for share in shares], axis=0)
 
 
 def best_paths(day: DayPark, alphas: Array, extra: Array, prices: Array) -> tuple[Plan, float]:
@@ -61,10 +70,8 @@ def best_paths(day: DayPark, alphas: Array, extra: Array, prices: Array) -> tupl
     A path that breaks a limit is chosen only for want of a better one.
     """
     weights = np.einsum("bp,bqr->qrp", prices, day.park.budget_weights)[:, None]
-    parts = np.array_split(alphas, 1 + len(alphas) * day.arrivals.size // _CELLS)
     costs, excesses = [], []
-    for part in filter(len, parts):
-        state = day.state(Plan(allowed(day, part), extra))
+    for state in states(day, alphas, extra):
         costs.append(state.cost + (weights * quantities(state.means)).sum(axis=(0, -1)))
         excesses.append(limit_excess(state))
     cost, excess = np.concatenate(costs), np.concatenate(excesses)

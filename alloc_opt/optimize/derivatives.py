@@ -188,11 +188,15 @@ def hessian(
                     duals[of_a + k] += by_a * duals[own + k]
             else:
                 for k in range(np.uint64(reach[a])):
-                    duals[of_a + k] += by_a * duals[own + k] + adjoint * (aa * tangents[of_a + k] + ab * tangents[of_b + k])
+                    duals[of_a + k] += by_a * duals[own + k] + adjoint * (
+                        aa * tangents[of_a + k] + ab * tangents[of_b + k]
+                    )
             if code == ADD:
                 for k in range(np.uint64(reach[b])):
                     duals[of_b + k] += duals[own + k]
             elif code <= DIVIDE:
                 for k in range(np.uint64(reach[b])):
-                    duals[of_b + k] += by_b * duals[own + k] + adjoint * (ab * tangents[of_a + k] + bb * tangents[of_b + k])
+                    duals[of_b + k] += by_b * duals[own + k] + adjoint * (
+                        ab * tangents[of_a + k] + bb * tangents[of_b + k]
+                    )
         filled += width * (width + 1) // 2

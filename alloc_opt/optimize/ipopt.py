@@ -133,7 +133,7 @@ class Nlp:
         x = np.clip(solution * unit, low, high)
         multipliers = info["mult_g"] * sizes[0] / sizes[1:]
         rows, columns, entries = self.jacobian(x)
-        slopes = np.bincount(columns, entries * np.concatenate([[1.0], multipliers])[rows], len(x))
+        slopes = np.bincount(columns, entries * np.concatenate([[1.0], multipliers])[rows], len(x)).astype(float)
         converged = info["status"] in _CONVERGED and bool(np.isfinite(info["obj_val"]))
         return Outcome(converged, info["status_msg"].decode(), scaled.iterations, x, multipliers, slopes)
 

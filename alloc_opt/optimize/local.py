@@ -17,7 +17,7 @@ _BINDING = 1e-6  # of a constraint's size
 
 def _lookup(component: Any, *axes: Any) -> list[Any]:
     indices = axes[0] if len(axes) == 1 else product(*axes)
-    return [component[index] if index in component else None for index in indices]
+    return [component[index] if index in component else None for index in indices]  # noqa: SIM401 (no dict)
 
 
 def _gather(values: Array, positions: Indices) -> Array:
@@ -35,7 +35,10 @@ class LocalSolver:
         axes = () if periods is None else (periods,)
         shape = (-1, *map(len, axes))
         self._columns = np.array(
-            [nlp.columns(_lookup(part, park.names, *axes)).reshape(shape) for part in (model.alpha, model.extra_capacity)]
+            [
+                nlp.columns(_lookup(part, park.names, *axes)).reshape(shape)
+                for part in (model.alpha, model.extra_capacity)
+            ]
         )
         self._budget_rows = nlp.rows(_lookup(model.budget, park.budget_names, *axes)).reshape(shape)
         self._limit_rows = {

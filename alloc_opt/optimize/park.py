@@ -145,11 +145,13 @@ class Park:
 
     def used(self, totals: Totals) -> Array:
         """What each budget uses; by period, for a day."""
-        sums = [getattr(totals, kind)[some].sum(axis=0) for kind, some in zip(self.budget_kinds, self.members, strict=True)]
+        sums = [
+            getattr(totals, kind)[some].sum(axis=0) for kind, some in zip(self.budget_kinds, self.members, strict=True)
+        ]
         return np.array(sums).reshape(len(sums), *np.shape(totals.inline_queue)[1:])
 
     def over_budget(self, used: Array) -> Mask:
-        return ~(used.T <= self.caps + TOLERANCE * self.budget_sizes).T
+        return ~(self.caps + TOLERANCE * self.budget_sizes >= used.T).T
 
     def keeps(self, state: Any) -> bool:
         return not self.over_budget(self.used(state)).any() and not over_limits(state).any()

@@ -145,7 +145,7 @@ class Relaxation:
         size = master.size()
         master.turn_to_cost(size)
 
-        best_prices, mix, previous = prices, master.mix(), None
+        best_prices, mix, previous = prices, master.mix(), np.full(1, np.nan)
         for _ in range(_ROUNDS):
             if (solved := master.solve()) is None:
                 break

@@ -17,7 +17,23 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from alloc_opt.errors import InputError
-from alloc_opt.optimize.derivatives import ABS, ADD, AFFINE, ATAN, COS, DIVIDE, EXP, LOG, MULTIPLY, POWER, SIN, SQRT, TANH, VARIABLE, Operations
+from alloc_opt.optimize.derivatives import (
+    ABS,
+    ADD,
+    AFFINE,
+    ATAN,
+    COS,
+    DIVIDE,
+    EXP,
+    LOG,
+    MULTIPLY,
+    POWER,
+    SIN,
+    SQRT,
+    TANH,
+    VARIABLE,
+    Operations,
+)
 from alloc_opt.queueing.rides import Array, Indices
 
 _FUNCTIONS = {"sqrt": SQRT, "exp": EXP, "log": LOG, "abs": ABS, "sin": SIN, "cos": COS, "tanh": TANH, "atan": ATAN}
@@ -187,7 +203,11 @@ class _Recorder:
         term_node, term_row, term_weight = _columns(self._terms)
         by_block = np.argsort(block[term_node], kind="stable")
         operations = Operations(
-            *(column[order] for column in (code, left, right, table[:, 3], table[:, 4])),
+            code[order],
+            left[order],
+            right[order],
+            table[order, 3],
+            table[order, 4],
             np.searchsorted(block[order], edges),
             block_variables,
             np.searchsorted(block[term_node][by_block], edges),

@@ -39,7 +39,11 @@ def choose_seats(search: Search, fractional: Plan | None, deadline: float) -> No
         inside = np.flatnonzero(excess <= ranked[min(len(starts) + room, len(ranked)) - 1])
         outside = base + ranked[len(inside)] if len(inside) < len(ranked) else math.inf
         rows = (
-            (np.arange(len(inside)), (weights[:, rides[inside]] * amounts[:, inside]).sum(axis=0) / size, cap / size + TOLERANCE / 2)
+            (
+                np.arange(len(inside)),
+                (weights[:, rides[inside]] * amounts[:, inside]).sum(axis=0) / size,
+                cap / size + TOLERANCE / 2,
+            )
             for weights, size, cap in zip(park.budget_weights, park.budget_sizes, park.caps, strict=True)
             if math.isfinite(cap)
         )
@@ -60,7 +64,9 @@ def _options(park: Park, guides: list[Plan]) -> tuple[Indices, Plan, Array]:
     """Each option's ride, its α and extra capacity, and its four quantities. All keep their ride's limits."""
     rides, alphas, extras = [], [], []
     guided = np.array(guides).T.tolist()  # by ride: the guides' α, then their extra capacity
-    for ride, ((low, high, least, most), seats) in enumerate(zip(park.box.tolist(), park.lattice.tolist(), strict=True)):
+    for ride, ((low, high, least, most), seats) in enumerate(
+        zip(park.box.tolist(), park.lattice.tolist(), strict=True)
+    ):
         alpha, extra = guided[ride]
         if seats:
             counts = np.arange(round(low * seats), round(high * seats) + 1)

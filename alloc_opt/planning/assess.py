@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from alloc_opt.planning.crosscheck import Effort
 
 
-def effort_of(simulate: bool, seed: int, arrivals: float | None, jobs: int | None, progress: Progress) -> "Effort | None":
+def effort_of(
+    simulate: bool, seed: int, arrivals: float | None, jobs: int | None, progress: Progress
+) -> "Effort | None":
     """Checked before anything is solved."""
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"seed is {shown(seed)}; expected a whole number, at least 0.")
@@ -45,12 +47,22 @@ def assessed(
         rivals = {**rivals, "current": current}
         lacking = ~np.isfinite(current.costs)
         if lacking.any():
-            why = "no current_alpha" if np.isnan(today[lacking]).all() else "no steady state at current_alpha, or none given"
-            warnings.append(f"{listed([names[index] for index in np.flatnonzero(lacking)])}: {why}, so the park has no cost for today.")
+            why = (
+                "no current_alpha"
+                if np.isnan(today[lacking]).all()
+                else "no steady state at current_alpha, or none given"
+            )
+            warnings.append(
+                f"{listed([names[index] for index in np.flatnonzero(lacking)])}: {why}, "
+                "so the park has no cost for today."
+            )
         else:
             fields |= {"current_cost": float(current.costs.sum()), "current_breaks": tuple(current.breaches())}
             if fields["current_breaks"] and not np.array_equal(current.plan, figures.plan):
-                warnings.append(f"Today's plan breaks {listed(fields['current_breaks'])}, so the comparison with it is not like for like.")
+                warnings.append(
+                    f"Today's plan breaks {listed(fields['current_breaks'])}, "
+                    "so the comparison with it is not like for like."
+                )
 
     rides = [RideResult(**row) for row in rows({"name": names} | figures.ride_columns() | columns)]
     warnings += cautions.of_plan(figures, rides)

@@ -30,11 +30,15 @@ def steady_rival(setting: Setting) -> Plan | None:
         solution = best_plan(park, time.monotonic() + 5)
     except (InputError, SolverError):
         return None
-    return solution and setting.constant(*solution.plan)
+    return setting.constant(*solution.plan) if solution else None
 
 
 def best_of(
-    setting: Setting, deadline: float, starts: tuple[Plan | None, ...] = (), progress: Progress = silent, quick: bool = False
+    setting: Setting,
+    deadline: float,
+    starts: tuple[Plan | None, ...] = (),
+    progress: Progress = silent,
+    quick: bool = False,
 ) -> Solution | None:
     """None if it is proven that no plan exists. Raises `SolverError` if none is found.
 

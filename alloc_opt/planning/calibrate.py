@@ -50,7 +50,9 @@ def calibrate(
     values |= ASSUMED | given | {"current_alpha": checked_alpha(alpha)}
     template = validated(Ride, values)
     if seat_share(alpha, seats) < 0.01:
-        raise InputError(f"At alpha {alpha:g} the standby line has next to no seats, so its wait says nothing about demand.")
+        raise InputError(
+            f"At alpha {alpha:g} the standby line has next to no seats, so its wait says nothing about demand."
+        )
     first, last = _date("--from", from_date), _date("--to", to_date)
     named = {"time": time_column, "wait": wait_column, "ride": ride_column}
     columns = {role: header for role, header in named.items() if header is not None}
@@ -101,7 +103,9 @@ def _warnings(ride: Ride, alpha: float, hours: list[FittedHour]) -> Iterator[str
     if missing := [hour.start for hour in hours if not hour.readings]:
         yield f"There is no reading at {listed(missing, 8)}, so demand there only joins up the hours around it."
     short = max(60 * (ride.seats or 1) / ride.capacity, 5)
-    if quiet := [hour.start for hour in hours if hour.median_wait_minutes is not None and hour.median_wait_minutes <= short]:
+    if quiet := [
+        hour.start for hour in hours if hour.median_wait_minutes is not None and hour.median_wait_minutes <= short
+    ]:
         yield f"The wait at {listed(quiet, 8)} is too short to pin demand down; it may be far lower than fitted."
     share = seat_share(alpha, ride.seats)
     if share < 0.98 * alpha:

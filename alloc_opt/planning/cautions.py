@@ -54,20 +54,28 @@ def of_plan(figures: Figures, rides: Sequence[RideResult]) -> Iterator[str]:
     )
     if scenario.day:
         yield from about(
-            lambda given, ride: given.seats and given.service_scv, "trains leave on time in a day plan, so service_scv is ignored."
+            lambda given, ride: given.seats and given.service_scv,
+            "trains leave on time in a day plan, so service_scv is ignored.",
         )
         yield from about(
-            lambda given, ride: any(each.alpha == 0 and each.inline_queue > (given.seats or 5) for each in ride.periods or ()),
+            lambda given, ride: any(
+                each.alpha == 0 and each.inline_queue > (given.seats or 5) for each in ride.periods or ()
+            ),
             "the standby line is closed with guests still in it, who then ride only on spare seats. "
             "Set alpha_min or max_inline_wait_minutes.",
         )
         yield from about(
-            lambda given, ride: any(each.alpha == 1 and each.offline_queue > (given.seats or 5) for each in ride.periods or ()),
+            lambda given, ride: any(
+                each.alpha == 1 and each.offline_queue > (given.seats or 5) for each in ride.periods or ()
+            ),
             "the virtual queue is closed with guests still in it, who then ride only on spare seats. "
             "Set alpha_max or max_offline_wait_minutes.",
         )
     else:
-        yield from about(lambda given, ride: given.demand or given.opening_queue, "demand and opening_queue count only in a day plan.")
+        yield from about(
+            lambda given, ride: given.demand or given.opening_queue,
+            "demand and opening_queue count only in a day plan.",
+        )
     if scenario.whole_seats:
         yield from about(lambda given, ride: not given.seats, "with no seats given, whole_seats does not apply.")
 
@@ -78,13 +86,21 @@ def of_simulation(figures: Figures, rides: Sequence[RideResult], fixed_length: b
     def about(test: Callable[[Simulated], object], text: str) -> Iterator[str]:
         return _about([name for name, simulated in seen.items() if test(simulated)], text)
 
-    yield from _about([ride.name for ride in rides if ride.name not in seen], "not simulated: there are next to no guests, or far too many.")
-    yield from about(lambda each: each.verdict == "differs", "prediction and simulation differ; the cross-check says why.")
-    yield from about(lambda each: not each.warmed_up, "the simulation could not reach a steady state within its effort.")
+    yield from _about(
+        [ride.name for ride in rides if ride.name not in seen],
+        "not simulated: there are next to no guests, or far too many.",
+    )
+    yield from about(
+        lambda each: each.verdict == "differs", "prediction and simulation differ; the cross-check says why."
+    )
+    yield from about(
+        lambda each: not each.warmed_up, "the simulation could not reach a steady state within its effort."
+    )
     wide = {name: each.cost_halfwidth / abs(each.cost) for name, each in seen.items() if not each.precise and each.cost}
     yield from _about(
         list(wide),
-        f"the simulated cost did not reach ±2% within {'the arrivals asked for' if fixed_length else 'the default effort'} "
+        "the simulated cost did not reach ±2% within "
+        f"{'the arrivals asked for' if fixed_length else 'the default effort'} "
         f"(at worst ±{percent(max(wide.values(), default=0))}). Raise --arrivals to narrow it.",
     )
     yield from _broken_in_simulation(figures, rides)
@@ -100,14 +116,21 @@ def _least(ride: RideResult, measure: str) -> list[float]:
 def _broken_in_simulation(figures: Figures, rides: Sequence[RideResult]) -> Iterator[str]:
     park = figures.setting.park
     for key in LIMIT_KEYS:
-        limited = [(rides[index], getattr(park.rides, key)[index]) for index in np.flatnonzero(np.isfinite(getattr(park.rides, key)))]
+        limited = [
+            (rides[index], getattr(park.rides, key)[index])
+            for index in np.flatnonzero(np.isfinite(getattr(park.rides, key))).tolist()
+        ]
         worst = [(ride.name, max(_least(ride, key.removeprefix("max_"))), most) for ride, most in limited]
         yield from _about(
-            [f"{name} (at least {amount(found)} against {exact(most)})" for name, found, most in worst if found > 1.02 * most],
+            [
+                f"{name} (at least {amount(found)} against {exact(most)})"
+                for name, found, most in worst
+                if found > 1.02 * most
+            ],
             f"{key} is exceeded in simulation. Set it lower for a margin.",
         )
     for name, kind, members, cap in zip(park.budget_names, park.budget_kinds, park.members, park.caps, strict=True):
         if kind not in ("offline_seats", "spend"):
-            used = np.sum([_least(rides[index], kind) for index in np.flatnonzero(members)], axis=0).max()
+            used = np.sum([_least(rides[index], kind) for index in np.flatnonzero(members).tolist()], axis=0).max()
             if used > 1.02 * cap:
                 yield f"The budget {name} is exceeded in simulation: at least {amount(used)} against {exact(cap)}."

@@ -13,14 +13,14 @@ from alloc_opt.planning.observed import period_intervals, ride_fields
 from alloc_opt.planning.result import RideResult, Rival, Simulated, SimulatedPark
 from alloc_opt.planning.verdict import judged
 from alloc_opt.progress import Progress
-from alloc_opt.queueing.rides import Array, Mask
+from alloc_opt.queueing.rides import Mask
 from alloc_opt.simulate.experiment import Observed, Request
 from alloc_opt.simulate.replica import Run
 from alloc_opt.simulate.rounds import simulate
 from alloc_opt.simulate.state import Period, System
 
 _NEIGHBOUR = 0.05
-_WARM_UP = 7  # settling times: what is left of the empty start is then under a thousandth
+_WARM_UP = 5  # settling times: under 1% of the empty start is then left, and it goes on fading
 _MOST_FOLLOWED = 100_000  # guests in line; past this, waits come from Little's law
 _LEAST_LOAD = 1e-5  # below this a service time is lost in the clock's rounding
 _MOST_A_DAY = 2e7
@@ -50,9 +50,16 @@ def _run(figures: Figures, index: int) -> Run:
         ride.arrival_scv,
         ride.service_scv,
     )
-    columns = (day.arrivals[index] if day else ride.arrival_rate, ride.capacity + figures.plan.extra[index], figures.plan.alpha[index])
+    columns = (
+        day.arrivals[index] if day else ride.arrival_rate,
+        ride.capacity + figures.plan.extra[index],
+        figures.plan.alpha[index],
+    )
     periods = tuple(Period(*row) for row in np.column_stack(columns).tolist())
-    return Run(system, periods, day.clock.period_hours, round(ride.opening_queue)) if day else Run(system, periods)
+    if day:
+        return Run(system, periods, day.clock.period_hours, round(ride.opening_queue))
+    settling = figures.state.settling_hours[index] + (ride.seats or 1) / ride.capacity
+    return Run(system, periods, warm_up_hours=_WARM_UP * float(settling))
 
 
 def _neighbours(figures: Figures) -> dict[str, Figures]:
@@ -72,22 +79,16 @@ def _steady_contender(figures: Figures, rival: Figures) -> _Contender:
     fits = change <= np.maximum(park.caps - figures.used, 0)[:, None] + TOLERANCE * park.budget_sizes[:, None]
     allowed = fits.all(axis=0) & ~over_limits(rival.state).any(axis=0) & ~rival.out_of_bounds
     differs = (np.abs(rival.plan.alpha - figures.plan.alpha) > 1e-3) | (rival.plan.extra != figures.plan.extra)
-    settles = rival.state.settling_hours <= np.maximum(10 * figures.state.settling_hours, 50)
-    return _Contender(rival, differs & settles & np.isfinite(rival.costs), allowed)
+    return _Contender(rival, differs & np.isfinite(rival.costs), allowed)
 
 
 def _request(figures: Figures, contenders: list[_Contender], index: int) -> Request:
     ride, run = figures.setting.scenario.rides[index], _run(figures, index)
     rivals = [each.figures for each in contenders if each.runs[index]]
-    warm_up = 0.0
-    if not figures.setting.day:
-        slowest = max(each.state.settling_hours[index] for each in (figures, *rivals))
-        warm_up = _WARM_UP * (slowest + (ride.seats or 1) / ride.capacity)
     return Request(
         run,
         (ride.abandonment_cost, ride.inline_holding_cost, ride.offline_holding_cost),
         tuple(_run(rival, index) for rival in rivals),
-        warm_up,
         bool(np.max(figures.state.inline_queue[index] + figures.state.offline_queue[index]) < _MOST_FOLLOWED),
     )
 
@@ -109,11 +110,17 @@ def cross_check(
             for name, other in others.items()
         }
     else:
-        contenders = {name: _steady_contender(figures, other) for name, other in (_neighbours(figures) | dict(others)).items()}
+        contenders = {
+            name: _steady_contender(figures, other) for name, other in (_neighbours(figures) | dict(others)).items()
+        }
     requests = {index: _request(figures, list(contenders.values()), index) for index in range(len(rides))}
     requests = {index: request for index, request in requests.items() if _feasible_to_run(request.run)}
     checked = list(rides)
-    for index, seen in zip(requests, simulate(list(requests.values()), effort.seed, effort.arrivals, effort.jobs, effort.progress), strict=True):
+    for index, seen in zip(
+        requests,
+        simulate(list(requests.values()), effort.seed, effort.arrivals, effort.jobs, effort.progress),
+        strict=True,
+    ):
         names = [name for name, each in contenders.items() if each.runs[index]]
         rivals = [
             Rival(
@@ -124,7 +131,7 @@ def cross_check(
                 cost_difference_halfwidth=difference.halfwidth,
                 allowed=bool(contenders[name].allowed[index]),
             )
-            for name, difference in zip(names, seen.differences, strict=True)
+            for name, difference in ((names[place], found) for place, found in seen.differences.items())
         ]
         checked[index] = _with_simulation(figures, index, rides[index], seen, rivals)
     return checked, _park_total(figures, checked, {name: contenders[name] for name in others})
@@ -141,7 +148,7 @@ def _with_simulation(figures: Figures, index: int, ride: RideResult, seen: Obser
     return ride.model_copy(update=update)
 
 
-def _unchanged(figures: Figures, other: Figures) -> Array:
+def _unchanged(figures: Figures, other: Figures) -> Mask:
     count = len(figures.costs)
     return np.isclose(other.plan, figures.plan, rtol=0, atol=1e-3).all(axis=0).reshape(count, -1).all(axis=1)
 
@@ -153,8 +160,8 @@ def _park_total(figures: Figures, rides: list[RideResult], others: Mapping[Any, 
         return None
     cost, rivals = sum(each.cost for each in simulated), []
     for name, other in others.items():
-        if (other.runs | _unchanged(figures, other.figures)).all():
-            parts = [rival for each in simulated for rival in each.rivals if rival.plan == name]
+        parts = [rival for each in simulated for rival in each.rivals if rival.plan == name]
+        if len(parts) == other.runs.sum() and (other.runs | _unchanged(figures, other.figures)).all():
             difference = sum(part.cost_difference for part in parts)
             rivals.append(
                 Rival(
@@ -166,4 +173,6 @@ def _park_total(figures: Figures, rides: list[RideResult], others: Mapping[Any, 
                     allowed=not other.figures.breaches(),
                 )
             )
-    return SimulatedPark(cost=cost, cost_halfwidth=math.hypot(*(each.cost_halfwidth for each in simulated)), rivals=tuple(rivals))
+    return SimulatedPark(
+        cost=cost, cost_halfwidth=math.hypot(*(each.cost_halfwidth for each in simulated)), rivals=tuple(rivals)
+    )

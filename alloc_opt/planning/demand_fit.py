@@ -61,6 +61,8 @@ def fit_demand(ride: Ride, alpha: float, day: MedianDay) -> Fit:
     lost = ride.abandonment_rate * backlog * (1 - alpha) * ride.inline_wait_cost / blend(rides, alpha)
     start = np.append(np.clip(1 + lost + (np.gradient(backlog) if hours > 1 else 0), 0.05, _MOST_LOAD / 2), backlog[0])
     most = np.append(np.full(hours, _MOST_LOAD), 1e6 / ride.capacity)
-    found = least_squares(lambda x: misses(x[None])[0], np.minimum(start, most), jacobian, (0 * most, most), max_nfev=200).x
+    found = least_squares(
+        lambda x: misses(x[None])[0], np.minimum(start, most), jacobian, (0 * most, most), max_nfev=200
+    ).x
     found = np.append(found[:-1].round(4), round(found[-1] * ride.capacity) / ride.capacity)
     return Fit(found[:-1], round(found[-1] * ride.capacity), waits(found[None])[0])

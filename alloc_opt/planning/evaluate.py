@@ -68,7 +68,9 @@ def _plan(setting: Setting, alpha: Alpha | None) -> Plan:
             plan.alpha[ride_index(setting.scenario, name)] = np.vectorize(checked_alpha)(value)
     elif alpha is not None:
         plan.alpha[:] = checked_alpha(alpha)
-    lacking = [shown(name) for name, shares in zip(setting.park.names, plan.alpha, strict=True) if np.isnan(shares).any()]
+    lacking = [
+        shown(name) for name, shares in zip(setting.park.names, plan.alpha, strict=True) if np.isnan(shares).any()
+    ]
     if lacking:
         raise InputError(f"There is no current_alpha for {listed(lacking)}. Set it in the scenario, or give --alpha.")
     return plan

@@ -66,7 +66,7 @@ class Figures:
     def out_of_bounds(self) -> Mask:
         rides, alpha = self.setting.park.rides, self.plan.alpha.T
         outside = (alpha < rides.alpha_min - 1e-9) | (alpha > rides.alpha_max + 1e-9)
-        outside |= self.plan.extra.T > rides.extra_capacity_max * (1 + 1e-9)
+        outside |= rides.extra_capacity_max * (1 + 1e-9) < self.plan.extra.T
         return np.atleast_2d(outside).any(axis=0)
 
     def breaches(self) -> list[str]:
@@ -80,7 +80,9 @@ class Figures:
             for index in np.flatnonzero(broken.reshape(len(park.names), -1).any(axis=1)):
                 worst, most = np.max(limit_measure(self.state, key)[index]), getattr(park.rides, key)[index]
                 found.append(f"{park.names[index]}'s {key} ({amount(worst)} against {exact(most)})")
-        found += [f"{park.names[index]}'s bounds on alpha or extra capacity" for index in np.flatnonzero(self.out_of_bounds)]
+        found += [
+            f"{park.names[index]}'s bounds on alpha or extra capacity" for index in np.flatnonzero(self.out_of_bounds)
+        ]
         return found + (["max_alpha_step"] if day and day.moves_too_far(self.plan) else [])
 
     def budgets(self) -> list[dict[str, Any]]:
@@ -144,12 +146,14 @@ class Figures:
         periods = [
             tuple(
                 PeriodResult(start=start, **row)
-                for start, row in zip(starts, rows(plain({key: column[ride] for key, column in by_period.items()})), strict=True)
+                for start, row in zip(
+                    starts, rows(plain({key: column[ride] for key, column in by_period.items()})), strict=True
+                )
             )
             for ride in range(len(day.arrivals))
         ]
         alpha = self.plan.alpha
-        constant = (alpha == alpha[:, :1]).all(axis=1)
+        constant, offline_used = (alpha == alpha[:, :1]).all(axis=1), (alpha < 1).any(axis=1)
         # A period counts for a line by its demand and by the line's share of seats.
         inline_weight, offline_weight = alpha * (day.arrivals + 1e-9), (1 - alpha) * (day.arrivals + 1e-9)
         columns = {key: hourly[key].mean(axis=1) for key in ("extra_capacity", "inline_queue", "offline_queue")} | {
@@ -159,7 +163,8 @@ class Figures:
             "after_close_cost": after.cost,
             "inline_wait_minutes": _weighted(hourly["inline_wait_minutes"], inline_weight),
             "offline_wait_minutes": _weighted(hourly["offline_wait_minutes"], offline_weight),
-            "abandonments": hours * hourly["abandonments"].sum(axis=1) + np.maximum(after.abandonments, 0),
+            "abandonments": hours * hourly["abandonments"].sum(axis=1)
+            + np.where(offline_used, np.maximum(after.abandonments, 0), 0),
             "abandonment_probability": np.nan_to_num(_weighted(hourly["abandonment_probability"], offline_weight)),
             "offline_seats": hours * hourly["offline_seats"].sum(axis=1),
         }

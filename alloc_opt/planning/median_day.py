@@ -28,7 +28,9 @@ def _open_hours(day: Indices, hour: Indices, minutes: Array, notices: list[str])
     if usual.sum() > 20:  # some feeds post 0 all night
         asleep = np.bincount(hour, minutes == 0, 24) >= 0.8 * np.bincount(hour, minlength=24)
         if (usual & asleep).any() and (usual & ~asleep).any():
-            notices.append("The log runs round the clock. The night hours, with nearly every wait 0, were taken as closed.")
+            notices.append(
+                "The log runs round the clock. The night hours, with nearly every wait 0, were taken as closed."
+            )
             return usual & ~asleep
     return usual
 
@@ -59,7 +61,9 @@ def median_day(log: Readings, first: dt.date | None, last: dt.date | None) -> Me
     opens, count = _span(_open_hours(day, hour, minutes, notices), means)
     by_hour = [minutes[hour == (opens + offset) % 24] for offset in range(count)]
     if rare := sorted(set(np.unique(hour).tolist()) - {(opens + offset) % 24 for offset in range(count)}):
-        notices.append(f"Left out, as the ride is not usually open then: {listed([f'{each:02d}:00' for each in rare], 8)}.")
+        notices.append(
+            f"Left out, as the ride is not usually open then: {listed([f'{each:02d}:00' for each in rare], 8)}."
+        )
     early = minutes[(hour == opens) & (log.seconds[chosen] % 3600 < 60 * _FIRST_MINUTES)]
     return MedianDay(
         opens,

@@ -20,7 +20,7 @@ def _measures(seen: Observed, tally: Array, areas: Array, cost: Estimate, flow_u
     """`tally` is replica by line by field; `areas` holds each replica's mean queues."""
     if seen.request.follow_guests:
         guests = tally[..., at.RIDERS] + tally[..., at.QUITTERS]
-        hours, lost = tally[..., at.RIDER_HOURS] + tally[..., at.QUITTER_HOURS], tally[:, at.OFFLINE, at.QUITTERS]
+        hours, lost = (tally[..., at.RIDER_HOURS] + tally[..., at.QUITTER_HOURS], tally[:, at.OFFLINE, at.QUITTERS])
     else:  # Little's law
         guests, hours, lost = tally[..., at.JOINED], tally[..., at.AREA], tally[:, at.OFFLINE, at.GAVE_UP]
     wait, queue = ratio_of(60 * hours, guests), mean_of(areas)

@@ -60,11 +60,16 @@ def _steady_holds(figures: Figures, solution: Solution) -> tuple[dict[str, Mask]
         holds[key] = held & (limit_measure(free, key) > most) & (limit_measure(state, key) >= most * (1 - 1e-5))
         holds[key] |= held & (limit_measure(free, key) > most) & (state.cost - freed.cost <= material)
     wants = np.einsum("bqr,qr->br", park.budget_weights, quantities(freed) - quantities(state))
-    for name, more, price, spare in zip(park.budget_names, wants, smooth.prices, park.caps - park.used(state), strict=True):
+    for name, more, price, spare in zip(
+        park.budget_names, wants, smooth.prices, park.caps - park.used(state), strict=True
+    ):
         holds[f"budgets.{name}"] = (state.cost - freed.cost > material) & (more > 0) & ((price > 0) | (more > spare))
     holds["whole_seats"] = np.abs(figures.plan.alpha - alpha) > 1e-6
     pairs = zip(best.tolist(), (figures.costs - free.cost).tolist(), strict=True)
-    return holds, [f" On its own it would take {percent(share)} standby and cost {amount(less)} less." for share, less in pairs]
+    return holds, [
+        f" Left free it would take {percent(share)} standby and cost {amount(less)} an hour less."
+        for share, less in pairs
+    ]
 
 
 def _day_holds(figures: Figures, solution: Solution) -> dict[str, Mask]:
@@ -78,8 +83,12 @@ def _day_holds(figures: Figures, solution: Solution) -> dict[str, Mask]:
         "alpha_max": (rides.alpha_max < 1) & ((alpha >= high.alpha - 1e-4) & (slopes < -pull)).any(axis=1),
     }
     holds |= {key: (prices > 0).any(axis=1) for key, prices in smooth.limit_prices.items()}
-    holds["max_alpha_step"] = (np.abs(np.diff(alpha)) >= day.step_limits[:, None] - 1e-4).any(axis=1) & (day.max_step < 1)
-    for name, kind, members, prices in zip(park.budget_names, park.budget_kinds, park.members, smooth.prices, strict=True):
+    holds["max_alpha_step"] = (np.abs(np.diff(alpha)) >= day.step_limits[:, None] - 1e-4).any(axis=1) & (
+        day.max_step < 1
+    )
+    for name, kind, members, prices in zip(
+        park.budget_names, park.budget_kinds, park.members, smooth.prices, strict=True
+    ):
         holds[f"budgets.{name}"] = members & ((getattr(means, kind) > 1e-6) & (prices > 0)).any(axis=1)
     return holds | {"whole_seats": (np.abs(figures.plan.alpha - alpha) > 1e-3).any(axis=1)}
 
@@ -104,7 +113,9 @@ def _unheld(alpha: Any) -> str:
 
 def ride_reasons(figures: Figures, solution: Solution) -> Columns:
     count = len(figures.costs)
-    holds, without = (_day_holds(figures, solution), [""] * count) if figures.setting.day else _steady_holds(figures, solution)
+    holds, without = (
+        (_day_holds(figures, solution), [""] * count) if figures.setting.day else _steady_holds(figures, solution)
+    )
     names = np.array(list(holds), object)
     held_by = [tuple(names[row]) for row in np.array(list(holds.values())).T]
     reasons = [
@@ -122,7 +133,10 @@ def budget_reason(figures: Figures, index: int, price: float, whole_seats: bool)
         saving = f"One more {one}{' all day' if day else ''} would save {amount(price)} {'a day' if day else 'an hour'}"
         return saving + (", on average: whole seats take it up in steps." if whole_seats else ".")
     if spare > 1e-6 * park.budget_sizes[index]:
-        return f"Not used up: {amount(spare)} {many} are left{' at the peak' if day else ''}. A little more would save nothing."
+        return (
+            f"Not used up: {amount(spare)} {many} are left{' at the peak' if day else ''}. "
+            "A little more would save nothing."
+        )
     return "Used up, but a little more would save nothing."
 
 
@@ -135,7 +149,9 @@ def conflict_of(clash: Clash, first: bool) -> Conflict:
     keys = [str(key) for key in clash.keys]
     changes = [change_in_words(remedy) for remedy in clash.remedies]
     message = f"{listed(keys, 8)} cannot {'be met' if len(keys) == 1 else 'all be met'}"
-    message += "." if first or not any(key.section == "budgets" for key in clash.keys) else ", even with the changes above."
+    message += (
+        "." if first or not any(key.section == "budgets" for key in clash.keys) else ", even with the changes above."
+    )
     if clash.together:
         message += f" These changes together would do, though smaller ones may: {listed(changes, 8)}."
     elif changes:

@@ -30,7 +30,10 @@ class _Pair(NamedTuple):
 
 def _pairs(ride: RideResult, seen: Simulated) -> Iterator[_Pair]:
     yield _Pair("the cost", ride.cost, seen.cost, seen.cost_halfwidth, COST_TOLERANCE)
-    waiting, doubt = seen.inline_queue + seen.offline_queue, seen.inline_queue_halfwidth + seen.offline_queue_halfwidth
+    waiting, doubt = (
+        seen.inline_queue + seen.offline_queue,
+        seen.inline_queue_halfwidth + seen.offline_queue_halfwidth,
+    )
     yield _Pair("the guests waiting", ride.inline_queue + ride.offline_queue, waiting, doubt, OTHER_TOLERANCE)
     for label, line in (("standby", "inline"), ("virtual", "offline")) if not ride.periods else ():
         predicted, simulated = (getattr(each, f"{line}_wait_minutes") for each in (ride, seen))

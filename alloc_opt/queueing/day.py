@@ -6,7 +6,7 @@ next train, or are being served, come on top.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -40,9 +40,7 @@ class Clock(NamedTuple):
 class PeriodMeans(Totals):
     """A ride's means over one period. Costs and flows are per hour, as in steady state."""
 
-    def __init__(
-        self, rides: Rides, alpha: Value, extra: Value, inline: Value, offline: Value, idle: Value
-    ) -> None:
+    def __init__(self, rides: Rides, alpha: Value, extra: Value, inline: Value, offline: Value, idle: Value) -> None:
         self.alpha, self.capacity, self.idle = alpha, rides.capacity + extra, idle
         super().__init__(rides, inline, offline, (1 - alpha) * self.capacity, extra)
 
@@ -140,9 +138,7 @@ class _Ride:
             # Arrivals restore the balance of Theorem 1, but no line shrinks faster than it is served.
             inline_service = keep((seat_share + (1 - seat_share) * idle) * capacity * hours)
             offline_service = keep((1 - seat_share + seat_share * idle) * capacity * hours)
-            least_offline = (self.offline * (1 - exposure * (1 - late)) - offline_service) / (
-                1 + exposure * late
-            )
+            least_offline = (self.offline * (1 - exposure * (1 - late)) - offline_service) / (1 + exposure * late)
             offline = keep(
                 share * backlog
                 + self._stuck(least_offline, share * backlog, backlog, offline_service)
@@ -155,7 +151,7 @@ class _Ride:
             offline_sum = offline_sum + (self.offline + offline) / 2 + passing_offline
             idle_sum = idle_sum + idle
             self._owed = keep(exposure * late * (offline - self.offline - share * (mean - self.mean)))
-            self.mean, self.inline, self.offline, self._passing_offline = mean, inline, offline, passing_offline
+            self.mean, self.inline, self.offline, self._passing_offline = (mean, inline, offline, passing_offline)
         means = (keep(total / steps) for total in (inline_sum, offline_sum, idle_sum))
         return PeriodMeans(rides, alpha, extra, *means)
 
@@ -195,9 +191,21 @@ class _Ride:
                 exposure = rides.abandonment_rate * hours / 2
                 standing = inline - seat_share * capacity * hours
                 width = keep(0.01 * self._width + _SPREAD * capacity * hours)
-                inline_then = keep(_positive(standing + _SPREAD * seat_share * capacity * hours, 0.01 * self._width + seat_share * width, keep))
+                inline_then = keep(
+                    _positive(
+                        standing + _SPREAD * seat_share * capacity * hours,
+                        0.01 * self._width + seat_share * width,
+                        keep,
+                    )
+                )
                 roaming = (offline * (1 - exposure) - capacity * hours + inline - inline_then) / (1 + exposure)
-                offline_then = keep(_positive(roaming + _SPREAD * (1 - seat_share) * capacity * hours, 0.01 * self._width + (1 - seat_share) * width, keep))
+                offline_then = keep(
+                    _positive(
+                        roaming + _SPREAD * (1 - seat_share) * capacity * hours,
+                        0.01 * self._width + (1 - seat_share) * width,
+                        keep,
+                    )
+                )
                 inline_then = keep(inline_then + roaming - offline_then)
             inline_hours = inline_hours + hours * (inline + inline_then) / 2
             offline_hours = offline_hours + hours * (offline + offline_then) / 2
@@ -208,13 +216,13 @@ class _Ride:
 def day_path(
     rides: Rides,
     clock: Clock,
-    arrivals: Sequence[Value],
-    alpha: Sequence[Value],
-    extra: Sequence[Value],
+    arrivals: Value,
+    alpha: Value,
+    extra: Value,
     keep: Keep = lambda value: value,
-    seat_share: Sequence[Value] | None = None,
+    seat_share: Value = None,
 ) -> DayPath:
-    """The day from its opening queue. Each sequence has an item for every period.
+    """The day from its opening queue. Each of the other arguments has an item for every period.
 
     `seat_share` is the standby line's share of service, where whole seats make that differ from α.
     """

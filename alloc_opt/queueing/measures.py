@@ -34,9 +34,7 @@ class Totals:
     @property
     def cost(self) -> Value:
         """Objective (21): (cγ + h_O) Q_O + h_I Q_I."""
-        return offline_unit_cost(self.rides) * self.offline_queue + (
-            self.rides.inline_holding_cost * self.inline_queue
-        )
+        return offline_unit_cost(self.rides) * self.offline_queue + (self.rides.inline_holding_cost * self.inline_queue)
 
     @property
     def spend(self) -> Value:

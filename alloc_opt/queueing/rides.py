@@ -10,7 +10,7 @@ from alloc_opt.scenario.schema import Ride
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
-Mask = NDArray[np.bool_]
+Mask = Any  # an array of booleans, which NumPy's stubs cannot tell from a single one after `any`
 # A float, a NumPy array or a Pyomo expression: the formulas use only arithmetic that all three have.
 Value = Any
 

@@ -51,11 +51,15 @@ def styled() -> Iterator[None]:
         yield
 
 
-def panels(width: float, height: float, count: int = 1, left: float = 0.62, bottom: float = 0.45, top: float = 0.12) -> tuple[Figure, list[Any]]:
+def panels(
+    width: float, height: float, count: int = 1, left: float = 0.62, bottom: float = 0.45, top: float = 0.12
+) -> tuple[Figure, list[Any]]:
     """Axes side by side. Sizes and margins are in inches, fixed because fitting them is slow."""
     figure, each = Figure((width, height)), width / count
     axes = [
-        figure.add_axes(((index * each + left) / width, bottom / height, (each - left - 0.2) / width, 1 - (bottom + top) / height))
+        figure.add_axes(
+            ((index * each + left) / width, bottom / height, (each - left - 0.2) / width, 1 - (bottom + top) / height)
+        )
         for index in range(count)
     ]
     for axis in axes:

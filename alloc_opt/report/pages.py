@@ -24,9 +24,9 @@ def environment() -> Environment:
         loader=PackageLoader("alloc_opt.report"),
         autoescape=True,
         undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: text.printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value,
+        finalize=lambda value: (
+            text.printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+        ),
     )
     helpers = (words.amount, words.percent, words.exact, words.key_in_words, words.listed, words.counted)
     for helper in (*helpers, text.minutes, text.interval, text.seat_rule, text.per, text.saving, text.standing):
@@ -57,12 +57,16 @@ def plan_page(result: Result) -> str:
     with charts.styled():
         figures = [(ride, draw(given, ride)) for given, ride in drawn]
     template = "infeasible.html" if result.status == "infeasible" else "day.html" if scenario.day else "steady.html"
-    return environment().get_template(template).render(
-        result=result,
-        listed=listed,
-        others=[pairs[index] for index in dearest[LISTED_RIDES:FOLDED_RIDES]],
-        figures=figures,
-        **_inputs(scenario, [given for given, _ in listed] or list(scenario.rides[:LISTED_RIDES])),
+    return (
+        environment()
+        .get_template(template)
+        .render(
+            result=result,
+            listed=listed,
+            others=[pairs[index] for index in dearest[LISTED_RIDES:FOLDED_RIDES]],
+            figures=figures,
+            **_inputs(scenario, [given for given, _ in listed] or list(scenario.rides[:LISTED_RIDES])),
+        )
     )
 
 
@@ -79,15 +83,21 @@ def sensitivity_page(result: Any) -> str:
             "tornadoes": [(title, draw.tornado(group[:_BARS])) for title, group in groups.items() if group],
             "frontiers": [(each, draw.frontier_chart(each, result.cost)) for each in result.frontier],
             "sweep_chart": sweep_chart and sweep_chart(result),
-            "sobol_chart": draw.sobol_chart(result.sobol) if result.sobol and result.sobol.indices[0].total is not None else None,
+            "sobol_chart": draw.sobol_chart(result.sobol)
+            if result.sobol and result.sobol.indices[0].total is not None
+            else None,
         }
     scenario = result.provenance.scenario
-    return environment().get_template("sensitivity.html").render(
-        result=result,
-        ranked=[each for group in groups.values() for each in group[:_BARS]],
-        from_zero=[each for each in result.elasticities if each.value == 0 and each.up and each.slope][:_BARS],
-        sweep_rows=SWEEP_ROWS,
-        listed_rides=LISTED_RIDES,
-        **figures,
-        **_inputs(scenario, list(scenario.rides[:LISTED_RIDES])),
+    return (
+        environment()
+        .get_template("sensitivity.html")
+        .render(
+            result=result,
+            ranked=[each for group in groups.values() for each in group[:_BARS]],
+            from_zero=[each for each in result.elasticities if each.value == 0 and each.up and each.slope][:_BARS],
+            sweep_rows=SWEEP_ROWS,
+            listed_rides=LISTED_RIDES,
+            **figures,
+            **_inputs(scenario, list(scenario.rides[:LISTED_RIDES])),
+        )
     )

@@ -32,7 +32,12 @@ def cost_chart(given: Ride, ride: RideResult) -> Markup:
     # Towards α = 1 a busy ride's cost soars, and would flatten all that matters.
     low, high = min(cost.min(), *marked), max(marked)
     margin = 0.15 * (high - low) or 0.1 * abs(high) or 1.0
-    axis.set(xlim=(-0.04, 1.04), ylim=(low - margin / 2, high + margin), xticks=[0, 0.25, 0.5, 0.75, 1], xlabel="Standby share")
+    axis.set(
+        xlim=(-0.04, 1.04),
+        ylim=(low - margin / 2, high + margin),
+        xticks=[0, 0.25, 0.5, 0.75, 1],
+        xlabel="Standby share",
+    )
     as_percent(axis.xaxis)
     return svg(figure, f"The hourly cost of {ride.name} against its standby share")
 
@@ -48,7 +53,9 @@ def _lines(axis: Any, periods: tuple[PeriodResult, ...], measure: str, doubt: st
         if np.isfinite(mean).any():  # the outline keeps a narrow interval visible
             low, high = np.repeat(mean - halfwidth, 2), np.repeat(mean + halfwidth, 2)
             axis.fill_between(np.repeat(edges, 2)[1:-1], low, high, color=colour, alpha=0.3, linewidth=2.5)
-        axis.plot(edges[:-1] + 0.5, _series(periods, f"{line}_{measure}"), ".-", color=colour, markersize=4, linewidth=1.2)
+        axis.plot(
+            edges[:-1] + 0.5, _series(periods, f"{line}_{measure}"), ".-", color=colour, markersize=4, linewidth=1.2
+        )
     axis.set_ylim(0, None)
 
 
@@ -59,7 +66,10 @@ def day_chart(given: Ride, ride: RideResult) -> Markup:
     capacity = given.capacity + _series(periods, "extra_capacity")
     demand.stairs(_series(periods, "arrival_rate"), edges, baseline=None, color=INK, linewidth=1.6)
     demand.stairs(capacity, edges, baseline=None, color=MUTED, linestyle="--", linewidth=1.2)
-    demand.set(title="Demand and capacity (dashed), an hour", ylim=(0, 1.1 * max(capacity.max(), _series(periods, "arrival_rate").max())))
+    demand.set(
+        title="Demand and capacity (dashed), an hour",
+        ylim=(0, 1.1 * max(capacity.max(), _series(periods, "arrival_rate").max())),
+    )
     share.stairs(np.ones(len(periods)), edges, baseline=_series(periods, "alpha"), fill=True, color=VIRTUAL, alpha=0.35)
     share.stairs(_series(periods, "alpha"), edges, fill=True, color=STANDBY, alpha=0.75)
     share.set(title="Standby share of seats", ylim=(0, 1), yticks=[0, 0.5, 1])

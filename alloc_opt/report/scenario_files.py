@@ -33,4 +33,6 @@ def check_fitted_target(path: Path) -> None:
         with path.open(encoding="utf-8", errors="replace") as file:
             text = file.read(100_000) if path.is_file() else "a device"
         if text and not is_unedited(text):
-            raise InputError(f"{path}: this file exists and is not an unedited fit, so it was left as it is. Choose another --out.")
+            raise InputError(
+                f"{path}: this file exists and is not an unedited fit, so it was left as it is. Choose another --out."
+            )

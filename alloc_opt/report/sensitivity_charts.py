@@ -33,16 +33,27 @@ def tornado(inputs: Sequence[Elasticity]) -> Markup:
     axis.barh(range(len(inputs)), sizes, 0.66, color=STANDBY)
     for row, size in enumerate(sizes):
         side = np.sign(size)
-        axis.annotate(f"{'+' * int(size > 0)}{amount(size)}", (size, row), (4 * side, 0), textcoords="offset points", ha="left" if side > 0 else "right", va="center")
+        axis.annotate(
+            f"{'+' * int(size > 0)}{amount(size)}",
+            (size, row),
+            (4 * side, 0),
+            textcoords="offset points",
+            ha="left" if side > 0 else "right",
+            va="center",
+        )
     reach = 1.25 * np.abs(sizes).max()
     axis.set(xlim=(-reach, reach), xlabel="% change in the best cost for each 1% change in the input")
     return svg(figure, "Inputs ranked by their elasticity")
 
 
 def frontier_chart(frontier: Frontier, cost: float) -> Markup:
-    caps, costs, prices = (np.array([getattr(point, name) for point in frontier.points], float) for name in ("max", "cost", "shadow_price"))
+    caps, costs, prices = (
+        np.array([getattr(point, name) for point in frontier.points], float) for name in ("max", "cost", "shadow_price")
+    )
     figure, axes = panels(9, 2.6, 2, top=0.28)
-    for axis, values, now, title in zip(axes, (costs, prices), (cost, frontier.shadow_price), ("Best cost", "Saved by one more unit"), strict=True):
+    for axis, values, now, title in zip(
+        axes, (costs, prices), (cost, frontier.shadow_price), ("Best cost", "Saved by one more unit"), strict=True
+    ):
         axis.plot(caps, values, ".-", color=INK)
         axis.plot(frontier.max, now, "o", color=STANDBY, markersize=8)
         if frontier.worthless_from is not None:
@@ -70,7 +81,11 @@ def sweep_curves(result: Sensitivity) -> Markup:
     (swept,) = result.axes
     points = sorted(result.sweep, key=lambda point: point.values[swept.key])
     points = points[:: -(-len(points) // 2000)]
-    x, cost, kept = np.array([point.values[swept.key] for point in points]), _column(points, "cost"), _column(points, "kept_plan_cost")
+    x, cost, kept = (
+        np.array([point.values[swept.key] for point in points]),
+        _column(points, "cost"),
+        _column(points, "kept_plan_cost"),
+    )
     broken, dot = np.array([bool(point.kept_plan_breaks) for point in points]), "." * (len(points) <= 60)
     figure, (left, right) = panels(9, 4.2, 2, bottom=1.5, top=0.28)
     left.plot(x, cost, f"{dot}-", color=STANDBY, label="replanned")
@@ -78,10 +93,20 @@ def sweep_curves(result: Sensitivity) -> Markup:
     if broken.any():
         left.plot(x[broken], kept[broken], "x", color=ACCENT, label="kept plan breaks a budget or limit")
     if np.isnan(cost).any():
-        left.plot(x[np.isnan(cost)], 0.03 + 0 * x[np.isnan(cost)], "|", color=INK, transform=left.get_xaxis_transform(), label="no plan")
+        left.plot(
+            x[np.isnan(cost)],
+            0.03 + 0 * x[np.isnan(cost)],
+            "|",
+            color=INK,
+            transform=left.get_xaxis_transform(),
+            label="no plan",
+        )
     left.set_title("Cost")
 
-    paths = {name: np.array([point.alpha.get(name) for point in points], float) for name in next((p.alpha for p in points if p.alpha), {})}
+    paths = {
+        name: np.array([point.alpha.get(name) for point in points], float)
+        for name in next((p.alpha for p in points if p.alpha), {})
+    }
     moving = sorted(paths, key=lambda name: np.nanmin(paths[name]) - np.nanmax(paths[name]))[:_MOST_LINES]
     handles = [right.plot(x, paths[name], f"{dot}-")[0] for name in moving]
     names = [label(name, 24) for name in moving]
@@ -89,7 +114,11 @@ def sweep_curves(result: Sensitivity) -> Markup:
     if turns:
         handles.append(right.vlines(turns, 0, 1, color=MUTED, linestyle=":", linewidth=1))
         names.append("a ride switches")
-    right.set(title="Best standby share" + ", of the rides that move most" * (len(paths) > _MOST_LINES), ylim=(-0.04, 1.04), yticks=[0, 0.5, 1])
+    right.set(
+        title="Best standby share" + ", of the rides that move most" * (len(paths) > _MOST_LINES),
+        ylim=(-0.04, 1.04),
+        yticks=[0, 0.5, 1],
+    )
     as_percent(right.yaxis)
     place = {"loc": "upper left", "bbox_to_anchor": (-0.05, -0.2), "fontsize": 8}
     left.legend(**place)
@@ -107,17 +136,31 @@ def sweep_maps(result: Sensitivity) -> Markup:
     points = [result.sweep[index] for index in order]
     figure, axes = panels(9.6, 3.7, 2, left=0.8, top=0.28)
     marks = {
-        "cost": [("_", lambda point: point.cost is None), ("^", lambda point: "all standby" in point.switched.values()), ("v", lambda point: "all virtual" in point.switched.values())],
+        "cost": [
+            ("_", lambda point: point.cost is None),
+            ("^", lambda point: "all standby" in point.switched.values()),
+            ("v", lambda point: "all virtual" in point.switched.values()),
+        ],
         "regret": [("_", lambda point: point.cost is None), ("x", lambda point: bool(point.kept_plan_breaks))],
     }
     for axis, name, title in zip(axes, marks, ("Best cost", "Extra cost of keeping the base plan"), strict=True):
         values = _column(points, name).reshape(len(ys), len(xs))
         image = axis.imshow(np.ma.masked_invalid(values), _SHADES, origin="lower", aspect="auto", interpolation="none")
         if np.isfinite(values).any():
-            figure.colorbar(image, ax=axis, format=axis.yaxis.get_major_formatter(), pad=0.03).outline.set_visible(False)
+            figure.colorbar(image, ax=axis, format=axis.yaxis.get_major_formatter(), pad=0.03).outline.set_visible(
+                False
+            )
         for marker, test in marks[name] if len(points) <= _MOST_MARKED_CELLS else ():
             rows, columns = np.divmod(np.flatnonzero([test(point) for point in points]), len(xs))
-            axis.plot(columns, rows, marker, color=INK, fillstyle="none", markersize=min(6, 110 / max(len(xs), len(ys))), markeredgewidth=0.7)
+            axis.plot(
+                columns,
+                rows,
+                marker,
+                color=INK,
+                fillstyle="none",
+                markersize=min(6, 110 / max(len(xs), len(ys))),
+                markeredgewidth=0.7,
+            )
         for side, grid in ((axis.xaxis, xs), (axis.yaxis, ys)):
             ticks = np.unique(np.linspace(0, len(grid) - 1, 5).round().astype(int))
             side.set_ticks(ticks, [f"{grid[index]:,.5g}" for index in ticks])
@@ -131,7 +174,14 @@ def sobol_chart(sobol: Sobol) -> Markup:
     figure, axis = _ranked([key_in_words(index.key) for index in indices])
     for name, shift, colour in (("first_order", -0.19, STANDBY), ("total", 0.19, VIRTUAL)):
         doubt = np.nan_to_num(_column(indices, f"{name}_halfwidth"))
-        axis.barh(np.arange(len(indices)) + shift, _column(indices, name), 0.36, xerr=doubt, color=colour, error_kw={"linewidth": 0.8})
+        axis.barh(
+            np.arange(len(indices)) + shift,
+            _column(indices, name),
+            0.36,
+            xerr=doubt,
+            color=colour,
+            error_kw={"linewidth": 0.8},
+        )
     axis.set_xlabel("Share of the variance of the best cost")
     as_percent(axis.xaxis)
     return svg(figure, "First-order and total Sobol indices")

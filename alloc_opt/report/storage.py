@@ -68,7 +68,9 @@ def _uninterrupted() -> Iterator[None]:
         yield
         return
     held: list[int] = []
-    previous = {kind: signal.signal(kind, lambda number, frame: held.append(number)) for kind in (signal.SIGINT, signal.SIGTERM)}
+    previous = {
+        kind: signal.signal(kind, lambda number, frame: held.append(number)) for kind in (signal.SIGINT, signal.SIGTERM)
+    }
     try:
         yield
     finally:

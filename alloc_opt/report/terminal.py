@@ -19,7 +19,9 @@ class Terminal:
     """Prints text as it is: no markup, no emoji codes and no control characters."""
 
     def __init__(self, file: IO[str]) -> None:
-        self.console = Console(file=file, markup=False, emoji=False, highlight=False, width=None if file.isatty() else 160)
+        self.console = Console(
+            file=file, markup=False, emoji=False, highlight=False, width=None if file.isatty() else 160
+        )
 
     def say(self, text: str = "", style: str = "") -> None:
         self.console.print(Text(printable(text), style), soft_wrap=True)
@@ -27,7 +29,12 @@ class Terminal:
     def table(self, headers: Sequence[str], rows: Iterable[Sequence[str]], texts: int = 1) -> None:
         table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
         for index, header in enumerate(headers):
-            table.add_column(header, justify="left" if index < texts else "right", overflow="fold", max_width=40 if texts == 1 else None)
+            table.add_column(
+                header,
+                justify="left" if index < texts else "right",
+                overflow="fold",
+                max_width=40 if texts == 1 else None,
+            )
         for row in rows:
             table.add_row(*(Text(printable(cell)) for cell in row))
         self.console.print(table)
@@ -59,7 +66,9 @@ def show_plan(out: Terminal, result: Any) -> None:
     columns: dict[str, Any] = {
         "Ride": lambda given, ride: ride.name,
         "Mean\nstandby" if result.cost_per == "day" else "Standby\nshare": lambda given, ride: percent(ride.alpha),
-        "Standby\nseats": lambda given, ride: "" if ride.inline_seats is None or ride.periods else f"{ride.inline_seats}/{given.seats}",
+        "Standby\nseats": lambda given, ride: (
+            "" if ride.inline_seats is None or ride.periods else f"{ride.inline_seats}/{given.seats}"
+        ),
         "Extra\nriders": lambda given, ride: amount(ride.extra_capacity) if ride.extra_capacity else "",
         "Standby\nminutes": lambda given, ride: minutes(ride.inline_wait_minutes),
         "Virtual\nminutes": lambda given, ride: minutes(ride.offline_wait_minutes),
@@ -94,15 +103,25 @@ def show_sensitivity(out: Terminal, result: Any) -> None:
 def show_quote(out: Terminal, quote: Any) -> None:
     source = {"argument": "as given", "current_alpha": "today's", "plan": "the plan's"}[quote.alpha_from]
     out.say(f"{quote.ride}, at a standby share of {percent(quote.alpha)} ({source})", "bold")
-    out.say("Standby line:  " + ("closed" if quote.inline_wait_minutes is None else f"{minutes(quote.inline_wait_minutes)} minutes"))
-    virtual = f"{minutes(quote.offline_wait_minutes)} minutes, or {minutes(quote.offline_wait_refined_minutes)} allowing for no-shows ahead"
+    out.say(
+        "Standby line:  "
+        + ("closed" if quote.inline_wait_minutes is None else f"{minutes(quote.inline_wait_minutes)} minutes")
+    )
+    virtual = (
+        f"{minutes(quote.offline_wait_minutes)} minutes, "
+        f"or {minutes(quote.offline_wait_refined_minutes)} allowing for no-shows ahead"
+    )
     out.say("Virtual queue: " + ("closed" if quote.offline_wait_minutes is None else virtual))
     out.say(f"The next guest joins the {'standby line' if quote.joins == 'inline' else 'virtual queue'}.")
 
 
 def show_scenario(out: Terminal, scenario: Scenario) -> None:
     day = f", {counted(len(scenario.day.demand), 'period')} from {scenario.day.opens}" if scenario.day else ""
-    out.say(f"{scenario.name}: no problems. {counted(len(scenario.rides), 'ride')}, {counted(len(scenario.budgets), 'budget')}{day}.", "bold")
+    out.say(
+        f"{scenario.name}: no problems. {counted(len(scenario.rides), 'ride')}, "
+        f"{counted(len(scenario.budgets), 'budget')}{day}.",
+        "bold",
+    )
     if scenario.source.columns:
         out.say()
         out.table(["Column", "Key", "How it was read"], scenario.source.columns, texts=3)
@@ -111,10 +130,20 @@ def show_scenario(out: Terminal, scenario: Scenario) -> None:
 def show_calibration(out: Terminal, fit: Any) -> None:
     out.say(f"{fit.scenario.name}: fitted to the median of {counted(fit.days, 'day')}.", "bold")
     rows = (
-        [hour.start, f"{hour.readings:,}", amount(hour.median_wait_minutes), minutes(hour.fitted_wait_minutes), amount(hour.arrival_rate), "" if hour.explained else "unexplained"]
+        [
+            hour.start,
+            f"{hour.readings:,}",
+            amount(hour.median_wait_minutes),
+            minutes(hour.fitted_wait_minutes),
+            amount(hour.arrival_rate),
+            "" if hour.explained else "unexplained",
+        ]
         for hour in fit.hours
     )
     out.table(["Hour", "Readings", "Median wait", "Fitted wait", "Demand", ""], rows)
-    out.say(f"The fitted waits miss the medians by {percent(fit.mean_error)} on average. The opening queue is {amount(fit.scenario.rides[0].opening_queue)} guests.")
+    out.say(
+        f"The fitted waits miss the medians by {percent(fit.mean_error)} on average. "
+        f"The opening queue is {amount(fit.scenario.rides[0].opening_queue)} guests."
+    )
     if fit.assumed:
         out.say(f"Assumed, not measured: {', '.join(fit.assumed)}.")

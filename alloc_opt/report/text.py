@@ -18,7 +18,15 @@ def seat_rule(inline_seats: int | None, seats: int | None) -> str:
 
 
 def minutes(value: float | None) -> str:
-    return "closed" if value is None else f"{value:,.0f}" if value >= 99.95 else f"{value:.1f}" if value >= 0.095 else amount(value)
+    return (
+        "closed"
+        if value is None
+        else f"{value:,.0f}"
+        if value >= 99.95
+        else f"{value:.1f}"
+        if value >= 0.095
+        else f"{value:.1g}"
+    )
 
 
 def interval(value: float | None, halfwidth: float | None) -> str:
@@ -27,7 +35,11 @@ def interval(value: float | None, halfwidth: float | None) -> str:
         return amount(value)
     text = amount(value)
     decimals = len(text.partition(".")[2])
-    return f"{text} ± {halfwidth:,.{decimals}f}" if halfwidth >= 10**-decimals and "e" not in text else f"{text} ± {halfwidth:.1g}"
+    return (
+        f"{text} ± {halfwidth:,.{decimals}f}"
+        if halfwidth >= 10**-decimals and "e" not in text
+        else f"{text} ± {halfwidth:.1g}"
+    )
 
 
 def per(result: Any) -> str:

@@ -12,7 +12,7 @@ from alloc_opt.planning.words import BUDGET_UNITS
 from alloc_opt.report.text import per, saving, standing
 from alloc_opt.scenario.schema import Ride, unit_of
 
-_TEXT, _SENTENCE, _SHARE, _WHOLE, _FINE, _AS_GIVEN = "text", "sentence", "0.0%", "#,##0", "#,##0.00", "General"
+_TEXT, _SENTENCE, _SHARE, _WHOLE, _FINE, _AS_GIVEN = ("text", "sentence", "0.0%", "#,##0", "#,##0.00", "General")
 
 Column = tuple[str, str]  # its header and its number format
 
@@ -21,13 +21,17 @@ class _Book:
     def __init__(self, out: io.BytesIO) -> None:
         self.book = xlsxwriter.Workbook(out, {"in_memory": True})
         self.book.set_properties({"created": dt.datetime(2000, 1, 1)})  # the same plan gives the same bytes
-        self._header = self.book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8EDF5", "bottom": 1})
+        self._header = self.book.add_format(
+            {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8EDF5", "bottom": 1}
+        )
 
     def sheet(self, name: str, columns: Sequence[Column], rows: Iterable[Sequence[Any]]) -> None:
         sheet = self.book.add_worksheet(name)
         sheet.freeze_panes(1, 1)
         sheet.set_row(0, 48)
-        styles = [self.book.add_format({"num_format": "@" if kind in (_TEXT, _SENTENCE) else kind}) for _, kind in columns]
+        styles = [
+            self.book.add_format({"num_format": "@" if kind in (_TEXT, _SENTENCE) else kind}) for _, kind in columns
+        ]
         for index, (header, kind) in enumerate(columns):
             sheet.set_column(index, index, {_TEXT: 26, _SENTENCE: 100}.get(kind, max(14, len(header.split()[0]) + 2)))
             sheet.write_string(0, index, header, self._header)
@@ -65,17 +69,44 @@ def _decision(given: Ride, planned: Any) -> list[Any]:
 
 def _plan(book: _Book, result: Result, pairs: list[Any]) -> None:
     unit = f"per {result.cost_per}"
-    columns = [("Ride", _TEXT), *_DECISION, (f"Passes ({unit})", _WHOLE), (f"No-shows ({unit})", _FINE), ("Give up (of the virtual queue)", _SHARE)]
-    columns += [(f"Cost (money {unit})", _FINE), ("Today's standby share", _SHARE), (f"Today's cost (money {unit})", _FINE), ("Why", _SENTENCE)]
+    columns = [
+        ("Ride", _TEXT),
+        *_DECISION,
+        (f"Passes ({unit})", _WHOLE),
+        (f"No-shows ({unit})", _FINE),
+        ("Give up (of the virtual queue)", _SHARE),
+    ]
+    columns += [
+        (f"Cost (money {unit})", _FINE),
+        ("Today's standby share", _SHARE),
+        (f"Today's cost (money {unit})", _FINE),
+        ("Why", _SENTENCE),
+    ]
     rows = (
-        [ride.name, *_decision(given, ride), ride.offline_seats, ride.abandonments, ride.abandonment_probability, ride.cost, given.current_alpha, ride.current_cost, ride.reason]
+        [
+            ride.name,
+            *_decision(given, ride),
+            ride.offline_seats,
+            ride.abandonments,
+            ride.abandonment_probability,
+            ride.cost,
+            given.current_alpha,
+            ride.current_cost,
+            ride.reason,
+        ]
         for given, ride in pairs
     )
     book.sheet("Plan", columns, rows)
 
 
 def _periods(book: _Book, pairs: list[Any]) -> None:
-    columns = [("Ride", _TEXT), ("From", _AS_GIVEN), ("Passes (in the period)", _WHOLE), *_DECISION, ("Guests arriving (per hour)", _WHOLE)]
+    columns = [
+        ("Ride", _TEXT),
+        ("From", _AS_GIVEN),
+        ("Passes (in the period)", _WHOLE),
+        *_DECISION,
+        ("Guests arriving (per hour)", _WHOLE),
+    ]
     columns += [("Simulated standby wait (minutes)", _FINE), ("Simulated virtual wait (minutes)", _FINE)]
     rows = (
         [ride.name, period.start, period.passes, *_decision(given, period), period.arrival_rate]
@@ -96,7 +127,11 @@ def _cross_check(book: _Book, result: Result) -> None:
     }
     columns = [("Ride", _TEXT), ("Verdict", _AS_GIVEN), ("Closed-form standby share", _SHARE)]
     for title, unit, _ in measures.values():
-        columns += [(f"Predicted {title} ({unit})", _FINE), (f"Simulated {title} ({unit})", _FINE), (f"± at 95% ({unit})", _FINE)]
+        columns += [
+            (f"Predicted {title} ({unit})", _FINE),
+            (f"Simulated {title} ({unit})", _FINE),
+            (f"± at 95% ({unit})", _FINE),
+        ]
 
     def rows() -> Iterator[list[Any]]:
         for ride in result.rides:
@@ -122,7 +157,7 @@ def _notes(result: Result) -> Iterator[tuple[str, str]]:
     yield "Scenario", result.name
     yield "Status", result.status
     if result.cost is not None:
-        yield "Summary", f"The plan costs {result.cost:,.2f} {per(result)}. {saving(result)} {standing(result)}"
+        yield ("Summary", f"The plan costs {result.cost:,.2f} {per(result)}. {saving(result)} {standing(result)}")
     yield from (("Conflict", conflict.message) for conflict in result.conflicts)
     yield from (("Warning", warning) for warning in result.warnings)
     yield "Whole seats", "yes" if scenario.whole_seats else "no"
@@ -139,8 +174,18 @@ def workbook_bytes(result: Result) -> bytes:
         _periods(book, pairs)
     book.sheet(
         "Budgets",
-        [("Budget", _TEXT), ("Unit", _TEXT), ("Limit", _FINE), ("Used", _FINE), (f"Shadow price (money per {result.cost_per} and unit)", "#,##0.0000"), ("What that means", _SENTENCE)],
-        ([each.name, BUDGET_UNITS[each.of][1], each.max, each.used, each.shadow_price, each.explanation] for each in result.budgets),
+        [
+            ("Budget", _TEXT),
+            ("Unit", _TEXT),
+            ("Limit", _FINE),
+            ("Used", _FINE),
+            (f"Shadow price (money per {result.cost_per} and unit)", "#,##0.0000"),
+            ("What that means", _SENTENCE),
+        ],
+        (
+            [each.name, BUDGET_UNITS[each.of][1], each.max, each.used, each.shadow_price, each.explanation]
+            for each in result.budgets
+        ),
     )
     _cross_check(book, result)
     _inputs(book, scenario.rides)

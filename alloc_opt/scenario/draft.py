@@ -83,11 +83,10 @@ class DraftReader:
             value = as_key(value)
         elif key == "opens" and value:
             value = _clock(value)
-        elif key in ("arrival_rate", "capacity", "max") and isinstance(node, Scalar) and node.plain:
-            if re.fullmatch(r"[1-9][0-9]?\.[0-9]{2}0", node.text):
-                self._findings.notices.append(
-                    f"{place}: {key} {node.text} was read as {value:g}. For {1000 * value:g}, leave out the point."
-                )
+        elif key in ("arrival_rate", "capacity", "max") and isinstance(node, Scalar) and _may_be_thousands(node):
+            self._findings.notices.append(
+                f"{place}: {key} {node.text} was read as {value:g}. For {1000 * value:g}, leave out the point."
+            )
         return Located(value, place)
 
     def _convert(self, node: Node, kind: Kind) -> Any:
@@ -176,6 +175,10 @@ class DraftReader:
             self._findings.add(place, 'Expected one text for each option of the table, and "." or "," as decimal.')
             return {}
         return options
+
+
+def _may_be_thousands(node: Scalar) -> bool:
+    return node.plain and bool(re.fullmatch(r"[1-9][0-9]?\.[0-9]{2}0", node.text))
 
 
 def _values(node: Node) -> Iterator[Scalar]:

@@ -72,9 +72,7 @@ class Change(NamedTuple):
 
     def applied_to(self, old: Any) -> Any:
         if isinstance(old, tuple):
-            return tuple(
-                self._one(item) if self.period in (None, index) else item for index, item in enumerate(old)
-            )
+            return tuple(self._one(item) if self.period in (None, index) else item for index, item in enumerate(old))
         return self._one(old)
 
     def _one(self, old: float | None) -> float | None:

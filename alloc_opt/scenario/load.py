@@ -67,7 +67,11 @@ def load(
 
     values = {"name": file.stem.encode("utf-8", "replace").decode()} | _validated(draft, findings)
     source = Source(
-        paths=tuple(paths), hashes=hashes, overrides=tuple(assignments), notices=tuple(findings.notices), columns=tuple(columns)
+        paths=tuple(paths),
+        hashes=hashes,
+        overrides=tuple(assignments),
+        notices=tuple(findings.notices),
+        columns=tuple(columns),
     )
     return Scenario(**values, source=source)
 

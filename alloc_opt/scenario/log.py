@@ -27,7 +27,9 @@ from alloc_opt.scenario.text import tidy
 DAY = 86_400
 _LONGEST_WAIT = 900  # minutes; 999 and the like are codes for a closed ride
 _NO_READING = re.compile(r"|[-–—?.]+|#?n/?a|nan|null|none|missing|unknown", re.IGNORECASE)
-_CLOSED = re.compile(r"0|false|no|n|.*(closed|down|refurb|offline|delay|not ?op|geschlossen|fermé|cerrad).*", re.IGNORECASE)
+_CLOSED = re.compile(
+    r"0|false|no|n|.*(closed|down|refurb|offline|delay|not ?op|geschlossen|fermé|cerrad).*", re.IGNORECASE
+)
 _NO_OFFSET = 1 << 30
 _UNIX_DAY = dt.date(1970, 1, 1).toordinal()
 
@@ -79,7 +81,9 @@ class _Rows:
         if len(row) < self._width:
             row = [*row, *[""] * self._width]
         elif table.delimiter and any(row[len(table.header) :]):
-            self.findings.add(table.place(number), f"This row has {len(row)} cells and the header has {len(table.header)}.")
+            self.findings.add(
+                table.place(number), f"This row has {len(row)} cells and the header has {len(table.header)}."
+            )
             return
         time, wait = row[columns["time"]], row[columns["wait"]]
         if time == "" or time == table.header[columns["time"]]:  # a footer, or files joined with their headers
@@ -93,7 +97,9 @@ class _Rows:
         try:
             minutes = _wait(wait)
         except ValueError:
-            self.findings.add(table.place(number, columns["wait"]), f"The wait is {shown(str(wait))}; expected minutes.")
+            self.findings.add(
+                table.place(number, columns["wait"]), f"The wait is {shown(str(wait))}; expected minutes."
+            )
             return
         if math.isnan(minutes) or ("status" in columns and _CLOSED.fullmatch(as_text(row[columns["status"]]))):
             self.skipped += 1
@@ -129,7 +135,9 @@ def read_log(path: Path, options: LogOptions) -> Readings:
     zone = _zone(options.timezone)
     score = partial(header_score, named=options.columns)
     expected = "columns such as datetime and wait, or those named by --time-column and --wait-column"
-    with open_table(path, score, expected, limits.LOG_BYTES, notices, sheet=options.sheet, sheet_remedy="Name one with --sheet.") as table:
+    with open_table(
+        path, score, expected, limits.LOG_BYTES, notices, sheet=options.sheet, sheet_remedy="Name one with --sheet."
+    ) as table:
         columns = find_columns(table, options.columns)
         rows = _Rows(table, columns, options.ride)
         for number, row in table.rows:
@@ -138,12 +146,18 @@ def read_log(path: Path, options: LogOptions) -> Readings:
     ride = _one_ride(path, rows.rides, options.ride)
     if not rows.minutes:
         raise InputError(f"{path}: there is no usable wait in the column {shown(table.header[columns['wait']])}.")
-    used = ", ".join(f"{shown(table.header[columns[role]])} as the {role}" for role in ("time", "wait", "ride", "status") if role in columns)
+    used = ", ".join(
+        f"{shown(table.header[columns[role]])} as the {role}"
+        for role in ("time", "wait", "ride", "status")
+        if role in columns
+    )
     notices.append(f"Read {used}. {rows.skipped:,} rows with no posted wait, or a closed ride, were left out.")
     converts = zone is not None and min(rows.offset) != _NO_OFFSET
     days = _days(rows, options.date_order, options.dates_matter or converts, notices)
     seconds = DAY * days + np.array(rows.seconds, np.int64)
-    return Readings(ride, _local(seconds, np.array(rows.offset, np.int64), zone, notices), np.array(rows.minutes), notices)
+    return Readings(
+        ride, _local(seconds, np.array(rows.offset, np.int64), zone, notices), np.array(rows.minutes), notices
+    )
 
 
 def _zone(name: str | None) -> ZoneInfo | None:
@@ -169,7 +183,9 @@ def _days(rows: _Rows, stated: str | None, matters: bool, notices: list[str]) ->
     if stated not in (None, "mdy", "dmy"):
         raise InputError(f"--date-order is {shown(stated)}; expected mdy or dmy.")
     if "mdy" in examples and "dmy" in examples:
-        raise InputError(f"{examples['mdy']} has the month first, but {examples['dmy']} has the day first. Expected one order.")
+        raise InputError(
+            f"{examples['mdy']} has the month first, but {examples['dmy']} has the day first. Expected one order."
+        )
     proven = next((order for order in ("mdy", "dmy") if order in examples), None)
     if stated and proven and stated != proven:
         raise InputError(f"{examples[proven]} cannot be read in the order {stated}.")
@@ -181,7 +197,9 @@ def _days(rows: _Rows, stated: str | None, matters: bool, notices: list[str]) ->
     return np.array(rows.day_first if (stated or proven) == "dmy" else rows.month_first, np.int64)
 
 
-def _local(seconds: NDArray[np.int64], offset: NDArray[np.int64], zone: ZoneInfo | None, notices: list[str]) -> NDArray[np.int64]:
+def _local(
+    seconds: NDArray[np.int64], offset: NDArray[np.int64], zone: ZoneInfo | None, notices: list[str]
+) -> NDArray[np.int64]:
     """Times with no offset are local already."""
     aware = offset != _NO_OFFSET
     if zone is not None:
@@ -191,11 +209,15 @@ def _local(seconds: NDArray[np.int64], offset: NDArray[np.int64], zone: ZoneInfo
         shifts = np.array([(start.utcoffset() or dt.timedelta()).total_seconds() for start in starts], np.int64)
         seconds[aware] = utc + shifts[which]
         if not aware.any():
-            notices.append("The times name no offset from UTC, so they were taken as local, and --timezone changed nothing.")
+            notices.append(
+                "The times name no offset from UTC, so they were taken as local, and --timezone changed nothing."
+            )
         return seconds
     counts = Counter(dict(zip(*np.unique(offset[aware], return_counts=True), strict=True)))
     if counts and (max(counts) - min(counts) > 3600 or (0 in counts and not aware.all())):
-        raise InputError("The log's times are in several time zones. Name the park's with --timezone, such as America/New_York.")
+        raise InputError(
+            "The log's times are in several time zones. Name the park's with --timezone, such as America/New_York."
+        )
     if set(counts) == {0}:
         notices.append("The times are in UTC, and so is the day's clock. For the park's own, give --timezone.")
     return seconds

@@ -41,7 +41,10 @@ def header_score(cells: list[str], named: Mapping[str, str]) -> int:
     keys = {as_key(cell) for cell in cells}
     if sum(map(bool, cells)) < 2:
         return 0
-    return sum(as_key(named[role]) in keys if role in named else bool(_candidates(role, cells, set())) for role in ("wait", "time"))
+    return sum(
+        as_key(named[role]) in keys if role in named else bool(_candidates(role, cells, set()))
+        for role in ("wait", "time")
+    )
 
 
 def find_columns(table: Table, named: Mapping[str, str]) -> dict[str, int]:
@@ -64,7 +67,9 @@ def find_columns(table: Table, named: Mapping[str, str]) -> dict[str, int]:
         elif role in ("wait", "time"):
             problems.append(f"{place}: none of {headers} looks like the {role}. Name it with --{role}-column.")
     if "wait" in columns and re.search(r"(?<![a-z])(s|secs?|seconds?|h|hrs?|hours?)\W*$", keys[columns["wait"]]):
-        problems.append(f"{place}: {shown(table.header[columns['wait']])} is not in minutes. Convert the column, and rename it.")
+        problems.append(
+            f"{place}: {shown(table.header[columns['wait']])} is not in minutes. Convert the column, and rename it."
+        )
     if problems:
         raise InputError(*problems)
     return columns

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from alloc_opt.scenario.text import tidy
 
 _CLOCK = re.compile(
-    r"(?:^|(?<=[ T_,]))(?P<hour>[0-9]{1,2})(?:[:h](?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2})(?:[.,][0-9]+)?)?|(?= ?[ap]\.?m))"
+    r"(?:^|(?<=[ T_,]))(?P<hour>[0-9]{1,2})"
+    r"(?:[:h](?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2})(?:[.,][0-9]+)?)?|(?= ?[ap]\.?m))"
     r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<zone>Z|(?:UTC|GMT)?\s*[-+][0-9]{1,2}(?::?[0-9]{2})?|[A-Z]{2,5})?$",
     re.IGNORECASE,
 )
@@ -58,7 +59,9 @@ def _date(text: str) -> Date:
 
 
 @lru_cache(maxsize=1 << 18)
-def _clock(hour: str, minute: str | None, second: str | None, half: str | None, zone: str | None) -> tuple[int, int | None]:
+def _clock(
+    hour: str, minute: str | None, second: str | None, half: str | None, zone: str | None
+) -> tuple[int, int | None]:
     hours, minutes, seconds = int(hour), int(minute or 0), int(second or 0)
     if hours > (12 if half else 35) or minutes > 59 or seconds > 60:
         raise ValueError(hour)

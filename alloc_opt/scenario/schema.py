@@ -90,9 +90,7 @@ class Ride(_Input):
     alpha_max: float = _share("The greatest share of seats for the standby line.", 1.0)
     current_alpha: float | None = _share("Today's standby share, which savings are stated against.", None)
     offline_seat_cost: float = _money("money per seat", "Spend for each virtual seat offered.", 0.0, 0)
-    extra_capacity_max: float = _key(
-        "count", "riders per hour", "Capacity that can be added.", 0.0, ge=0, le=1e9
-    )
+    extra_capacity_max: float = _key("count", "riders per hour", "Capacity that can be added.", 0.0, ge=0, le=1e9)
     extra_capacity_cost: float = _money("money per rider", "Spend for each added rider per hour.", 0.0, 0)
     max_inline_wait_minutes: float | None = _key(
         "count", "minutes", "A limit on the mean standby wait.", None, gt=0, le=1e9
@@ -120,9 +118,7 @@ class Budget(_Input):
     name: str = _key("text", "", "The budget's name.", min_length=1, max_length=500)
     of: BudgetKind = _key("text", "", "What is summed.")
     max: float = _money("the unit of `of`", "The cap.", least=0)
-    rides: tuple[str, ...] | None = _key(
-        "texts", "", "The rides that it covers. Without it, all.", None, min_length=1
-    )
+    rides: tuple[str, ...] | None = _key("texts", "", "The rides that it covers. Without it, all.", None, min_length=1)
 
 
 class Day(_Input):
@@ -143,7 +139,9 @@ class Day(_Input):
             raise InputError(f'The time is {shown(time)}; expected one such as "14:30".')
         period = (_minutes(time) - _minutes(self.opens)) % 1440 // self.period_minutes
         if period >= len(self.demand):
-            raise InputError(f"The ride is closed at {time}; its periods start from {self.opens} to {self.starts()[-1]}.")
+            raise InputError(
+                f"The ride is closed at {time}; its periods start from {self.opens} to {self.starts()[-1]}."
+            )
         return period
 
 

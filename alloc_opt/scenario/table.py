@@ -143,9 +143,7 @@ def _from_workbook(
     book = Workbook(path, limit)
     if sheet is not None and sheet not in book.sheets:
         raise InputError(f"{path}: there is no sheet {shown(sheet)}.{did_you_mean(sheet, book.sheets)}")
-    headers = {
-        name: _best_header(_filled(book.rows(name)), score) for name in ([sheet] if sheet else book.sheets)
-    }
+    headers = {name: _best_header(_filled(book.rows(name)), score) for name in ([sheet] if sheet else book.sheets)}
     candidates = [name for name, (points, _, _) in headers.items() if points]
     # A sheet that only mentions a column or two is no rival to one that has them all.
     candidates = [name for name in candidates if headers[name][0] > 1] or candidates

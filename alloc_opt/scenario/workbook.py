@@ -108,9 +108,7 @@ class Workbook:
         with self._damage_reported(), zipfile.ZipFile(path) as archive:
             size = sum(member.file_size for member in archive.infolist())
             if size > limit:
-                raise InputError(
-                    f"{path}: {size / 1e6:,.0f} MB unpacked is over the limit of {limit / 1e6:,.0f} MB."
-                )
+                raise InputError(f"{path}: {size / 1e6:,.0f} MB unpacked is over the limit of {limit / 1e6:,.0f} MB.")
             if archive.testzip():  # a part that is larger than it claims fails its checksum
                 raise ValueError("a part fails its checksum")
             self._list_sheets(archive)

@@ -2,7 +2,7 @@
 
 import math
 
-from alloc_opt.compiled import kernel
+from alloc_opt.compiled import lean_kernel
 from alloc_opt.simulate import state as at
 from alloc_opt.simulate.rules import (
     choice_weights,
@@ -16,7 +16,7 @@ from alloc_opt.simulate.rules import (
 from alloc_opt.simulate.state import INLINE, OFFLINE, Array, Draws, Lines, Period, System
 
 
-@kernel
+@lean_kernel
 def run_continuous(
     system: System, period: Period, until: float, lines: Lines, log: Array, draws: Draws, tally: Array
 ) -> bool:
@@ -89,5 +89,7 @@ def run_continuous(
         clocks[at.NEXT_ARRIVAL] = (arrival - now) / mean_gap
     lines.cursor[0] = cursor
     close_books(counts[INLINE], tally[INLINE], inline, inline_tail, inline_area, inline_square, inline_riders, 0)
-    close_books(counts[OFFLINE], tally[OFFLINE], offline, offline_tail, offline_area, offline_square, offline_riders, quitters)
+    close_books(
+        counts[OFFLINE], tally[OFFLINE], offline, offline_tail, offline_area, offline_square, offline_riders, quitters
+    )
     return cursor < len(gaps)

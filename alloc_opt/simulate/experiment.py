@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -21,13 +22,13 @@ class Request:
     run: Run
     costs: tuple[float, float, float]  # of a no-show, and of a guest-hour in each line
     rivals: tuple[Run, ...] = ()
-    warm_up_hours: float = 0.0
     follow_guests: bool = True
 
-    @property
+    @cached_property
     def weight(self) -> float:
-        """The effort of one arrival. Continuous service has an event for every rider too."""
-        return 1.0 if self.run.system.seats else 2.0
+        """The effort of one arrival, by how long its events take: a service of its own, or giving up."""
+        arrivals, capacity = np.sum(self.run.periods, axis=0)[:2]
+        return (1.0 if self.run.system.seats else 2.5) + 4 * float(1 - capacity / max(arrivals, capacity))
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Observed:
     tallies: Array  # replica by period by line by field
     bins: Array  # of all replicas together
     period_costs: Array  # replica by period, per unit
-    differences: tuple[Estimate, ...]  # each rival's cost less the plan's
+    differences: dict[int, Estimate]  # a rival's cost less the plan's, if its warm-up could be afforded
     warmed_up: bool
 
     @property
@@ -49,50 +50,60 @@ class Observed:
 
 class Experiment:
     def __init__(self, request: Request, key: tuple[int, ...], allowance: float) -> None:
-        """The allowance is the effort that the ride can count on. Warm-up takes at most half of it."""
+        """The allowance is the effort that the ride can count on. Warm-ups take only part of it."""
         self.request, self._key = request, key
-        run, plans = request.run, 1 + len(request.rivals)
-        affordable = allowance / (request.weight * plans * run.arrivals_per_unit)
-        overhead = max(request.warm_up_hours, 20_000 / run.arrivals_per_unit, 1.0 if run.period_hours else 0.0)
-        self.size = next((size for size in (16, 8) if size * overhead <= affordable / 3), 4)
-        self._warm_up = min(request.warm_up_hours, affordable / 2 / self.size)
+        run = request.run
+        affordable = allowance / (request.weight * run.arrivals_per_unit)
+        overhead = max(run.warm_up_hours, 50_000 / run.arrivals_per_unit, 1.0 if run.period_hours else 0.0)
+        self.size = next((size for size in (16, 12, 8) if size * overhead <= affordable / 4), 4)
+        # Paired differences vary so little that in steady state a few replicas do.
+        self._pairs = self.size if run.period_hours else max(self.size // 3, 4)
+        self._warm_up = min(run.warm_up_hours, affordable / 2 / self.size)
+        self._rivals = {
+            plan: rival
+            for plan, rival in enumerate(request.rivals, 1)
+            if self._pairs * (1 + len(request.rivals)) * max(rival.warm_up_hours, run.warm_up_hours) <= affordable / 2
+        }
+        self._paired_warm_up = max([self._warm_up, *(rival.warm_up_hours for rival in self._rivals.values())])
         self._replicas: dict[tuple[int, int], Replica] = {}
-        self._paired = np.zeros((0, self.size))
+        self._differences: dict[int, Estimate] = {}
         self.units = 0.0
 
     @property
     def effort_per_unit(self) -> float:
         """Of the plan alone in steady state. A day's rivals always run along."""
         request = self.request
-        plans = 1 + len(request.rivals) if request.run.period_hours else 1
+        plans = 1 + len(self._rivals) if request.run.period_hours else 1
         return plans * self.size * request.weight * request.run.arrivals_per_unit
-
-    def whole(self, units: float) -> float:
-        return max(math.ceil(units - 1e-9), 1) if self.request.run.period_hours else units
 
     def extend_to(self, units: float, rivals: bool) -> tuple[list[Task], float]:
         """The tasks that bring each replica to this length, and their effort. Rivals that stop stay stopped."""
-        request, more = self.request, self.whole(units) - self.units
+        run = self.request.run
+        more = (max(math.ceil(units - 1e-9), 1) if run.period_hours else units) - self.units
         if more <= 0:
             return [], 0.0
-        runs = (request.run, *request.rivals) if rivals or request.run.period_hours else (request.run,)
-        length = more + (0.0 if self.units else self._warm_up)
+        copies = [(run, 0, index) for index in range(self.size)]
+        if rivals or run.period_hours:
+            copies += [(rival, plan, index) for plan, rival in self._rivals.items() for index in range(self._pairs)]
+        length = sum(more + (0.0 if self.units else self._warm_up_of(index)) for *_, index in copies)
         self.units += more
-        tasks = [self._task(run, plan, index, more) for plan, run in enumerate(runs) for index in range(self.size)]
-        return tasks, len(tasks) * length * request.weight * request.run.arrivals_per_unit
+        return [self._task(*copy, more) for copy in copies], length * self.request.weight * run.arrivals_per_unit
+
+    def _warm_up_of(self, index: int) -> float:
+        return self._paired_warm_up if index < self._pairs else self._warm_up
 
     def _task(self, run: Run, plan: int, index: int, units: float) -> Task:
         replica, weight = self._replicas.get((plan, index)), self.request.weight
         if replica is None:
             follow = self.request.follow_guests and plan == 0
             replica = self._replicas[plan, index] = Replica(run, (*self._key, index), follow)
-            if self._warm_up:
-                yield from (weight * arrivals for arrivals in replica.extend(self._warm_up))
+            if hours := self._warm_up_of(index):
+                yield from (weight * arrivals for arrivals in replica.extend(hours))
                 replica.forget()
         yield from (weight * arrivals for arrivals in replica.extend(units))
 
     def _tallies(self, plan: int) -> Array:
-        return np.array([self._replicas[plan, index].tally for index in range(self.size)])
+        return np.array([self._replicas[plan, index].tally for index in range(self._pairs if plan else self.size)])
 
     def _period_costs(self, plan: int, counted: bool = True) -> Array:
         """With the no-shows that were counted, or those to be expected from the guest-hours."""
@@ -103,12 +114,13 @@ class Experiment:
         return total / self._replicas[plan, 0].units
 
     def compare(self) -> None:
-        """Note every plan's costs, if all have run equally long."""
-        plans = range(1 + len(self.request.rivals))
-        if self._replicas[plans[-1], 0].units == self._replicas[0, 0].units:
-            # Neighbouring α differ so little that the chance in counted no-shows would drown it.
-            counted = self.request.run.period_hours is not None
-            self._paired = np.array([self._period_costs(plan, counted).sum(axis=1) for plan in plans])
+        """Note the differences from the rivals that have run as long as the plan."""
+        # Neighbouring α differ so little that the chance in counted no-shows would drown it.
+        counted = self.request.run.period_hours is not None
+        for plan in self._rivals:
+            if self._replicas[plan, 0].units == self._replicas[0, 0].units:
+                costs = self._period_costs(plan, counted) - self._period_costs(0, counted)[: self._pairs]
+                self._differences[plan - 1] = mean_of(costs.sum(axis=1))
 
     def wanted_units(self) -> float:
         """The length at which the interval should be narrow enough, with a margin for chance."""
@@ -118,13 +130,12 @@ class Experiment:
         return self.units * min(1.2 * (halfwidth / max(TARGET * abs(cost), 1e-6 * halfwidth)) ** 2, 1e4)
 
     def observed(self) -> Observed:
-        plan, *rivals = self._paired
         return Observed(
             self.request,
             self.units,
             self._tallies(0),
             np.sum([self._replicas[0, index].book.bins for index in range(self.size)], axis=0),
             self._period_costs(0),
-            tuple(mean_of(rival - plan) for rival in rivals),
-            self._warm_up >= self.request.warm_up_hours / 2,
+            self._differences,
+            self._warm_up >= 0.6 * self.request.run.warm_up_hours,
         )

@@ -21,6 +21,7 @@ class Run:
     periods: tuple[Period, ...]
     period_hours: float | None = None  # None in steady state
     opening_queue: int = 0
+    warm_up_hours: float = 0.0
 
     @property
     def arrivals_per_unit(self) -> float:

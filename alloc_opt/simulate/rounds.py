@@ -16,16 +16,20 @@ from alloc_opt.simulate.experiment import Experiment, Observed, Request, Task
 from alloc_opt.simulate.replica import Replica
 from alloc_opt.simulate.state import Array
 
-_LEAST_EFFORT, _MOST_EFFORT = 280e6, 2e9
-_EFFORT_PER_RIDE, _EFFORT_PER_DAY_RIDE = 1e6, 12e6
+_LONE_EFFORT, _LEAST_EFFORT, _MOST_EFFORT = 600e6, 200e6, 2e9
+_EFFORT_PER_RIDE, _EFFORT_PER_DAY_RIDE = 1e6, 25e6
 _PILOT_ARRIVALS, _PILOT_DAYS = 1e6, 400
-_RIVALS_SHARE = 1 / 8  # of a steady-state run: paired differences need far fewer arrivals
+_RIVALS_SHARE = 1 / 6  # of a steady-state run: paired differences need far fewer arrivals
 _GROUP = 48  # rides held in memory together
 _ROUNDS = 4
 
 
 def default_effort(rides: int, day: bool) -> float:
-    return min(max(_LEAST_EFFORT, rides * (_EFFORT_PER_DAY_RIDE if day else _EFFORT_PER_RIDE)), _MOST_EFFORT)
+    """A few rides get enough to reach 2% at full load. A park gets less, so that its report comes in seconds."""
+    return min(
+        max(_LONE_EFFORT / rides**0.5, _LEAST_EFFORT, rides * (_EFFORT_PER_DAY_RIDE if day else _EFFORT_PER_RIDE)),
+        _MOST_EFFORT,
+    )
 
 
 def simulate(

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from alloc_opt.compiled import inlined, kernel
+from alloc_opt.compiled import inlined, lean_kernel
 from alloc_opt.simulate import state as at
 from alloc_opt.simulate.state import GONE, HEAD, LEFT_AT, OFFLINE, QUOTE, Array, Period, System
 
@@ -16,13 +16,13 @@ def duration(generator: Any, scv: float) -> float:
     return scv * generator.standard_gamma(1 / scv) if scv > 1e-12 else 1.0
 
 
-@kernel
+@lean_kernel
 def patience(generator: Any, abandonment_rate: float) -> float:
     """Guest-hours in the virtual queue until the next guest gives up: the process N of (2)."""
     return generator.standard_exponential() / abandonment_rate if abandonment_rate > 0 else math.inf
 
 
-@kernel
+@lean_kernel
 def choice_weights(system: System, period: Period) -> tuple[float, float, float]:
     """a, b and c such that a guest joins inline when a·Q_I + c ≤ b·Q_O.
 
@@ -37,7 +37,7 @@ def choice_weights(system: System, period: Period) -> tuple[float, float, float]
     )
 
 
-@kernel
+@lean_kernel
 def quote_rates(period: Period) -> tuple[float, float]:
     """The hours quoted for each guest ahead, in each line."""
     return 1 / (period.capacity * period.alpha), 1 / (period.capacity * (1 - period.alpha))
@@ -54,7 +54,7 @@ def log_riders(log: Array, line: int, head: int, riders: int, now: float) -> int
     return head
 
 
-@kernel
+@lean_kernel
 def log_quitter(log: Array, counts: Any, tail: int, now: float, generator: Any) -> None:
     """Strike out one guest of the virtual queue, each with the same chance."""
     head = counts[OFFLINE, HEAD]
@@ -67,7 +67,7 @@ def log_quitter(log: Array, counts: Any, tail: int, now: float, generator: Any) 
     counts[OFFLINE, HEAD] = head
 
 
-@kernel
+@lean_kernel
 def close_books(
     counts: Any, tally: Array, waiting: int, tail: int, area: float, square: float, riders: int, quitters: int
 ) -> None:

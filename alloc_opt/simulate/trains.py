@@ -2,7 +2,7 @@
 
 import math
 
-from alloc_opt.compiled import inlined, kernel
+from alloc_opt.compiled import inlined, lean_kernel
 from alloc_opt.simulate import state as at
 from alloc_opt.simulate.rules import choice_weights, close_books, log_quitter, log_riders, patience, quote_rates
 from alloc_opt.simulate.state import INLINE, OFFLINE, Array, Draws, Lines, Period, System
@@ -16,7 +16,7 @@ def board(inline: int, offline: int, seats: int, alpha: float) -> tuple[int, int
     return from_inline, min(offline, seats - from_inline)
 
 
-@kernel
+@lean_kernel
 def run_trains(
     system: System, period: Period, until: float, lines: Lines, log: Array, draws: Draws, tally: Array
 ) -> bool:
@@ -83,5 +83,7 @@ def run_trains(
         clocks[at.NEXT_ARRIVAL] = (arrival - now) / mean_gap
     lines.cursor[0] = cursor
     close_books(counts[INLINE], tally[INLINE], inline, inline_tail, inline_area, inline_square, inline_riders, 0)
-    close_books(counts[OFFLINE], tally[OFFLINE], offline, offline_tail, offline_area, offline_square, offline_riders, quitters)
+    close_books(
+        counts[OFFLINE], tally[OFFLINE], offline, offline_tail, offline_area, offline_square, offline_riders, quitters
+    )
     return cursor < len(gaps)

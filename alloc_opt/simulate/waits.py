@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alloc_opt.compiled import inlined, kernel
+from alloc_opt.compiled import inlined, lean_kernel
 from alloc_opt.simulate import state as at
 from alloc_opt.simulate.state import Array
 
@@ -29,10 +29,11 @@ class Book(NamedTuple):
 
 @inlined
 def _bin(time: float) -> int:
-    return min(max((np.float64(time).view(np.int64) >> _SHIFT) - _FIRST, 0), BINS - 1)
+    bits = int(np.float64(time).view(np.int64))
+    return min(max((bits >> _SHIFT) - _FIRST, 0), BINS - 1)
 
 
-@kernel
+@lean_kernel
 def tally_waits(log: Array, counts: Any, book: Book) -> None:
     """Book the guests who have passed the head of their line."""
     last = len(book.tally) - 2

@@ -32,9 +32,16 @@ def doubts(setting: Setting, solution: Solution, runner: Runner) -> tuple[Doubt,
     affordable = max(_EFFORT // (2 * len(ASSUMED_ERRORS) * runner.effort) - 1, 0)
     dearest = np.argsort(-np.abs(costs), kind="stable")[: affordable if len(costs) > 1 else 1].tolist()
     keys = [Key("rides", "*", field) for field in ASSUMED_ERRORS if len(costs) > 1 and getattr(park.rides, field).any()]
-    keys += [Key("rides", park.names[ride], field) for ride in dearest for field in ASSUMED_ERRORS if getattr(park.rides, field)[ride]]
+    keys += [
+        Key("rides", park.names[ride], field)
+        for ride in dearest
+        for field in ASSUMED_ERRORS
+        if getattr(park.rides, field)[ride]
+    ]
     moves = [(key, sign * ASSUMED_ERRORS[key.field]) for key in keys for sign in (-1, 1)]
-    answers = runner.answers("What to measure", (Point((Change(key, 1 + move, True),), True) for key, move in moves), len(moves))
+    answers = runner.answers(
+        "What to measure", (Point((Change(key, 1 + move, True),), True) for key, move in moves), len(moves)
+    )
     base = mean_alpha(solution.plan)
     steps = [step_of(move, answer, park.names, base) for (_, move), answer in zip(moves, answers, strict=True)]
     found = [

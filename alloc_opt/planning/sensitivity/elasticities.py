@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,7 +35,10 @@ class _Input(NamedTuple):
     def points(self) -> list[tuple[float, Point]]:
         moves = [self.step] if self.value == 0 else [-self.step, self.step]
         return [
-            (move, Point((Change(self.key, move if self.value == 0 else 1 + move, self.value != 0, self.period),), True))
+            (
+                move,
+                Point((Change(self.key, move if self.value == 0 else 1 + move, self.value != 0, self.period),), True),
+            )
             for move in moves
             if move < 0 or not (self.key.field == "alpha_max" and self.value == 1)
         ]
@@ -49,22 +52,32 @@ def step_of(change: float, answer: Answer, names: Sequence[str], base_alpha: Seq
 
 def _steps_from_zero(rides: Rides, key: str) -> Array:
     holding = np.maximum(np.abs(rides.inline_holding_cost), np.abs(rides.offline_holding_cost))
-    sizes = {"alpha_min": 0.5, "abandonment_rate": 0.1, "extra_capacity_max": 0.03 * rides.capacity, "opening_queue": rides.capacity}
+    sizes: dict[str, Any] = {
+        "alpha_min": 0.5,
+        "abandonment_rate": 0.1,
+        "extra_capacity_max": 0.03 * rides.capacity,
+        "opening_queue": rides.capacity,
+    }
     money = dict.fromkeys(("abandonment_cost", "inline_holding_cost", "offline_holding_cost"), holding)
-    return STEP * (sizes | money).get(key, 1.0) * np.ones(len(holding))
+    sizes |= money
+    return STEP * np.ones(len(holding)) * sizes.get(key, 1.0)
 
 
 def _ride_inputs(setting: Setting, solution: Solution, slopes: Slopes) -> Iterator[_Input]:
     park, scenario = setting.park, setting.scenario
     # Near capacity a tenth more demand is another ride altogether, so the step follows the queue's own scale.
-    sharp = np.array([float(f"{share:.1g}") for share in np.clip(0.4 * demand_scale(Figures(setting, solution.plan)), 1e-6, STEP)])
+    sharp = np.array(
+        [float(f"{share:.1g}") for share in np.clip(0.4 * demand_scale(Figures(setting, solution.plan)), 1e-6, STEP)]
+    )
     for key in NUMERIC_RIDE_KEYS:
         values = np.array([getattr(ride, key) for ride in scenario.rides], float)
         given = np.flatnonzero(np.isfinite(values))
         if key == "opening_queue" and not setting.day:
             continue
         slope = np.zeros(len(values)) if key == "current_alpha" else slopes.of_ride_key(key)
-        steps = np.where(values == 0, _steps_from_zero(park.rides, key), sharp if key in ("arrival_rate", "capacity") else STEP)
+        steps = np.where(
+            values == 0, _steps_from_zero(park.rides, key), sharp if key in ("arrival_rate", "capacity") else STEP
+        )
         # A constraint that does not bind changes nothing, and seats come only whole.
         steps = steps * ((slope != 0) | (key in KEY_NAMES)) * (key != "seats")
         for index in given.tolist():
@@ -74,22 +87,39 @@ def _ride_inputs(setting: Setting, solution: Solution, slopes: Slopes) -> Iterat
         if len(scaled) > 1 and key in KEY_NAMES:
             same = len(given) == len(values) and np.ptp(values) == 0
             value_of_all, slope_of_all = (float(values[0]), slope.sum()) if same else (None, None)
-            yield _Input(Key("rides", "*", key), value_of_all, slope_of_all, values[scaled] @ slope[scaled], steps[scaled].min())
+            yield _Input(
+                Key("rides", "*", key), value_of_all, slope_of_all, values[scaled] @ slope[scaled], steps[scaled].min()
+            )
 
 
 def _inputs(setting: Setting, solution: Solution) -> Iterator[_Input]:
     park, day, slopes = setting.park, setting.scenario.day, Slopes(setting, solution)
     yield from _ride_inputs(setting, solution, slopes)
     assert solution.shadow_prices is not None
-    for name, cap, price, size in zip(park.budget_names, park.caps.tolist(), solution.shadow_prices, park.budget_sizes, strict=True):
+    for name, cap, price, size in zip(
+        park.budget_names, park.caps.tolist(), solution.shadow_prices, park.budget_sizes, strict=True
+    ):
         yield _Input(Key("budgets", name, "max"), cap, -price, -price * cap, STEP if cap else 10 * size)
     if day:
         following = np.array([ride.demand is None for ride in setting.scenario.rides])
         for period, demand in enumerate(day.demand):
             response = slopes.of_period(period, following)
-            yield _Input(Key("day", "", "demand"), demand, response / demand if demand else None, response, 0.02 * bool(demand), period)
+            yield _Input(
+                Key("day", "", "demand"),
+                demand,
+                response / demand if demand else None,
+                response,
+                0.02 * bool(demand),
+                period,
+            )
         if (most := day.max_alpha_step) is not None:
-            yield _Input(Key("day", "", "max_alpha_step"), most, -solution.step_price, -solution.step_price * most, STEP * (most < 0.9))
+            yield _Input(
+                Key("day", "", "max_alpha_step"),
+                most,
+                -solution.step_price,
+                -solution.step_price * most,
+                STEP * (most < 0.9),
+            )
 
 
 def elasticities(setting: Setting, solution: Solution, runner: Runner) -> tuple[Elasticity, ...]:

@@ -44,7 +44,11 @@ def _what_to_measure(result: Sensitivity, per: str) -> Iterator[str]:
     breaking = [doubt for doubt in result.measure_first if doubt.breaks_plan]
     for doubt in sorted(breaking, key=lambda doubt: ".*." not in doubt.key)[:2]:
         broken = doubt.up.kept_plan_breaks or doubt.down.kept_plan_breaks
-        side = _worse_side(doubt, True) if not doubt.up.kept_plan_breaks or not doubt.down.kept_plan_breaks else f"{percent(doubt.up.change)} higher"
+        side = (
+            _worse_side(doubt, True)
+            if not doubt.up.kept_plan_breaks or not doubt.down.kept_plan_breaks
+            else f"{percent(doubt.up.change)} higher"
+        )
         yield f"The plan breaks if {key_in_words(doubt.key)} is {side}: it no longer keeps {listed(broken, 2)}."
     if result.measure_first and not costly and not breaking:
         yield "Nothing needs measuring first: within the assumed ranges, replanning would save under 0.1% of the cost."
@@ -57,7 +61,10 @@ def _budget(frontier: Frontier, cost: float, per: str) -> str:
         return f"{name}: one more {one} saves {amount(frontier.shadow_price)} {per}."
     saving = cost - frontier.cost_without
     if saving <= 1e-6 * abs(cost) or enough <= frontier.max:
-        return f"{name} is enough: the plan needs {amount(min(enough, frontier.max))} of its {amount(frontier.max)} {many}. Ask for no more."
+        return (
+            f"{name} is enough: the plan needs {amount(min(enough, frontier.max))} of its "
+            f"{amount(frontier.max)} {many}. Ask for no more."
+        )
     takers = listed([f"{ride} ({percent(share)})" for ride, share in frontier.next_units.items()], 3)
     return (
         f"{name} is worth raising from {amount(frontier.max)} to at most {amount(enough)} {many}, which would save "
@@ -107,7 +114,8 @@ def _sweep(result: Sensitivity, per: str) -> Iterator[str]:
     yield sentence
     turns = [f"{ride} turns {change} between {low:g} and {high:g}" for ride, change, low, high in switches(result)]
     if turns:
-        yield f"As {key_in_words(result.axes[0].key)} rises, {listed(turns, 4)}."
+        more = f"; and {len(turns) - 3:,} more" if len(turns) > 3 else ""
+        yield f"As {key_in_words(result.axes[0].key)} rises: {'; '.join(turns[:3])}{more}."
 
 
 def _sobol(sobol: Sobol, per: str) -> Iterator[str]:

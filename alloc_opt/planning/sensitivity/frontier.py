@@ -27,7 +27,7 @@ def _least_feasible(setting: Setting, budget: int) -> float | None:
         least = best_plan(frugal, deadline_for(setting, 5))
     except SolverError:
         return None
-    return least and rounded(least.cost, up=True)
+    return rounded(least.cost, up=True) if least else None
 
 
 def frontiers(setting: Setting, solution: Solution, runner: Runner) -> tuple[Frontier, ...]:
@@ -45,7 +45,13 @@ def frontiers(setting: Setting, solution: Solution, runner: Runner) -> tuple[Fro
         cap, least = float(park.caps[budget]), _least_feasible(setting, budget)
         enough = None if free.used is None else rounded(free.used, up=True)
         top = 1.15 * (enough or cap) or 1.0
-        start = least if least is not None else 0.0 if park.budget_kinds[budget] in ("offline_seats", "spend") else min(cap, top) / 2
+        start = (
+            least
+            if least is not None
+            else 0.0
+            if park.budget_kinds[budget] in ("offline_seats", "spend")
+            else min(cap, top) / 2
+        )
         grid = {float(f"{value:.4g}") for value in np.linspace(start, top, count)[1:]} | {start, cap, enough or cap}
         rise = (0.1 if park.whole_seats else 0.02) * max((enough or 0) - cap, 0)
         caps = [*sorted(grid), cap + rise]
@@ -61,7 +67,12 @@ def frontiers(setting: Setting, solution: Solution, runner: Runner) -> tuple[Fro
                 cost_without=free.outcome.get("cost"),
                 next_units=_shares(figures, budget, more) if rise > 1e-5 * cap else {},
                 points=tuple(
-                    FrontierPoint(max=value, status=answer.outcome["status"], cost=answer.outcome.get("cost"), shadow_price=answer.shadow_price)
+                    FrontierPoint(
+                        max=value,
+                        status=answer.outcome["status"],
+                        cost=answer.outcome.get("cost"),
+                        shadow_price=answer.shadow_price,
+                    )
                     for value, answer in zip(caps, answers, strict=False)
                 ),
             )

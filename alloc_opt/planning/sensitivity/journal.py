@@ -45,7 +45,9 @@ class Journal:
         return row and Answer(*json.loads(row[0]))
 
     def put(self, points: Sequence[Point], answers: Sequence[Answer]) -> None:
-        rows = [(json.dumps(point), self._inputs, json.dumps(answer)) for point, answer in zip(points, answers, strict=True)]
+        rows = [
+            (json.dumps(point), self._inputs, json.dumps(answer)) for point, answer in zip(points, answers, strict=True)
+        ]
         with self._database as database:
             database.executemany("INSERT OR REPLACE INTO points VALUES (?, ?, ?)", rows)
 

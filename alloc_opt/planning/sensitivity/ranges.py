@@ -30,7 +30,9 @@ class Range(NamedTuple):
 
 def parse_ranges(scenario: Scenario, vary: Vary, sobol: bool) -> list[Range]:
     if isinstance(vary, Mapping):
-        vary = [f"{key}={values if isinstance(values, str) else ','.join(map(str, values))}" for key, values in vary.items()]
+        vary = [
+            f"{key}={values if isinstance(values, str) else ','.join(map(str, values))}" for key, values in vary.items()
+        ]
     ranges: list[Range] = []
     problems = []
     for text in [vary] if isinstance(vary, str) else vary:
@@ -85,7 +87,9 @@ def _parse(scenario: Scenario, text: str) -> Range:
         raise ValueError(f"{key.field} is zero or not set, so multiples of it change nothing; give values.")
     if multiples and key.name != "*" and not isinstance(own[0], tuple):
         multiples, values = False, [own[0] * value for value in values]
-    return Range(key, multiples, tuple(float(f"{value:.14g}") for value in values), ":" not in written or len(parts) > 2)
+    return Range(
+        key, multiples, tuple(float(f"{value:.14g}") for value in values), ":" not in written or len(parts) > 2
+    )
 
 
 def _number(text: str) -> float:

@@ -160,12 +160,14 @@ def _sweep(result: Sensitivity) -> Iterator[Row]:
             "kept_plan_breaks": "; ".join(point.kept_plan_breaks),
             "switched": "; ".join(f"{ride}: {mode}" for ride, mode in point.switched.items()),
         }
-        yield {"point": index} | point.values | {name: getattr(point, name) for name in Outcome.model_fields} | texts
+        yield ({"point": index} | point.values | {name: getattr(point, name) for name in Outcome.model_fields} | texts)
 
 
 def _sweep_alpha(result: Sensitivity) -> Iterator[Row]:
     for index, point in enumerate(result.sweep):
-        yield from ({"point": index} | point.values | {"ride": ride, "alpha": alpha} for ride, alpha in point.alpha.items())
+        yield from (
+            {"point": index} | point.values | {"ride": ride, "alpha": alpha} for ride, alpha in point.alpha.items()
+        )
 
 
 def _sobol(result: Sensitivity) -> Iterator[Row]:

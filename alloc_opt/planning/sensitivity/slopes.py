@@ -35,9 +35,13 @@ class Slopes:
     def _lagrangian(self, rides: Rides, plan: Plan, arrivals: Any = None) -> Array:
         setting, solution = self._setting, self._solution
         park = replace(setting.park, rides=rides)
-        day = setting.day and replace(setting.day, park=park, arrivals=setting.day.arrivals if arrivals is None else arrivals)
+        day = setting.day and replace(
+            setting.day, park=park, arrivals=setting.day.arrivals if arrivals is None else arrivals
+        )
         figures = Figures(replace(setting, park=park, day=day), plan)
-        priced = (np.einsum("b...,bqr->qr...", solution.prices, park.budget_weights) * quantities(figures.state)).sum(axis=0)
+        priced = (np.einsum("b...,bqr->qr...", solution.prices, park.budget_weights) * quantities(figures.state)).sum(
+            axis=0
+        )
         for key, prices in solution.limit_prices.items():
             priced = priced + np.where(prices > 0, prices * limit_measure(figures.state, key), 0.0)
         return figures.costs + self._by_ride(priced)
@@ -53,13 +57,13 @@ class Slopes:
         if key in LIMIT_KEYS:
             return -self._by_ride(solution.limit_prices[key])
         if key == "alpha_min":
-            return self._by_ride(np.where((alpha.T <= value + 1e-6).T, np.maximum(pull.alpha, 0), 0))
+            return self._by_ride(np.where((value + 1e-6 >= alpha.T).T, np.maximum(pull.alpha, 0), 0))
         if key == "alpha_max":
-            return self._by_ride(np.where((alpha.T >= value - 1e-6).T, np.minimum(pull.alpha, 0), 0))
+            return self._by_ride(np.where((value - 1e-6 <= alpha.T).T, np.minimum(pull.alpha, 0), 0))
         if key == "extra_capacity_max":
             return np.where(
                 value > 0,
-                self._by_ride(np.where((extra.T >= value * (1 - 1e-6)).T, np.minimum(pull.extra, 0), 0)),
+                self._by_ride(np.where((value * (1 - 1e-6) <= extra.T).T, np.minimum(pull.extra, 0), 0)),
                 self._first_extra(),
             )
         if key == "seats":
@@ -69,7 +73,9 @@ class Slopes:
         else:
             step = _NUDGE * np.where(value == 0, 1e-2, np.abs(value))
         ends = (value + step, np.where(value == 0, value, value - step))  # zero may be a key's least value
-        high, low = (self._lagrangian(rides._replace(**{key: end}), solution.plan, self._arrivals(key, end)) for end in ends)
+        high, low = (
+            self._lagrangian(rides._replace(**{key: end}), solution.plan, self._arrivals(key, end)) for end in ends
+        )
         return (high - low) / np.where(step > 0, ends[0] - ends[1], 1)
 
     def _arrivals(self, key: str, values: Array) -> Array | None:
@@ -82,7 +88,7 @@ class Slopes:
         step, base = _NUDGE * self._scale * rides.capacity, self._lagrangian(rides, self._solution.plan)
         units = np.eye(alpha.shape[1]) if self._setting.day else [1.0]
         changes = (self._lagrangian(rides, Plan(alpha, extra + np.multiply.outer(step, unit))) - base for unit in units)
-        return sum(np.minimum(change / step, 0) for change in changes)
+        return np.sum([np.minimum(change / step, 0) for change in changes], axis=0)
 
     def of_period(self, period: int, on: Array) -> float:
         """The change in cost for a relative change of one period's demand on the given rides."""

@@ -57,7 +57,7 @@ def sensitivity(
         stack.callback(workers.close)
         starts = (steady_rival(setting), setting.constant(setting.current_alpha)) if setting.day else ()
         solution = best_of(setting, deadline_for(setting, time_limit), starts, progress)
-        job = Job(scenario, solution and solution.plan, time_limit)
+        job = Job(scenario, solution.plan if solution else None, time_limit)
         runner = stack.enter_context(closing(Runner(job, workers, Path(checkpoint) if checkpoint else None, progress)))
         parts: dict[str, Any]
         if solution:
@@ -74,7 +74,10 @@ def sensitivity(
             parts = {"status": "infeasible", "cost": None, "alpha": {}, "conflicts": conflicts_of(setting)}
         parts["sweep"] = sweep(swept, names, parts["alpha"], runner)
         parts["sobol"] = samples and variance.sobol_indices(uncertain, samples, names, int(seed), runner)
-    asked = [{"key": str(each.key), "relative": each.relative, "values": list(each.values), "swept": each.swept} for each in ranges]
+    asked = [
+        {"key": str(each.key), "relative": each.relative, "values": list(each.values), "swept": each.swept}
+        for each in ranges
+    ]
     result = Sensitivity(
         name=scenario.name,
         cost_per="day" if setting.day else "hour",
@@ -91,8 +94,14 @@ def _warnings(result: Sensitivity, asked: int | None) -> Iterator[str]:
     if scenario.day:
         yield "A day plan has no bound, so differences under about 0.5% of the cost may come from the search itself."
     if scenario.whole_seats and result.elasticities:
-        yield "With whole seats the cost moves in steps, so elasticities and shadow prices are those of the plan without them."
-    if skipped := sum(bool(each.cost) and not (each.up or each.down) and not each.key.endswith(".seats") for each in result.elasticities):
+        yield (
+            "With whole seats the cost moves in steps, "
+            "so elasticities and shadow prices are those of the plan without them."
+        )
+    if skipped := sum(
+        bool(each.cost) and not (each.up or each.down) and not each.key.endswith(".seats")
+        for each in result.elasticities
+    ):
         yield (
             f"To bound the effort, {counted(skipped, 'input')} got an elasticity but no re-solve, so no change "
             "in α. Use --vary for any of them."
@@ -102,5 +111,11 @@ def _warnings(result: Sensitivity, asked: int | None) -> Iterator[str]:
     if sobol and sobol.samples != asked:
         yield f"--sobol {asked} was raised to {sobol.samples}, since Sobol points are balanced only in powers of two."
     if sobol and sobol.points_without_plan:
-        effect = "Their samples were left out of the indices" if sobol.indices[0].total is not None else "That leaves too few for indices"
-        yield f"{sobol.points_without_plan:,} of {sobol.points:,} Sobol points have no plan. {effect}; narrow the ranges."
+        effect = (
+            "Their samples were left out of the indices"
+            if sobol.indices[0].total is not None
+            else "That leaves too few for indices"
+        )
+        yield (
+            f"{sobol.points_without_plan:,} of {sobol.points:,} Sobol points have no plan. {effect}; narrow the ranges."
+        )

@@ -15,15 +15,23 @@ def mode_of(alpha: float) -> Any:
     return "all standby" if alpha >= 1 - 1e-9 else "all virtual" if alpha <= 1e-9 else "mixed"
 
 
-def sweep(ranges: Sequence[Range], names: Sequence[str], base: Mapping[str, float], runner: Runner) -> tuple[SweepPoint, ...]:
+def sweep(
+    ranges: Sequence[Range], names: Sequence[str], base: Mapping[str, float], runner: Runner
+) -> tuple[SweepPoint, ...]:
     """The last key changes fastest."""
     if not ranges:
         return ()
     grids, keys = [each.values for each in ranges], [str(each.key) for each in ranges]
     points = (Point(tuple(map(Range.change, ranges, values))) for values in product(*grids))
     found = []
-    for values, answer in zip(product(*grids), runner.answers("Sweep", points, math.prod(map(len, grids))), strict=True):
+    for values, answer in zip(
+        product(*grids), runner.answers("Sweep", points, math.prod(map(len, grids))), strict=True
+    ):
         alpha = dict(zip(names, answer.alpha, strict=False))
-        switched = {name: mode_of(share) for name, share in alpha.items() if base and mode_of(share) != mode_of(base[name])}
-        found.append(SweepPoint(**answer.outcome, values=dict(zip(keys, values, strict=True)), alpha=alpha, switched=switched))
+        switched = {
+            name: mode_of(share) for name, share in alpha.items() if base and mode_of(share) != mode_of(base[name])
+        }
+        found.append(
+            SweepPoint(**answer.outcome, values=dict(zip(keys, values, strict=True)), alpha=alpha, switched=switched)
+        )
     return tuple(found)

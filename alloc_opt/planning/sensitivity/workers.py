@@ -84,7 +84,7 @@ class Cluster:
         except ImportError as error:
             raise InputError(
                 '--scheduler needs Dask, which the extra "cluster" installs. '
-                "In the alloc-opt folder, run: python -m pip install \".[cluster]\""
+                'In the alloc-opt folder, run: python -m pip install ".[cluster]"'
             ) from error
         self._dask = distributed
         try:
