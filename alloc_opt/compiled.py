@@ -3,6 +3,7 @@
 import inspect
 import zlib
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -41,8 +42,8 @@ def inlined(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
-def before_first_compile(announce: Callable[[], None]) -> None:
-    """Call this once, if a kernel turns out not to be in the cache."""
+def announcing_compiles(announce: Callable[[], None]) -> AbstractContextManager[Any]:
+    """Within it, `announce` is called once if a kernel turns out not to be in the cache."""
     waiting = [announce]
 
     class Listener(event.Listener):
@@ -53,4 +54,4 @@ def before_first_compile(announce: Callable[[], None]) -> None:
         def on_end(self, compiling: Any) -> None:
             """Nothing to add."""
 
-    event.register("numba:compile", Listener())
+    return event.install_listener("numba:compile", Listener())

@@ -7,6 +7,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
+from contextlib import ExitStack
 from types import TracebackType
 from typing import Any, Self
 
@@ -27,13 +28,13 @@ class Run:
         self.out, self.err = Terminal(sys.stdout), Terminal(sys.stderr)
         self._debug, self._json, self._interrupted = debug or self.debug_all, as_json, False
         self._bar: Any = None
-        self._handler: Any = None
+        self._cleanup = ExitStack()
         self._next_line: float | None = None
         self.on_interrupt = "Interrupted. Any earlier report is as it was."
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
-            self._handler = signal.signal(signal.SIGINT, self._interrupt)
+            self._cleanup.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, self._interrupt))
         return self
 
     def _interrupt(self, number: int, frame: object) -> None:
@@ -42,8 +43,7 @@ class Run:
 
     def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
         self._clear()
-        if self._handler is not None:
-            signal.signal(signal.SIGINT, self._handler)
+        self._cleanup.close()
         if error is None or isinstance(error, SystemExit):
             return
         if self._debug:
@@ -68,11 +68,10 @@ class Run:
         raise SystemExit(SOLVER_FAILED)
 
     def announce_compiling(self) -> None:
-        from alloc_opt.compiled import before_first_compile
+        from alloc_opt.compiled import announcing_compiles
 
-        before_first_compile(
-            lambda: self.progress("Compiling for this machine. That takes about half a minute, once.", 0, 0)
-        )
+        message = "Compiling for this machine. That takes about half a minute, once."
+        self._cleanup.enter_context(announcing_compiles(lambda: self.err.say(message)))
 
     def progress(self, label: str, done: float, total: float) -> None:
         """With a total of 0, the label is a message."""

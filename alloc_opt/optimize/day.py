@@ -17,6 +17,7 @@ from alloc_opt.progress import Progress, silent
 from alloc_opt.queueing.rides import Array
 
 _REPRICINGS = 4
+_SCATTERED = 240  # random starts, times the rides and periods of each
 _WORTHWHILE = 2e-4  # of the cost; far below the model's own error
 
 
@@ -77,6 +78,8 @@ class DaySearch:
         if not self._found:
             self._try(Plan(high.alpha, low.extra), 1e-2)
         self._reprice(simple, [plan.alpha for plan in starts])
+        if not quick:
+            self._scatter()
 
         best = self._best
         if best is None:
@@ -114,6 +117,13 @@ class DaySearch:
             self._try(start, 1e-4)
             if self._best is best:
                 return
+
+    def _scatter(self) -> None:
+        """Prices cannot show rides how to take turns at a scarce budget. Seeded starts can, in a small park."""
+        best, (low, high), generator = self._best, self.day.bounds, np.random.default_rng(0)
+        for _ in range(min(_SCATTERED // low.alpha.size, 10) if best and best.prices.any() else 0):
+            alpha = day_starts.allowed(self.day, generator.uniform(low.alpha, high.alpha))
+            self._try(Plan(alpha, high.extra / 2), 1e-2)
 
     def _tidied(self, solution: Solution) -> Solution:
         """With α that lie within a thousandth of a bound put on it, if that costs next to nothing."""

@@ -125,6 +125,8 @@ class _Ride:
         spread = keep((variance * rides.seats / capacity) ** 0.5) if np.any(rides.seats) else 0.0
         both_open = keep(share * (1 - share) / (share * (1 - share) + 0.004))
         damping = keep(1 + exposure * late * share)
+        easing = _SPREAD * np.minimum(arrivals / rides.capacity, 1.0)
+        easing = easing if np.ndim(easing) else float(easing)  # a NumPy scalar would turn Pyomo's terms into arrays
         inline_sum = offline_sum = idle_sum = 0.0
         for _ in range(steps):
             # dm/dt = θ - γQ_O + σ²f(0)/2. Q_O at the step's end is guessed, and the error owed to the next.
@@ -141,8 +143,8 @@ class _Ride:
             least_offline = (self.offline * (1 - exposure * (1 - late)) - offline_service) / (1 + exposure * late)
             offline = keep(
                 share * backlog
-                + self._stuck(least_offline, share * backlog, backlog, offline_service)
-                - self._stuck(self.inline - inline_service, (1 - share) * backlog, backlog, inline_service)
+                + self._stuck(least_offline, share * backlog, backlog, easing * offline_service)
+                - self._stuck(self.inline - inline_service, (1 - share) * backlog, backlog, easing * inline_service)
             )
             whole = both_open * _whole_guests(share, backlog + passing, self._trains) / (1 + (backlog / 15) ** 2)
             passing_offline = keep(share * passing + whole)
@@ -169,14 +171,14 @@ class _Ride:
             passing = passing + self._continuous * busy * (1 + second)
         return self._keep(backlog), self._keep(passing)
 
-    def _stuck(self, least: Value, balanced: Value, total: Value, service: Value) -> Value:
+    def _stuck(self, least: Value, balanced: Value, total: Value, ease: Value) -> Value:
         """How far a line stays above its balanced length. It never holds more than the total.
 
-        The moment of catching up is spread over part of a step's service, or the cost would have a
-        corner for every step.
+        The moment of catching up is spread over `ease` guests, a part of those who join in a step, or
+        the cost would have a corner for every step.
         """
-        keep, reach = self._keep, least + _SPREAD * service
-        width = _SPREAD * service + self._width
+        keep, reach = self._keep, least + ease
+        width = ease + self._width
         return _positive(reach - balanced, width, keep) - _positive(reach - total, width, keep)
 
     def drain(self, extra: Value, seat_share: Value) -> Totals:

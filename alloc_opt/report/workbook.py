@@ -38,7 +38,7 @@ class _Book:
         for number, row in enumerate(rows, 1):
             for index, value in enumerate(row):
                 if isinstance(value, str) and value.startswith("<r>"):  # XlsxWriter would take it for its own XML
-                    sheet.write_rich_string(number, index, value[:1], value[1:], styles[index])
+                    sheet.write_rich_string(number, index, value[:1], value[1:2], value[2:], styles[index])
                 elif isinstance(value, str):
                     sheet.write_string(number, index, value, styles[index])
                 elif value is not None:

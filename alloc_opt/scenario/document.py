@@ -18,6 +18,7 @@ _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)  # libyaml's parser, whe
 _CORE_TAGS = {None, "!"} | {
     f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "map", "seq")
 }
+_TOO_DEEP = f"the nesting is over the limit of {limits.YAML_DEPTH} levels."
 _SURROGATE_PAIR = re.compile(r"(?<!\\)\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}")
 
 
@@ -61,6 +62,8 @@ def parse(text: str, place: Callable[[int], str]) -> Node:
         return _compose(_Loader(text), place)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
+        if "nesting depth" in str(error.problem):  # libyaml reads ahead, and meets its own higher limit first
+            raise InputError(f"{place(mark.line + 1)}: {_TOO_DEEP}") from error
         start = error.context_mark
         context = f" ({error.context}, from line {start.line + 1})" if start else ""
         line = text.split("\n")[mark.line : mark.line + 1]
@@ -106,7 +109,7 @@ def _compose(loader: Any, place: Callable[[int], str]) -> Node:
             parent.items.append(node)
             count, deepest = count + size, max(deepest, len(open_nodes) + depth)
         if deepest > limits.YAML_DEPTH:
-            raise InputError(f"{place(line)}: the nesting is over the limit of {limits.YAML_DEPTH} levels.")
+            raise InputError(f"{place(line)}: {_TOO_DEEP}")
         if count > limits.YAML_NODES:
             raise InputError(
                 f"{place(line)}: the file is over the limit of {limits.YAML_NODES:,} nodes, aliases expanded."

@@ -54,6 +54,13 @@ def log_riders(log: Array, line: int, head: int, riders: int, now: float) -> int
     return head
 
 
+@inlined
+def first_waiting(log: Array, line: int, head: int, tail: int) -> int:
+    while head < tail and log[line, head, QUOTE] == GONE:
+        head += 1
+    return head
+
+
 @lean_kernel
 def log_quitter(log: Array, counts: Any, tail: int, now: float, generator: Any) -> None:
     """Strike out one guest of the virtual queue, each with the same chance."""
@@ -62,9 +69,7 @@ def log_quitter(log: Array, counts: Any, tail: int, now: float, generator: Any) 
     while log[OFFLINE, place, QUOTE] == GONE:
         place = head + int(generator.random() * (tail - head))
     log[OFFLINE, place, QUOTE], log[OFFLINE, place, LEFT_AT] = GONE, now
-    while head < tail and log[OFFLINE, head, QUOTE] == GONE:
-        head += 1
-    counts[OFFLINE, HEAD] = head
+    counts[OFFLINE, HEAD] = first_waiting(log, OFFLINE, head, tail)
 
 
 @lean_kernel

@@ -6,6 +6,7 @@ import numpy as np
 
 from alloc_opt.compiled import inlined, lean_kernel
 from alloc_opt.simulate import state as at
+from alloc_opt.simulate.rules import first_waiting
 from alloc_opt.simulate.state import Array
 
 # A double's exponent and first six bits name one of 64 bins in each doubling, 0.8% to 1.6% wide.
@@ -39,7 +40,8 @@ def tally_waits(log: Array, counts: Any, book: Book) -> None:
     last = len(book.tally) - 2
     for line in range(2):
         bins, guests = book.bins[line], log[line]
-        place, head = counts[line, at.UNTALLIED], counts[line, at.HEAD]
+        place = counts[line, at.UNTALLIED]
+        head = counts[line, at.HEAD] = first_waiting(log, line, counts[line, at.HEAD], counts[line, at.TAIL])
         while place < head:
             joined = guests[place, at.JOINED_AT]
             period = min(int(joined * book.periods_per_hour), last) if joined >= 0 else -1

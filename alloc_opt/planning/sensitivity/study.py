@@ -92,7 +92,7 @@ def sensitivity(
 def _warnings(result: Sensitivity, asked: int | None) -> Iterator[str]:
     scenario, sobol = result.provenance.scenario, result.sobol
     if scenario.day:
-        yield "A day plan has no bound, so differences under about 0.5% of the cost may come from the search itself."
+        yield "A day plan has no bound, so differences under about 1% of the cost may come from the search itself."
     if scenario.whole_seats and result.elasticities:
         yield (
             "With whole seats the cost moves in steps, "

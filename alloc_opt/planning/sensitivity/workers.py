@@ -1,6 +1,7 @@
 """Where batches of points are solved: this process and others beside it, or a Dask cluster."""
 
 import contextlib
+import os
 import signal
 import threading
 from collections.abc import Iterator, Sequence
@@ -47,8 +48,8 @@ class Cores:
 
         if self._pool is None:
             threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-            self._pool = loky.ProcessPoolExecutor(self._helpers, timeout=30, env=threads)
-            with _children_ignore_ctrl_c():
+            with _quiet_children():
+                self._pool = loky.ProcessPoolExecutor(self._helpers, timeout=30, env=threads)
                 return self._pool.submit(answer_all, job, batch[1])
         try:
             return self._pool.submit(answer_all, job, batch[1])
@@ -63,16 +64,15 @@ class Cores:
 
 
 @contextlib.contextmanager
-def _children_ignore_ctrl_c() -> Iterator[None]:
-    """Processes started meanwhile inherit the setting, and are ended by `close` without a traceback each."""
-    if threading.current_thread() is not threading.main_thread():
+def _quiet_children() -> Iterator[None]:
+    """Processes started meanwhile leave Ctrl-C to this one, and do not complain when `close` ends them."""
+    with contextlib.ExitStack() as restore:
+        if threading.current_thread() is threading.main_thread():
+            restore.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN))
+        if "PYTHONWARNINGS" not in os.environ:  # the tracker frees an ended helper's locks, and would warn of it
+            os.environ["PYTHONWARNINGS"] = "ignore:resource_tracker"
+            restore.callback(os.environ.pop, "PYTHONWARNINGS")
         yield
-        return
-    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
 
 
 class Cluster:

@@ -1,0 +1,71 @@
+"""The tests' comparisons on many more seeds. Usage: python -m benchmarks.accuracy [parks] [intervals] [days]"""
+
+import sys
+from collections import Counter
+
+import numpy as np
+
+from alloc_opt import evaluate, solve
+from alloc_opt.scenario.keys import Change, Key, changed
+from tests.support import reference
+from tests.support.days import excess_over_simple_plans, simulated_costs
+from tests.support.parks import one_ride, random_day
+
+
+def parks() -> None:
+    """Seeds run on until 200 parks have a plan."""
+    counts: Counter[str] = Counter()
+    beaten, price_errors, seed = [], [], 0
+    while len(beaten) < 200:
+        scenario, seed = reference.random_park(seed), seed + 1
+        result, searched = solve(scenario, simulate=False), reference.brute_force(scenario)
+        counts[result.status] += 1
+        if result.cost is None:
+            counts["called infeasible, but brute force has a plan"] += bool(np.isfinite(searched))
+            continue
+        counts["needed branching"] += result.solver.nodes > 0
+        counts["brute force is below the bound"] += bool(searched < result.lower_bound)
+        counts["the plan fails an independent check"] += not np.isclose(
+            reference.checked_cost(scenario, result), result.cost, rtol=1e-7
+        )
+        beaten.append((result.cost - searched) / abs(result.cost))
+        for budget in (budget for budget in result.budgets if budget.shadow_price):
+            more = solve(
+                changed(scenario, [Change(Key("budgets", budget.name, "max"), 1 + 1e-5, True)]), simulate=False
+            )
+            price_errors.append(abs((result.cost - more.cost) / (1e-5 * budget.max) / budget.shadow_price - 1))
+    print(dict(counts), f"\nBrute force beats the plan by at most {max(beaten):.1e}")
+    print(f"{len(price_errors)} shadow prices miss solving again by at most {max(price_errors):.2%}")
+    whole = (reference.random_park(seed, whole_seats=True) for seed in range(200))
+    equal = [
+        np.isclose(solve(each, simulate=False).cost or np.inf, reference.brute_force(each), rtol=1e-8) for each in whole
+    ]
+    print(f"Whole seats equal enumeration on {sum(equal)} of {len(equal)} parks")
+
+
+def intervals() -> None:
+    chain = one_ride(arrival_rate=50, capacity=50, abandonment_rate=1, service_scv=1, inline_wait_cost=2)
+    for arrivals in (100_000, None):
+        runs = [evaluate(chain, 0.5, arrivals=arrivals, seed=seed).rides[0].simulated for seed in range(100)]
+        inline = sum(abs(run.inline_queue - 2.481568) <= run.inline_queue_halfwidth for run in runs)
+        offline = sum(abs(run.offline_queue - 4.338128) <= run.offline_queue_halfwidth for run in runs)
+        print(f"Arrivals {arrivals or 'by default'}: {inline} and {offline} of 100 intervals cover the exact queues")
+
+
+def days() -> None:
+    errors, excesses = [], []
+    for scenario in map(random_day, range(50)):
+        result = solve(scenario, simulate=False)
+        planned = [period.alpha for period in result.rides[0].periods]
+        errors.append(abs(result.cost / simulated_costs(scenario, [planned], 2000)[0] - 1))
+        excesses.append(excess_over_simple_plans(scenario, planned))
+    print(
+        f"The predicted cost misses simulation by {np.median(errors):.1%} at the median, and {max(errors):.1%} at worst"
+    )
+    print(f"The plan costs from {min(excesses):+.1%} to {max(excesses):+.1%} of the best constant or one-switch plan")
+
+
+if __name__ == "__main__":
+    for part in (parks, intervals, days):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()

@@ -1,0 +1,52 @@
+"""Timing whole commands. A shared machine's speed drifts, so rivals take turns and medians are compared."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from alloc_opt import Scenario
+
+PRODUCT = (sys.executable, "-m", "alloc_opt")
+
+
+class Timed(NamedTuple):
+    seconds: float
+    megabytes: float  # the peak of the largest process
+    output: str
+    code: int
+    slowest: float = 0.0
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s (slowest {self.slowest or self.seconds:.1f} s), {self.megabytes:,.0f} MB"
+
+
+def run(command: Sequence[object]) -> Timed:
+    with tempfile.TemporaryFile("w+") as out:
+        start = time.perf_counter()
+        process = subprocess.Popen(list(map(str, command)), stdout=out, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
+        out.seek(0)
+        return Timed(seconds, usage.ru_maxrss / 1024, out.read(), process.returncode)
+
+
+def medians(*commands: Sequence[object], repeats: int = 5) -> list[Timed]:
+    rounds = [[run(command) for command in commands] for _ in range(repeats)]
+    found = []
+    for command, runs in zip(commands, zip(*rounds, strict=True), strict=True):
+        if any(each.code for each in runs):
+            raise SystemExit(f"Failed: {command}")
+        times = [each.seconds for each in runs]
+        found.append(runs[0]._replace(seconds=statistics.median(times), slowest=max(times)))
+    return found
+
+
+def saved(scenario: Scenario, path: Path) -> Path:
+    path.write_text(scenario.model_dump_json(exclude_defaults=True))
+    return path

@@ -1,0 +1,32 @@
+"""docs/keys.md, from the schema."""
+
+from pydantic import BaseModel
+
+from alloc_opt import Budget, Day, Ride, Scenario
+from alloc_opt.planning.words import exact
+from alloc_opt.scenario.schema import unit_of
+
+
+def _table(model: type[BaseModel]) -> str:
+    lines = ["| Key | Unit | Default | Meaning |", "| --- | --- | --- | --- |"]
+    for key, field in model.model_fields.items():
+        if field.description:
+            default = (
+                field.default
+                if isinstance(field.default, str)
+                else "required"
+                if field.is_required()
+                else exact(field.default)
+            )
+            lines.append(f"| `{key}` | {unit_of(model, key)} | {default or 'none'} | {field.description} |")
+    return "\n".join(lines)
+
+
+def page() -> str:
+    sections = {"Top level": Scenario, "Each ride, and `defaults`": Ride, "Each budget": Budget, "`day`": Day}
+    head = (
+        "# Scenario keys\n\n`python -m scripts.rebuild_examples` writes this page from "
+        "`alloc_opt/scenario/schema.py`.\n"
+        "[Scenario files](scenarios.md) shows how the keys fit together.\n"
+    )
+    return head + "".join(f"\n## {title}\n\n{_table(model)}\n" for title, model in sections.items())

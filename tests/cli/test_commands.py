@@ -1,0 +1,148 @@
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+from pytest import approx
+
+import alloc_opt
+from alloc_opt.optimize import ipopt
+from tests.support.parks import SCENARIOS
+
+BALANCED = SCENARIOS / "balanced.yaml"
+PYTHON = [sys.executable, "-m", "alloc_opt"]
+
+
+def test_new_then_solve(cli, folder):
+    cli("new", "my park.yaml")
+    done = cli("solve", "my park.yaml", "--arrivals", "1e5")
+    assert "optimal" in done.stdout and "Tatsu" in done.stdout
+    assert (folder / "reports/my park/report.html").exists()
+    assert "left as it is" in cli("new", "my park.yaml", code=2).stderr
+
+
+def test_json_is_all_that_a_real_process_prints(folder):
+    done = subprocess.run(
+        [*PYTHON, "solve", BALANCED, "--json", "--no-simulate", "--out", "out"], capture_output=True, check=True
+    )
+    assert done.stdout == (folder / "out/result.json").read_bytes()
+
+
+def test_the_fields_of_a_result(cli, folder):
+    found = cli(
+        "solve", SCENARIOS / "call_centre.yaml", "--json", "--no-report", "--arrivals", 50_000, "--seed", 4
+    ).json
+    measures = {
+        "cost",
+        "inline_queue",
+        "offline_queue",
+        "inline_wait_minutes",
+        "offline_wait_minutes",
+        "abandonments",
+        "abandonment_probability",
+        "offline_seats",
+    }
+    assert found.keys() >= {
+        "format",
+        "name",
+        "status",
+        "cost",
+        "cost_per",
+        "current_cost",
+        "lower_bound",
+        "gap",
+        "solver",
+        "conflicts",
+        "warnings",
+    }
+    assert found["solver"].keys() >= {"name", "version", "iterations"}
+    assert found["rides"][0].keys() >= measures | {
+        "name",
+        "alpha",
+        "inline_seats",
+        "extra_capacity",
+        "closed_form_alpha",
+    }
+    assert found["rides"][0]["simulated"].keys() >= measures | {
+        "cost_halfwidth",
+        "inline_queue_halfwidth",
+        "offline_queue_halfwidth",
+        "verdict",
+    }
+    assert found["rides"][0]["simulated"]["arrivals"] == approx(50_000, rel=0.02)
+    assert found["budgets"][0].keys() >= {"name", "of", "max", "used", "shadow_price"}
+    assert found["provenance"]["seed"] == 4
+    assert not list(folder.iterdir())
+
+
+def test_a_result_holds_enough_to_get_it_again(cli):
+    first = cli("solve", BALANCED, "--set", "rides.*.capacity=1590", "--arrivals", 1e5, "--json", "--out", "first").json
+    again = cli("solve", "first/result.json", "--arrivals", 1e5, "--json", "--no-report").json
+    assert again["rides"] == first["rides"]
+
+
+def test_exit_codes(cli, monkeypatch):
+    assert "no such file" in cli("solve", "absent.yaml", code=2).stderr
+    assert cli("solve", BALANCED, "--json", "--set", "rides.*.capacity=-1", code=2).stdout == ""
+    for flag in (["--seed", "-1"], ["--jobs", "0"], ["--arrivals", "0"], ["--time-limit", "nan"], ["--out", BALANCED]):
+        assert "expected" in cli("solve", BALANCED, *flag, code=2).stderr
+    found = cli("solve", BALANCED, "--json", "--set", "rides.*.max_inline_wait_minutes=1", code=3).json
+    assert (found["status"], found["rides"], found["conflicts"][0]["rides"]) == ("infeasible", [], ["Balanced ride"])
+    monkeypatch.setitem(ipopt._OPTIONS, "max_iter", 0)
+    assert cli("solve", BALANCED, "--json", code=4).stdout == ""
+
+
+def test_evaluate_quote_and_sensitivity(cli, folder):
+    assert cli("evaluate", BALANCED, "--alpha", 2 / 3, "--no-simulate", "--json").json["cost"] == approx(312.705608)
+    found = cli("quote", BALANCED, "--ride", "Balanced ride", "--inline", 40, "--offline", 20, "--json").json
+    assert (found["inline_wait_minutes"], found["offline_wait_minutes"], found["joins"]) == (3, 1.5, "offline")
+    found = cli("sensitivity", BALANCED, "--vary", "rides.*.inline_holding_cost=2,5", "--json", "--jobs", 1).json
+    assert [point["cost"] for point in found["sweep"]] == approx([312.705608, 361.081333])
+    assert not list(folder.glob("reports/balanced/*.checkpoint"))
+
+
+def test_steady_ignores_the_day(cli):
+    assert (
+        cli("solve", SCENARIOS / "magic_mountain_day.yaml", "--steady", "--no-simulate", "--no-report", "--json").json[
+            "cost_per"
+        ]
+        == "hour"
+    )
+
+
+def test_version(cli):
+    assert cli("--version").stdout == f"alloc-opt {alloc_opt.__version__}\n"
+
+
+def test_quick_commands_load_no_solver():
+    script = (
+        "import sys; from alloc_opt.cli.commands import app\n"
+        f"for words in (['check'], ['quote', '--ride', 'Tatsu', '--inline', '1', '--offline', '1']):\n"
+        f"    app([*words, {str(SCENARIOS / 'tatsu.yaml')!r}], standalone_mode=False)\n"
+        "sys.exit(sorted({'numba', 'pyomo', 'matplotlib', 'pandas', 'scipy'} & set(sys.modules)) or 0)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+@pytest.mark.parametrize(
+    ("words", "label"),
+    [
+        (["solve", "--arrivals", "1e12"], "Simulating"),
+        (["sensitivity", "--vary", "rides.*.capacity=1500:1700:900000"], "Sweep"),
+    ],
+)
+def test_ctrl_c_ends_a_long_run_cleanly(folder, write, words, label):
+    earlier = write("report.html", "earlier")
+    with subprocess.Popen(
+        [*PYTHON, *words, BALANCED, "--out", "."], stderr=subprocess.PIPE, text=True, start_new_session=True
+    ) as process:
+        assert any(line.startswith(label) for line in process.stderr)
+        os.killpg(process.pid, signal.SIGINT)
+        rest = process.stderr.read()
+    assert process.returncode == 130
+    (last,) = (line for line in rest.splitlines() if not line.startswith(label))
+    assert last.startswith("Interrupted")
+    assert earlier.read_text() == "earlier"

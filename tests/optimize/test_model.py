@@ -1,0 +1,117 @@
+"""The Pyomo model is what gets solved."""
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from alloc_opt import InputError, SolverError, build_model, solve, solve_model
+from alloc_opt.optimize.functions import Functions
+from alloc_opt.optimize.model import MEASURES, steady_model
+from alloc_opt.optimize.park import Park, Plan
+from alloc_opt.optimize.tape import record
+from tests.support import reference
+from tests.support.parks import busy_day, one_ride, two_rides
+
+
+@given(
+    load=st.floats(0.01, 10),
+    alpha=st.floats(0, 0.9999),
+    capacity=st.floats(5, 1e5),
+    rate=st.floats(0.01, 20),
+    weight=st.floats(0.1, 10),
+)
+def test_the_pyomo_expression_equals_the_numpy_formula(load, alpha, capacity, rate, weight):
+    scenario = one_ride(
+        arrival_rate=load * capacity,
+        capacity=capacity,
+        abandonment_rate=rate,
+        inline_wait_cost=weight,
+        offline_holding_cost=1,
+    )
+    park, plan = Park.of(scenario), Plan(np.array([alpha]), np.zeros(1))
+    model, state = steady_model(park, plan, named_measures=True), park.state(plan)
+    assert pyo.value(model.objective) == approx(state.cost[0], rel=1e-9)
+    for measure in MEASURES:
+        assert pyo.value(model.component(measure)["A"]) == approx(getattr(state, measure)[0], rel=1e-9)
+
+
+def test_a_users_constraint_takes_effect():
+    model = build_model(two_rides())
+    model.same = pyo.Constraint(expr=model.alpha["Tatsu"] == model.alpha["Goliath"])
+    model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    cost = solve_model(model)
+    assert [model.alpha[name].value for name in model.rides] == approx([0.625, 0.625], abs=1e-7)
+    expected = [
+        sum(reference.measures(each, alpha)["cost"] for each in two_rides().rides) for alpha in (0.625, 0.625 - 1e-6)
+    ]
+    assert cost == approx(expected[0])
+    assert model.dual[model.budget["passes"]] == approx((expected[1] - expected[0]) / 3200e-6, rel=1e-4)
+
+
+def test_a_users_variable_and_objective_take_effect():
+    model = build_model(two_rides())
+    model.worst = pyo.Var(initialize=10)
+    model.below = pyo.Constraint(model.rides, rule=lambda m, name: m.inline_wait_minutes[name] <= m.worst)
+    model.objective.deactivate()
+    model.fair = pyo.Objective(expr=-model.worst, sense=pyo.maximize)
+    model.alpha["Goliath"].fix(0.9)
+    best = -solve_model(model)
+    assert model.alpha["Tatsu"].value <= 0.9
+    tatsu, goliath = (
+        reference.measures(each, alpha)["inline_wait_minutes"]
+        for each, alpha in zip(two_rides().rides, (0.35, 0.9), strict=True)
+    )
+    assert best == approx(max(tatsu, goliath), rel=1e-6)
+
+
+def test_an_impossible_constraint_raises_and_loads_nothing():
+    model = build_model(one_ride())
+    model.impossible = pyo.Constraint(expr=model.alpha["A"] >= 2)
+    with pytest.raises(SolverError):
+        solve_model(model)
+    assert model.alpha["A"].value == approx(2 / 3)
+
+
+def test_an_integer_variable_is_refused():
+    model = build_model(one_ride())
+    model.alpha["A"].domain = pyo.Binary
+    with pytest.raises(InputError, match="integer"):
+        solve_model(model)
+
+
+def test_the_day_model_can_be_extended_too():
+    model = build_model(busy_day())
+    assert pyo.value(model.objective) == approx(solve(busy_day(), simulate=False).cost, rel=1e-9)
+    model.noon = pyo.Constraint(expr=model.inline_queue["A", 4] >= 200)
+    solve_model(model)
+    assert pyo.value(model.inline_queue["A", 4]) >= 200 - 1e-5
+    assert max(abs(pyo.value(each.body) - pyo.value(each.upper)) for each in model.dynamics.values()) < 1e-6
+
+
+def test_derivatives_against_pyomos_own():
+    from pyomo.core.expr.calculus.derivatives import Modes, differentiate
+
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), initialize=dict(enumerate([0.7, 1.3, 2.1])))
+    a, b, c = model.x.values()
+    shared = pyo.sqrt(a * b + 1)
+    expression = (
+        shared / c
+        + pyo.exp(-shared) * pyo.log(c)
+        + a**b
+        - pyo.sin(a) * pyo.cos(c)
+        + pyo.atan(b / a)
+        + 3 / c**2.5
+        + 2 * a
+    )
+    tape = record([expression])
+    functions, x = Functions(tape), np.array([variable.value for variable in tape.variables])
+    slopes = differentiate(expression, wrt_list=tape.variables, mode=Modes.reverse_symbolic)
+    assert functions.values(x)[0] == approx(pyo.value(expression))
+    assert np.bincount(functions.columns, functions.jacobian(x)) == approx([pyo.value(each) for each in slopes])
+    hessian = np.zeros((3, 3))
+    np.add.at(hessian, tuple(functions.hessian_structure), functions.hessian(x, np.ones(1)))
+    assert hessian == approx(np.tril([differentiate(each, wrt_list=tape.variables) for each in slopes]))

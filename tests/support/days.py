@@ -1,0 +1,43 @@
+"""Judging day plans by simulation."""
+
+import numpy as np
+
+from alloc_opt.simulate.experiment import Request
+from alloc_opt.simulate.replica import Run
+from alloc_opt.simulate.rounds import simulate
+from alloc_opt.simulate.state import Period, System
+
+
+def simulated_costs(scenario, plans, days, seed=0):
+    """A one-ride day's mean cost under each plan, all on the same days."""
+    (ride,), day = scenario.rides, scenario.day
+    system = System(ride.seats or 0, ride.abandonment_rate, ride.inline_wait_cost, 1.0, 1.0, ride.service_scv)
+    demand = [ride.arrival_rate * multiple for multiple in day.demand]
+    first, *others = (
+        Run(
+            system,
+            tuple(Period(rate, ride.capacity, float(alpha)) for rate, alpha in zip(demand, plan, strict=True)),
+            1.0,
+            round(ride.opening_queue),
+        )
+        for plan in plans
+    )
+    costs = (ride.abandonment_cost, ride.inline_holding_cost, ride.offline_holding_cost)
+    (seen,) = simulate([Request(first, costs, tuple(others), False)], seed, round(days * first.arrivals_per_unit), 2)
+    return seen.cost.mean + np.array([0, *(seen.differences[index].mean for index in range(len(others)))])
+
+
+def simple_plans(hours, levels=(0, 0.25, 0.5, 0.75, 1)):
+    """Every constant α in tenths, and every single switch between the levels."""
+    constant = [[level] * hours for level in np.linspace(0, 1, 11)]
+    return constant + [
+        [a] * time + [b] * (hours - time) for time in range(1, hours) for a in levels for b in levels if a != b
+    ]
+
+
+def excess_over_simple_plans(scenario, planned, levels=(0, 0.25, 0.5, 0.75, 1)):
+    """The plan's simulated cost over the best simple plan's. Finalists run again on fresh days."""
+    plans = simple_plans(len(planned), levels)
+    finalists = [plans[index] for index in np.argsort(simulated_costs(scenario, plans, 16, seed=1))[:10]]
+    own, *others = simulated_costs(scenario, [planned, *finalists], 320, seed=2)
+    return own / min(others) - 1

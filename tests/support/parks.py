@@ -1,0 +1,81 @@
+"""Scenarios that tests and benchmarks share."""
+
+from pathlib import Path
+
+import numpy as np
+
+from alloc_opt import Budget, Day, Ride, Scenario
+
+ROOT = Path(__file__).parents[2]
+SCENARIOS = ROOT / "scenarios"
+COSTS = {"abandonment_rate": 0.25, "abandonment_cost": 40, "inline_holding_cost": 2, "offline_holding_cost": -2}
+DEFAULTS_YAML = "defaults: {" + ", ".join(f"{key}: {value}" for key, value in COSTS.items()) + "}\n"
+BUSY_DAY = (0.45, 0.8, 1.1, 1.25, 1.25, 1.2, 1.15, 1.1, 1.05, 1, 0.9, 0.7)
+
+
+def ride(**changes):
+    """The balanced ride of the paper's section 6, but for the changes."""
+    return Ride(**({"name": "A", "arrival_rate": 1600, "capacity": 1600} | COSTS | changes))
+
+
+def one_ride(**changes):
+    return Scenario(rides=[ride(**changes)])
+
+
+def two_rides(passes=1200, tatsu=None, goliath=None, budgets=(), **top):
+    rides = [
+        ride(**({"name": "Tatsu", "arrival_rate": 1610, "seats": 32, "current_alpha": 0.75} | (tatsu or {}))),
+        ride(**({"name": "Goliath", "arrival_rate": 1595, "seats": 30, "current_alpha": 0.5} | (goliath or {}))),
+    ]
+    return Scenario(rides=rides, budgets=[Budget(name="passes", of="offline_seats", max=passes), *budgets], **top)
+
+
+def busy_day(**changes):
+    given = {"seats": 32, "inline_wait_cost": 2, "inline_holding_cost": 4} | changes
+    return Scenario(rides=[ride(**given)], day=Day(demand=BUSY_DAY))
+
+
+def random_ride(generator, name, **changes):
+    """Near capacity, often with w_I below w_O and revenue offline, which makes the cost nonconvex."""
+    capacity = 100 * int(generator.integers(5, 25))
+    values = {
+        "name": name,
+        "capacity": capacity,
+        "arrival_rate": round(capacity * generator.uniform(0.96, 1.02)),
+        "abandonment_rate": generator.uniform(0.15, 0.6),
+        "abandonment_cost": generator.uniform(3, 40),
+        "inline_holding_cost": generator.uniform(1, 10),
+        "offline_holding_cost": generator.uniform(-5.5, 0),
+        "inline_wait_cost": float(np.exp(generator.uniform(-1.9, 0.8))),
+        "alpha_max": 0.98,
+    }
+    return Ride(**(values | changes))
+
+
+def large_park(count, seed=0):
+    """Random rides under a pass budget that binds."""
+    generator = np.random.default_rng(seed)
+    rides = [random_ride(generator, f"ride {index}") for index in range(count)]
+    passes = Budget(name="passes", of="offline_seats", max=round(0.3 * sum(each.capacity for each in rides)))
+    return Scenario(rides=rides, budgets=[passes])
+
+
+def random_day(seed):
+    """One ride with trains, through a day whose peak load is from 0.6 to 1.5."""
+    generator = np.random.default_rng([7, seed])
+    capacity, hours = 100 * int(generator.integers(6, 23)), int(generator.integers(8, 15))
+    time = (np.arange(hours) + 0.5) / hours
+    shape = 0.4 + 0.6 * np.exp(-(((time - generator.uniform(0.25, 0.7)) / generator.uniform(0.15, 0.5)) ** 2))
+    given = ride(
+        arrival_rate=capacity,
+        capacity=capacity,
+        seats=int(generator.choice([16, 20, 24, 32, 40])),
+        abandonment_rate=generator.uniform(0.1, 0.6),
+        abandonment_cost=generator.uniform(25, 60),
+        inline_holding_cost=generator.uniform(1, 6),
+        offline_holding_cost=generator.uniform(-2, 0),
+        inline_wait_cost=float(generator.choice([0.5, 1, 2, 3])),
+        opening_queue=float(generator.choice([0, 0, capacity // 5])),
+    )
+    peak = generator.uniform(0.6, 1.5)
+    return Scenario(rides=[given], day=Day(demand=(peak * shape / shape.max()).round(3).tolist()))
