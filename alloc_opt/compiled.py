@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -40,6 +41,12 @@ def lean_kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A helper that is compiled into each kernel that calls it."""
     return _compile(function, inline="always")
+
+
+@inlined
+def unsigned(index: int) -> Any:
+    """An index that spares each access the test for a negative one."""
+    return np.uint64(index)
 
 
 def announcing_compiles(announce: Callable[[], None]) -> AbstractContextManager[Any]:

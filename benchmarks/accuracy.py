@@ -31,9 +31,9 @@ def parks() -> None:
         beaten.append((result.cost - searched) / abs(result.cost))
         for budget in (budget for budget in result.budgets if budget.shadow_price):
             more = solve(
-                changed(scenario, [Change(Key("budgets", budget.name, "max"), 1 + 1e-5, True)]), simulate=False
+                changed(scenario, [Change(Key("budgets", budget.name, "max"), 1 + 1e-6, True)]), simulate=False
             )
-            price_errors.append(abs((result.cost - more.cost) / (1e-5 * budget.max) / budget.shadow_price - 1))
+            price_errors.append(abs((result.cost - more.cost) / (1e-6 * budget.max) / budget.shadow_price - 1))
     print(dict(counts), f"\nBrute force beats the plan by at most {max(beaten):.1e}")
     print(f"{len(price_errors)} shadow prices miss solving again by at most {max(price_errors):.2%}")
     whole = (reference.random_park(seed, whole_seats=True) for seed in range(200))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alloc_opt.compiled import inlined, kernel
+from alloc_opt.compiled import inlined, kernel, unsigned
 from alloc_opt.queueing.rides import Array, Indices
 
 # The operations up to DIVIDE take two operands. AFFINE is first·a + second, and the others take one.
@@ -92,12 +92,6 @@ def _partials(code: int, a: float, b: float, f: float, first: float) -> tuple[fl
     return slope, 0.0, bend, 0.0, 0.0
 
 
-@inlined
-def _place(node: int, width: int) -> np.uint64:
-    """Unsigned, which spares each access the test for a negative index."""
-    return np.uint64(node * width)
-
-
 @kernel
 def node_values(tape: Operations, x: Array) -> Array:
     codes, lefts, rights, firsts, seconds = tape[:5]
@@ -132,13 +126,13 @@ def _forward(tape: Operations, reach: Indices, block: int, values: Array, tangen
     start, width = tape.block_nodes[block], tape.block_variables[block + 1] - tape.block_variables[block]
     tangents[: (tape.block_nodes[block + 1] - start) * width] = 0.0
     for node in range(start, tape.block_nodes[block + 1]):
-        own, a, b = _place(node - start, width), lefts[node], rights[node]
+        own, a, b = unsigned((node - start) * width), lefts[node], rights[node]
         if codes[node] == VARIABLE:
-            tangents[own + np.uint64(a)] = 1.0
+            tangents[own + unsigned(a)] = 1.0
             continue
         by_a, by_b, _, _, _ = _partials(codes[node], values[a], values[b], values[node], firsts[node])
-        of_a, of_b = _place(a - start, width), _place(b - start, width)
-        for k in range(np.uint64(reach[node])):
+        of_a, of_b = unsigned((a - start) * width), unsigned((b - start) * width)
+        for k in range(unsigned(reach[node])):
             tangents[own + k] = by_a * tangents[of_a + k] + by_b * tangents[of_b + k]
 
 
@@ -173,29 +167,29 @@ def hessian(
         width = tape.block_variables[block + 1] - tape.block_variables[block]
         duals[: (end - start) * width] = 0.0  # the gradient of each node's adjoint
         for node in range(end - 1, start - 1, -1):
-            own, a, b, code = _place(node - start, width), lefts[node], rights[node], codes[node]
+            own, a, b, code = unsigned((node - start) * width), lefts[node], rights[node], codes[node]
             if code == VARIABLE:
                 for k in range(a + 1):
-                    out[filled + a * (a + 1) // 2 + k] += duals[own + np.uint64(k)]
+                    out[filled + a * (a + 1) // 2 + k] += duals[own + unsigned(k)]
                 continue
             by_a, by_b, aa, ab, bb = _partials(code, values[a], values[b], values[node], firsts[node])
             adjoint = adjoints[node]
             adjoints[a] += adjoint * by_a
             adjoints[b] += adjoint * by_b
-            of_a, of_b = _place(a - start, width), _place(b - start, width)
+            of_a, of_b = unsigned((a - start) * width), unsigned((b - start) * width)
             if code in (ADD, AFFINE):
-                for k in range(np.uint64(reach[a])):
+                for k in range(unsigned(reach[a])):
                     duals[of_a + k] += by_a * duals[own + k]
             else:
-                for k in range(np.uint64(reach[a])):
+                for k in range(unsigned(reach[a])):
                     duals[of_a + k] += by_a * duals[own + k] + adjoint * (
                         aa * tangents[of_a + k] + ab * tangents[of_b + k]
                     )
             if code == ADD:
-                for k in range(np.uint64(reach[b])):
+                for k in range(unsigned(reach[b])):
                     duals[of_b + k] += duals[own + k]
             elif code <= DIVIDE:
-                for k in range(np.uint64(reach[b])):
+                for k in range(unsigned(reach[b])):
                     duals[of_b + k] += by_b * duals[own + k] + adjoint * (
                         ab * tangents[of_a + k] + bb * tangents[of_b + k]
                     )

@@ -2,12 +2,13 @@
 
 import math
 
-from alloc_opt.compiled import lean_kernel
+from alloc_opt.compiled import lean_kernel, unsigned
 from alloc_opt.simulate import state as at
 from alloc_opt.simulate.rules import (
     choice_weights,
     close_books,
     duration,
+    log_joining,
     log_quitter,
     log_riders,
     patience,
@@ -72,13 +73,11 @@ def run_continuous(
                 counts[OFFLINE, at.HEAD] = log_riders(log, OFFLINE, counts[OFFLINE, at.HEAD], 1, now)
         elif arrival <= until:
             if follow:
-                log[INLINE, inline_tail, at.JOINED_AT] = log[OFFLINE, offline_tail, at.JOINED_AT] = now
-                log[INLINE, inline_tail, at.QUOTE] = inline * inline_quote
-                log[OFFLINE, offline_tail, at.QUOTE] = offline * offline_quote
+                log_joining(log, inline_tail, offline_tail, now, inline * inline_quote, offline * offline_quote)
             stands = int(per_inline * inline + closed <= per_offline * offline)
             inline, inline_tail = inline + stands, inline_tail + stands
             offline, offline_tail = offline + 1 - stands, offline_tail + 1 - stands
-            arrival += gaps[cursor] * mean_gap
+            arrival += gaps[unsigned(cursor)] * mean_gap
             cursor += 1
         else:
             break

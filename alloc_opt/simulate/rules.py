@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from alloc_opt.compiled import inlined, lean_kernel
+from alloc_opt.compiled import inlined, lean_kernel, unsigned
 from alloc_opt.simulate import state as at
 from alloc_opt.simulate.state import GONE, HEAD, LEFT_AT, OFFLINE, QUOTE, Array, Period, System
 
@@ -44,11 +44,21 @@ def quote_rates(period: Period) -> tuple[float, float]:
 
 
 @inlined
+def log_joining(
+    log: Array, inline_tail: int, offline_tail: int, now: float, inline_quote: float, offline_quote: float
+) -> None:
+    """Both lines' next rows are written, which is faster than a branch. The line not joined writes over its own."""
+    inline, offline = unsigned(inline_tail), unsigned(offline_tail)
+    log[at.INLINE, inline, at.JOINED_AT], log[at.INLINE, inline, QUOTE] = now, inline_quote
+    log[OFFLINE, offline, at.JOINED_AT], log[OFFLINE, offline, QUOTE] = now, offline_quote
+
+
+@inlined
 def log_riders(log: Array, line: int, head: int, riders: int, now: float) -> int:
     """Note when the first guests still in the line left it, and return its new head."""
     while riders > 0:
-        if log[line, head, QUOTE] != GONE:
-            log[line, head, LEFT_AT] = now
+        if line == at.INLINE or log[line, unsigned(head), QUOTE] != GONE:
+            log[line, unsigned(head), LEFT_AT] = now
             riders -= 1
         head += 1
     return head

@@ -2,9 +2,17 @@
 
 import math
 
-from alloc_opt.compiled import inlined, lean_kernel
+from alloc_opt.compiled import inlined, lean_kernel, unsigned
 from alloc_opt.simulate import state as at
-from alloc_opt.simulate.rules import choice_weights, close_books, log_quitter, log_riders, patience, quote_rates
+from alloc_opt.simulate.rules import (
+    choice_weights,
+    close_books,
+    log_joining,
+    log_quitter,
+    log_riders,
+    patience,
+    quote_rates,
+)
 from alloc_opt.simulate.state import INLINE, OFFLINE, Array, Draws, Lines, Period, System
 
 
@@ -54,14 +62,12 @@ def run_trains(
             if follow:
                 log_quitter(log, counts, offline_tail, now, draws.choice)
         elif arriving:
-            if follow:  # both lines' next rows are written, which is faster than a branch
-                log[INLINE, inline_tail, at.JOINED_AT] = log[OFFLINE, offline_tail, at.JOINED_AT] = now
-                log[INLINE, inline_tail, at.QUOTE] = inline * inline_quote
-                log[OFFLINE, offline_tail, at.QUOTE] = offline * offline_quote
+            if follow:
+                log_joining(log, inline_tail, offline_tail, now, inline * inline_quote, offline * offline_quote)
             stands = int(per_inline * inline + closed <= per_offline * offline)
             inline, inline_tail = inline + stands, inline_tail + stands
             offline, offline_tail = offline + 1 - stands, offline_tail + 1 - stands
-            arrival += gaps[cursor] * mean_gap
+            arrival += gaps[unsigned(cursor)] * mean_gap
             cursor += 1
         elif train <= until:
             from_inline, from_offline = board(inline, offline, system.seats, period.alpha)

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alloc_opt.compiled import inlined, lean_kernel
+from alloc_opt.compiled import inlined, lean_kernel, unsigned
 from alloc_opt.simulate import state as at
 from alloc_opt.simulate.rules import first_waiting
 from alloc_opt.simulate.state import Array
@@ -31,7 +31,7 @@ class Book(NamedTuple):
 @inlined
 def _bin(time: float) -> int:
     bits = int(np.float64(time).view(np.int64))
-    return min(max((bits >> _SHIFT) - _FIRST, 0), BINS - 1)
+    return unsigned(min(max((bits >> _SHIFT) - _FIRST, 0), BINS - 1))
 
 
 @lean_kernel
@@ -43,14 +43,17 @@ def tally_waits(log: Array, counts: Any, book: Book) -> None:
         place = counts[line, at.UNTALLIED]
         head = counts[line, at.HEAD] = first_waiting(log, line, counts[line, at.HEAD], counts[line, at.TAIL])
         while place < head:
-            joined = guests[place, at.JOINED_AT]
+            joined = guests[unsigned(place), at.JOINED_AT]
             period = min(int(joined * book.periods_per_hour), last) if joined >= 0 else -1
             riders, rider_hours, tally = 0, 0.0, book.tally[period, line]
             # The first guest is taken whatever rounding says, so that the loop always moves on.
             ends = 0.0 if period < 0 else (period + 1) / book.periods_per_hour if period < last else np.inf
             first = place
-            while place < head and (guests[place, at.JOINED_AT] < ends or place == first):
-                wait, quote = guests[place, at.LEFT_AT] - guests[place, at.JOINED_AT], guests[place, at.QUOTE]
+            while place < head and (guests[unsigned(place), at.JOINED_AT] < ends or place == first):
+                wait, quote = (
+                    guests[unsigned(place), at.LEFT_AT] - guests[unsigned(place), at.JOINED_AT],
+                    guests[unsigned(place), at.QUOTE],
+                )
                 if quote == at.GONE:
                     tally[at.QUITTERS] += 1
                     tally[at.QUITTER_HOURS] += wait

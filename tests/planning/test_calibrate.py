@@ -127,7 +127,7 @@ def test_hours_past_midnight_belong_to_the_evening_before(fit):
 def test_an_ambiguous_date_matters_only_with_a_filter(fit):
     early = table("time,wait", lambda time, wait: f"{time:%d/%m/%Y %H:%M},{wait}", readings()[: 96 * 5])
     assert fit(early).days == 5
-    with pytest.raises(InputError, match="row 2.*--date-order"):
+    with pytest.raises(InputError, match=r"row 2.*--date-order"):
         fit(early, to_date="2026-03-02")
     assert fit(early, to_date="2026-03-02", date_order="dmy").days == 2
 

@@ -132,7 +132,7 @@ def test_an_impossible_day_is_proven_so_and_its_relaxations_would_do(scenario):
 
 
 def test_a_day_with_no_plan_found_and_no_proof_is_a_solver_failure():
-    with pytest.raises(SolverError, match="nothing proves that none exists.*max_inline_wait_minutes"):
+    with pytest.raises(SolverError, match=r"nothing proves that none exists.*max_inline_wait_minutes"):
         solve(Scenario(rides=[ride(max_inline_wait_minutes=2)], day=Day(demand=[1.4, 1.4])), simulate=False)
 
 
