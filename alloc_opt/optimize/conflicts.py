@@ -5,6 +5,7 @@ each with the first remedy of the earlier ones applied, so taking every first re
 """
 
 import math
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -176,9 +177,15 @@ def _holding_back(park: Park, least: Solution, covered: Mask) -> Iterator[tuple[
 def _ride_remedy(park: Park, ride: int, key: str, deadline: float) -> list[Remedy]:
     column = getattr(park.rides, key)
 
+    unsettled = []
+
     def feasible(value: Array) -> Mask:
         rides = park.rides._replace(**{key: np.where(np.arange(len(column)) == ride, value, column)})
-        return np.array([bool(_has_plan(replace(park, rides=rides), deadline))])
+        found = _has_plan(replace(park, rides=rides), min(deadline, time.monotonic() + 1))
+        unsettled.extend([value] * (found is None))
+        return np.array([bool(found)])
 
     (needed,) = _least_change(feasible, column[[ride]], _loosest(park.rides, key)[[ride]], 18)
-    return [] if math.isnan(needed) else [_remedy(park.names[ride], park.rides.take(ride), key, needed)]
+    # A change is called the smallest only if all that are noticeably smaller were proven not to do.
+    doubtful = not np.allclose(unsettled, needed, rtol=1e-3)
+    return [] if math.isnan(needed) or doubtful else [_remedy(park.names[ride], park.rides.take(ride), key, needed)]

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.expr.numvalue import is_potentially_variable
@@ -64,7 +65,8 @@ def day_model(day: DayPark, start: Plan, named_measures: bool = False) -> Any:
         add_limits(model, states, model.rides, model.periods)
         if day.max_step < 1:
             model.max_alpha_step = pyo.Constraint(model.rides, model.periods)
-            for name, step in zip(park.names, day.step_limits.tolist(), strict=True):
+            # A step of 0 is given a hair, since IPOPT refuses more equations than it has free variables.
+            for name, step in zip(park.names, np.maximum(day.step_limits, 1e-9).tolist(), strict=True):
                 for period in periods[1:]:
                     move = model.alpha[name, period] - model.alpha[name, period - 1]
                     model.max_alpha_step[name, period] = (-step, move, step)

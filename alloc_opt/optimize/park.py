@@ -157,11 +157,11 @@ class Park:
         return not self.over_budget(self.used(state)).any() and not over_limits(state).any()
 
 
+@np.errstate(all="ignore")  # with no steady state
 def limit_measure(state: Any, key: str) -> Any:
     return getattr(state, key.removeprefix("max_"))
 
 
-@np.errstate(all="ignore")
 def over_limits(state: Any) -> Mask:
     """For each of `LIMIT_KEYS`, where the state breaks it."""
     return np.array([limit_measure(state, key) > getattr(state.rides, key) * (1 + TOLERANCE) for key in LIMIT_KEYS])

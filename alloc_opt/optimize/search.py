@@ -65,6 +65,7 @@ class Search:
         park = self.park
         low, high, least, most = park.box.T
         high = np.where(start.extra >= park.relief, high, np.clip(park.overloaded_alpha_max, low, high))
+        least = np.where(start.alpha > park.overloaded_alpha_max, np.clip(park.relief, least, most), least)
         fixed = park.lattice > 0
         return Plan(np.where(fixed, start.alpha, low), least), Plan(np.where(fixed, start.alpha, high), most)
 
@@ -93,8 +94,11 @@ class Search:
                 self.improve(start)
 
     def run(self, any_plan: bool = False) -> Solution | None:
-        """The best plan found, or None if it is proven that there is none."""
+        """The best plan found, or None if it is proven that there is none. `any_plan` stops at the first."""
         root, box = self.root, self.park.box
+        for plan in (blended(self.park, root), *root.plans) if any_plan and root.plans else ():
+            if self._valid(plan):
+                return Solution(plan, self._objective(plan), root.prices, {}, plan)
         if root.plans:
             self._try(root)
         if self.best and root.plans:  # IPOPT's prices are exact where the problem is convex

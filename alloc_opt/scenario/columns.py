@@ -50,7 +50,7 @@ def header_score(cells: list[str]) -> int:
     return len(keys) + ("name" not in keys and not words.isdisjoint(NAME_HEADERS))
 
 
-def _unit_fits(key: str, unit: str) -> bool:
+def unit_fits(key: str, unit: str) -> bool:
     allowed = set(unit_of(Ride, key).split())
     allowed |= _ANY_UNIT.union(*(same for word, same in _SAME_AS.items() if word in allowed))
     return kind_of(Ride, key) == "text" or set(re.findall(r"\w+|[$€£¥%]", unit.casefold())) <= allowed
@@ -69,7 +69,7 @@ def map_columns(table: Table, findings: Findings) -> dict[int, str]:
             findings.add(place, f"The column {header} repeats {key}; expected each key once.")
         elif key:
             keys[column] = key
-            if not _unit_fits(key, unit):
+            if not unit_fits(key, unit):
                 findings.add(
                     place,
                     f"The column {header} names the unit {shown(unit)}, but {key} is read as "

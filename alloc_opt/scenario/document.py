@@ -19,6 +19,7 @@ _CORE_TAGS = {None, "!"} | {
     f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "map", "seq")
 }
 _TOO_DEEP = f"the nesting is over the limit of {limits.YAML_DEPTH} levels."
+_STRUCTURE = re.compile(r"^[ \xa0-]*(?:[\w-]+[ \xa0]*:[ \xa0]+)?", re.MULTILINE)
 _SURROGATE_PAIR = re.compile(r"(?<!\\)\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}")
 
 
@@ -56,6 +57,8 @@ Node = Scalar | Items | Pairs
 def parse(text: str, place: Callable[[int], str]) -> Node:
     """The one document in the text. `place` names a line for an error message."""
     text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\xa0" in text:  # pasted from a web page, where YAML needs plain spaces
+        text = _STRUCTURE.sub(lambda found: found[0].replace("\xa0", " "), text)
     if text.lstrip().startswith("{"):  # JSON writes emoji as two escapes, which YAML does not join
         text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text.strip("\t"))
     try:

@@ -8,7 +8,7 @@ from typing import Any
 
 from alloc_opt.errors import InputError, shown
 from alloc_opt.scenario import limits
-from alloc_opt.scenario.columns import header_score, map_columns
+from alloc_opt.scenario.columns import header_score, map_columns, unit_fits
 from alloc_opt.scenario.entries import BAD, Entry, Findings, Located
 from alloc_opt.scenario.numbers import NumberReader, marks_in, readings, split_list
 from alloc_opt.scenario.schema import Kind, Ride, kind_of, unit_of
@@ -71,6 +71,8 @@ def _ride_rows(table: Table, keys: dict[int, str], findings: Findings) -> Iterat
             findings.notices.append(f"Row {number} of the ride table, {shown(label)}, is a total and no ride.")
         elif not cells or all(texts[column] == table.header[column] for column in cells):
             findings.notices.append(f"Row {number} of the ride table, {shown(label)}, holds no ride.")
+        elif count == 0 and not name and _are_units(keys, cells):
+            findings.notices.append(f"Row {number} of the ride table holds units, and no ride.")
         elif table.delimiter and any(texts[width:]):
             findings.add(
                 table.place(number),
@@ -89,6 +91,13 @@ def _ride_rows(table: Table, keys: dict[int, str], findings: Findings) -> Iterat
                     "with every value from defaults; delete it if it is a heading or a note."
                 )
             yield number, cells
+
+
+def _are_units(keys: dict[int, str], cells: Cells) -> bool:
+    """Only the right units are passed over; others leave the row to be refused."""
+    return all(
+        isinstance(cell, str) and unit_fits(keys[column], cell) and cell.strip("01 ") for column, cell in cells.items()
+    )
 
 
 def _has_split_number(table: Table, keys: dict[int, str], texts: list[str]) -> bool:

@@ -4,6 +4,7 @@ import codecs
 import hashlib
 import re
 import unicodedata
+from itertools import pairwise
 from pathlib import Path
 from typing import TextIO
 
@@ -100,9 +101,9 @@ def _detect(path: Path, notices: list[str]) -> str:
     if line is None or 0 in start:
         return "utf-8"
     words = _foreign_words(path)
-    if any(_is_utf8(word) and len(word.decode()) > 3 for word in words) and sum(map(_is_utf8, words)) > 1:
-        raise InputError(f"{path}:{line}: the file mixes UTF-8 with another encoding. Save it as UTF-8.")
     sample = b" ".join(words)
+    if _partly_utf8(sample):
+        raise InputError(f"{path}:{line}: the file mixes UTF-8 with another encoding. Save it as UTF-8.")
     encoding = _code_page(sample)
     notices.append(
         f"{path.name} is not UTF-8 and does not say what it is. It was read as {encoding}, which gives "
@@ -121,8 +122,30 @@ def _foreign_words(path: Path) -> list[bytes]:
     return list(words)[:500]
 
 
-def _is_utf8(word: bytes) -> bool:
-    return "\ufffd" not in word.decode("utf-8", "replace")
+def _partly_utf8(sample: bytes) -> bool:
+    """Text in a code page forms UTF-8 only now and then by chance, and hardly ever an accent within a word."""
+    text = sample.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    whole = sum(not character.isascii() for character in text) - broken
+    return whole > 2 * broken or bool(re.search("[A-Za-z]{2}[À-ÿ](?!\ufffd)|(?<!\ufffd)[À-ÿ][a-z]{2}", text))
+
+
+def _plausible(text: str) -> bool:
+    """The wrong code page leaves gaps, symbols beside letters, or accented capitals after small letters."""
+    return "\ufffd" not in text and not any(
+        (a.isalpha() and _is_symbol(b))
+        or (b.isalpha() and _is_symbol(a))
+        or (a.islower() and b.isupper() and not b.isascii())
+        for a, b in pairwise(text)
+    )
+
+
+def _is_symbol(character: str) -> bool:
+    return (
+        not character.isascii()
+        and unicodedata.category(character) in ("Sc", "Sk", "Sm", "So", "No")
+        and character not in "®™"
+    )
 
 
 def _code_page(sample: bytes) -> str:
@@ -131,6 +154,9 @@ def _code_page(sample: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
+    pages = [page for page in _CODE_PAGES if _plausible(sample.decode(page, "replace"))] or _CODE_PAGES
+    if re.search(rb"[0-9]\xa0[0-9]", sample):  # a space between thousands must stay one
+        pages = [page for page in pages if b"\xa00".decode(page, "replace") == "\xa00"] or ["cp1252"]
     # The detector weighs letter frequencies only in texts of some length.
-    best = from_bytes(b" ".join([sample] * (1 + 200 // (len(sample) + 1))), cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
+    best = from_bytes(b" ".join([sample] * (1 + 200 // (len(sample) + 1))), cp_isolation=pages).best()
+    return best.encoding if best else pages[0]

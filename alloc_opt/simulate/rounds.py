@@ -20,6 +20,7 @@ _LONE_EFFORT, _LEAST_EFFORT, _MOST_EFFORT = 600e6, 200e6, 2e9
 _EFFORT_PER_RIDE, _EFFORT_PER_DAY_RIDE = 1e6, 25e6
 _PILOT_ARRIVALS, _PILOT_DAYS = 1e6, 400
 _RIVALS_SHARE = 1 / 6  # of a steady-state run: paired differences need far fewer arrivals
+_WARM_UP_EFFORT = 60e6  # that a ride may count on when few arrivals are asked for
 _GROUP = 48  # rides held in memory together
 _ROUNDS = 4
 
@@ -47,7 +48,11 @@ def simulate(
     with _Crew(jobs, progress) as crew:
         for start in range(0, len(requests), _GROUP):
             group = [
-                Experiment(request, (seed, index), max(share, (arrivals or 0) * request.weight))
+                Experiment(
+                    request,
+                    (seed, index),
+                    max(min(share, _WARM_UP_EFFORT), arrivals * request.weight) if arrivals else share,
+                )
                 for index, request in enumerate(requests[start : start + _GROUP], start)
             ]
             crew.later = (len(requests) - start - len(group)) * (arrivals or share)

@@ -53,6 +53,7 @@ ORDINARY = {
     "unlabelled totals": CLEAN + ",2560,2600,\n",
     "repeated header": CLEAN.replace("Café", ",".join(HEADER) + "\nCafé"),
     "notes": CLEAN.replace("alpha\n", "alpha,Notes\n").replace("0.75", '0.75,"two\nlines, and a comma"'),
+    "a row of units": CLEAN.replace("alpha\n", "alpha\n,guests/h,riders per hour,-\n"),
     "units": CLEAN.replace("capacity", "Capacity (riders/hour)"),
     "workbook": workbook([["Rides"], [], HEADER, ["Tatsu", "1,610", 1600, 0.75], ["Café", 950, "1000.0"]], [["Memo"]]),
 }
@@ -68,9 +69,22 @@ def test_names_stay_as_typed(read, name):
     assert read(CLEAN.replace("Tatsu", name)).rides[0].name == name
 
 
-def test_another_script_in_its_windows_code_page(read):
-    text = CLEAN.replace("Tatsu", "Американские горки").replace("Café", "Колесо обозрения")
-    assert read(text.encode("cp1251")).rides[1].name == "Колесо обозрения"
+@pytest.mark.parametrize(
+    ("encoding", "first", "second"),
+    [
+        ("cp1251", "Американские горки", "Колесо обозрения"),
+        ("cp1250", "Łódź podwodna", "Wieża śmierci"),
+        ("cp932", "ジェットコースター", "観覧車"),
+        ("gbk", "过山车", "旋转木马"),
+        ("cp949", "롤러코스터", "회전목마"),
+    ],
+)
+def test_another_script_in_its_windows_code_page(read, encoding, first, second):
+    content = CLEAN.replace("Tatsu", first).replace("Café", second).encode(encoding)
+    guessed = read(content)
+    assert [ride.name for ride in guessed.rides] == [first, second]
+    assert "If that looks wrong" in guessed.source.notices[0]
+    assert read(content, options=f", encoding: {encoding}").source.notices == ()
 
 
 def uncalculated():
@@ -94,6 +108,8 @@ REFUSED = {
     "repeated column": (CLEAN.replace("current_alpha", "Capacity"), "repeats capacity"),
     "open quote": (CLEAN.replace("Tatsu", '"Tatsu'), "never closed"),
     "text": (CLEAN.replace("1610", "lots"), "cell B2: arrival_rate is 'lots'"),
+    "a row of other units": (CLEAN.replace("alpha\n", "alpha\n,per minute,,\n"), "arrival_rate is 'per minute'"),
+    "a stray byte in UTF-8": (CLEAN.encode().replace(b"Tatsu", b"Zo\xeb"), ":2: the file mixes UTF-8"),
     "no header": ("1,2,3\n", "no header row"),
     "formula with no value": (workbook([HEADER, ["Tatsu", 1610, 1600, "=3/4"]]), "cell D2.*no stored value"),
     "formula with a placeholder": (uncalculated(), "cell D2.*no stored value"),

@@ -34,6 +34,7 @@ SAME = {
     .replace("1200", '"1,200"')
     .replace("0.75", "75%")
     .replace(": 40", ": $40"),
+    "no-break spaces": TWO_RIDES.replace("  - ", "\xa0\xa0-\xa0").replace("name: Park", "name:\xa0Park"),
     "exponent": TWO_RIDES.replace("1200", "1.2e3"),
     "JSON": json.dumps(two_rides().model_dump()),
     "JSON with tabs": json.dumps(two_rides().model_dump(), indent="\t"),
