@@ -75,7 +75,12 @@ class LocalSolver:
         outcome = self._run(self._flat(start), least, most, barrier)
         # A day plan claims no optimum, so any point that keeps the budgets and limits is of use.
         if not outcome.converged and self._budget_rows.ndim == 1:
-            return None
+            # A cap that can only just be met leaves no interior either.
+            outcome = self._run(
+                self._flat(start), least, most, barrier, self._nlp.row_high + TOLERANCE / 2 * self._row_sizes
+            )
+            if not outcome.converged:
+                return None
         reach = _AT_BOUND * (most - least)
         snapped = np.where(outcome.x - least <= reach, least, np.where(most - outcome.x <= reach, most, outcome.x))
         for x in (snapped, outcome.x):

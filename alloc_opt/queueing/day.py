@@ -110,6 +110,8 @@ class _Ride:
         self.offline = keep(self._offline_share(first_alpha) * rides.opening_queue)
         self.inline = keep(rides.opening_queue - self.offline)
         self._passing_offline = self._owed = 0.0
+        # No-shows among passing guests idle the ride, which leaves fewer passing. Undamped, that would swing.
+        self._calm = 1 / (1 + rides.abandonment_rate * (rides.seats / 2 + 2 * self._continuous) / rides.capacity)
 
     def _offline_share(self, alpha: Value) -> Value:
         return (1 - alpha) * self.rides.inline_wait_cost / blend(self.rides, alpha)
@@ -134,8 +136,9 @@ class _Ride:
             free = keep(self.mean + (drift * hours - lost) / damping)
             nearness = _nearness(2 * drift * _reflected(free, push / damping) / variance)
             mean = keep(_reflected(free, push * nearness / damping))
-            idle = keep((mean - free) * damping / (capacity * hours))
-            backlog, passing = self._seen(mean, 1 - idle, spread, both_open)
+            working = keep(1 - (mean - free) * damping / (capacity * hours))
+            busy = keep((working + abs(working)) / 2)
+            idle, (backlog, passing) = 1 - busy, self._seen(mean, busy, spread, both_open)
 
             # Arrivals restore the balance of Theorem 1, but no line shrinks faster than it is served.
             inline_service = keep((seat_share + (1 - seat_share) * idle) * capacity * hours)
@@ -153,7 +156,8 @@ class _Ride:
             offline_sum = offline_sum + (self.offline + offline) / 2 + passing_offline
             idle_sum = idle_sum + idle
             self._owed = keep(exposure * late * (offline - self.offline - share * (mean - self.mean)))
-            self.mean, self.inline, self.offline, self._passing_offline = (mean, inline, offline, passing_offline)
+            self.mean, self.inline, self.offline = mean, inline, offline
+            self._passing_offline = keep(self._passing_offline + self._calm * (passing_offline - self._passing_offline))
         means = (keep(total / steps) for total in (inline_sum, offline_sum, idle_sum))
         return PeriodMeans(rides, alpha, extra, *means)
 
@@ -162,7 +166,9 @@ class _Ride:
         backlog = passing = 0.0
         if np.any(self._trains):
             # A train sees the diffusion less 0.583 of a headway's deviation (Siegmund's correction).
-            backlog = self._trains * mean * mean**2 / (mean * (mean + 0.583 * spread) + 0.3 * spread**2)
+            backlog = (
+                self._trains * mean * mean**2 / (mean * (mean + 0.583 * spread) + 0.3 * spread**2 + self._continuous)
+            )
             passing = busy * self.rides.seats / 2
         if np.any(self._continuous):
             # Pollaczek and Khinchine's mean, and a second half-served guest while both lines are busy.

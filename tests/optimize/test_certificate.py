@@ -73,6 +73,13 @@ def test_extra_capacity_takes_a_ride_from_overloaded_to_standby_only():
     assert found.cost == approx(2 * 1700 / (2 * 200))
 
 
+def test_a_standby_only_ride_keeps_the_capacity_that_makes_it_stable():
+    scenario = one_ride(arrival_rate=3200, seats=1, inline_holding_cost=0, extra_capacity_max=3200)
+    (found,) = solve(scenario.model_copy(update={"whole_seats": True}), simulate=False).rides
+    assert (found.alpha, found.cost) == (1, 0)
+    assert found.extra_capacity > 1600
+
+
 def test_a_wait_limit_holds_alpha():
     (found,) = solve(one_ride(max_inline_wait_minutes=2.5), simulate=False).rides
     # At λ = μ the wait is 60·σ/(μ√(πγ(1-α))).

@@ -39,6 +39,10 @@ CLASHES = {
         ),
         {"budgets.passes.max", "budgets.lines.max"},
     ),
+    "a limit that no α moves": (
+        one_ride(arrival_rate=1500, abandonment_rate=0, max_inline_wait_minutes=0.1),
+        {"rides.A.max_inline_wait_minutes"},
+    ),
     "no whole seat between the bounds": (
         two_rides(tatsu={"alpha_min": 0.51, "alpha_max": 0.52}, whole_seats=True),
         {"rides.Tatsu.alpha_min", "rides.Tatsu.alpha_max", "whole_seats"},

@@ -136,6 +136,15 @@ def test_a_day_with_no_plan_found_and_no_proof_is_a_solver_failure():
         solve(Scenario(rides=[ride(max_inline_wait_minutes=2)], day=Day(demand=[1.4, 1.4])), simulate=False)
 
 
+@pytest.mark.parametrize("seats", [None, 4])
+def test_guests_who_give_up_faster_than_they_are_served_do_not_upset_the_model(seats):
+    scenario = Scenario(
+        rides=[ride(arrival_rate=5, capacity=5, abandonment_rate=20, seats=seats)], day=Day(demand=[1, 1.3, 0, 1.3])
+    )
+    (found,) = evaluate(scenario, 0, arrivals=50_000).rides
+    assert found.abandonments == approx(found.simulated.abandonments, rel=0.25)
+
+
 def test_a_day_with_no_guests_costs_nothing():
     result = solve(Scenario(rides=[ride(seats=32)], day=Day(demand=[0, 0])))
     assert result.cost == approx(0, abs=1e-3)
