@@ -90,7 +90,7 @@ def formula_cells() -> Iterator[Cell]:
         printed = max(2 * (8 / 2 - holding) / (8 - holding), 0)
         found = solve(Scenario(rides=(ride(1600, 1600, 0.25, inline_holding_cost=holding),)), simulate=False)
         yield Cell(
-            "Section 6", f"h_I = {holding}", "α*: its formula, and IPOPT", f"{printed:.6f}", found.rides[0].alpha
+            "Section 6", f"h_I = {holding}", "α* by IPOPT, over the paper's", f"{printed:.6f}", found.rides[0].alpha
         )
 
 

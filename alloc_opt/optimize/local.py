@@ -11,7 +11,7 @@ from alloc_opt.optimize.park import TOLERANCE, Park, Plan, Solution
 from alloc_opt.queueing.rides import Array, Indices, Mask
 from alloc_opt.scenario.schema import LIMIT_KEYS
 
-_AT_BOUND = 1e-7  # of a variable's range
+_AT_BOUND, _NEAR_BOUND = 1e-7, 1e-4  # of a variable's range
 _BINDING = 1e-6  # of a constraint's size
 
 
@@ -22,6 +22,11 @@ def _lookup(component: Any, *axes: Any) -> list[Any]:
 
 def _gather(values: Array, positions: Indices) -> Array:
     return np.append(values, 0.0)[positions]  # position -1 reads the appended 0
+
+
+def _snapped(x: Array, least: Array, most: Array, share: float) -> Array:
+    reach = share * (most - least)
+    return np.where(x - least <= reach, least, np.where(most - x <= reach, most, x))
 
 
 class LocalSolver:
@@ -81,9 +86,10 @@ class LocalSolver:
             )
             if not outcome.converged:
                 return None
-        reach = _AT_BOUND * (most - least)
-        snapped = np.where(outcome.x - least <= reach, least, np.where(most - outcome.x <= reach, most, outcome.x))
-        for x in (snapped, outcome.x):
+        close, far = (_snapped(outcome.x, least, most, reach) for reach in (_AT_BOUND, _NEAR_BOUND))
+        # Where the cost is level at a bound, IPOPT stops well short of it.
+        level = not np.array_equal(far, close) and self._nlp.values(far)[0] <= self._nlp.values(close)[0]
+        for x in (far, close, outcome.x) if level else (close, outcome.x):
             if solution := self.solution_at(self._plan(x, start), outcome):
                 return solution
         self.message = "its answer breaks a budget or a limit."

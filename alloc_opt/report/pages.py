@@ -73,7 +73,7 @@ def plan_page(result: Result) -> str:
 def sensitivity_page(result: Any) -> str:
     from alloc_opt.report import sensitivity_charts as draw
 
-    moving = [each for each in result.elasticities if each.cost]
+    moving = [each for each in result.elasticities if each.moves_cost]
     sharp = [each for each in moving if each.key.rpartition(".")[2].startswith(("arrival_rate", "capacity", "demand"))]
     sharp_keys = {each.key for each in sharp}
     groups = {"Demand and capacity": sharp, "Everything else": [each for each in moving if each.key not in sharp_keys]}

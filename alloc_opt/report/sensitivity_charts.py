@@ -153,7 +153,7 @@ def sweep_maps(result: Sensitivity) -> Markup:
         for marker, test in marks[name] if len(points) <= _MOST_MARKED_CELLS else ():
             rows, columns = np.divmod(np.flatnonzero([test(point) for point in points]), len(xs))
             axis.plot(
-                columns,
+                columns + {"^": -0.2, "v": 0.2}.get(marker, 0),
                 rows,
                 marker,
                 color=INK,

@@ -14,6 +14,7 @@ from tests.support.parks import one_ride, ride, two_rides
         ({}, 2 / 3, 1e-5, 312.705608),
         ({"inline_wait_cost": 3}, 6 / 7, 1e-5, 312.705608),
         ({"inline_holding_cost": 5}, 0, 1e-5, 361.081333),
+        ({"inline_holding_cost": 4}, 0, 0, 361.081333),  # h_I = A/2, where the cost is level at α = 0
         ({"arrival_rate": 1605}, 0.4650, 1e-4, 403.867145),
         ({"arrival_rate": 1590}, 0.9685, 1e-4, 157.022565),
         ({"arrival_rate": 1120}, 1, 1e-5, 2.333333),

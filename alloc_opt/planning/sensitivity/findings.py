@@ -74,13 +74,12 @@ def _budget(frontier: Frontier, cost: float, per: str) -> str:
 
 
 def _steepest(result: Sensitivity) -> Iterator[str]:
-    for each in result.elasticities[:1]:
-        if each.cost:
-            direction = "raises" if each.cost > 0 else "lowers"
-            yield (
-                f"The cost is most sensitive to {key_in_words(each.key)}: for small changes, each 0.1% more "
-                f"{direction} it by {amount(abs(each.cost) / 10)}%."
-            )
+    top = next((each for each in result.elasticities if each.moves_cost), None)
+    if top and top.cost:
+        yield (
+            f"The cost is most sensitive to {key_in_words(top.key)}: for small changes, each 0.1% more "
+            f"{'raises' if top.cost > 0 else 'lowers'} it by {amount(abs(top.cost) / 10)}%."
+        )
 
 
 def switches(result: Sensitivity) -> Iterator[tuple[str, str, float, float]]:

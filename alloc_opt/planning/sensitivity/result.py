@@ -34,6 +34,11 @@ class Elasticity(Record):
     down: Step | None = None
     up: Step | None = None
 
+    @property
+    def moves_cost(self) -> bool:
+        """Both ways: an `alpha_max` of 1 has a slope, but can only fall."""
+        return bool(self.cost) and not (self.key.endswith(".alpha_max") and self.value == 1)
+
 
 class Doubt(Record):
     """What it costs to keep the plan if one input is at either end of its assumed range."""
