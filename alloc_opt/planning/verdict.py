@@ -58,6 +58,8 @@ def _causes(given: Ride, ride: RideResult, seen: Simulated) -> Iterator[str]:
             )
     if waiting < _FEW_GUESTS and (not given.seats or ride.periods or waiting > given.seats):
         yield f"With {amount(waiting)} waiting, there are too few guests for the approximation."
+    elif 0 < (shorter := min(seen.inline_queue, seen.offline_queue)) < _FEW_GUESTS / 2 and waiting >= _FEW_GUESTS:
+        yield f"With {amount(shorter)} in its shorter line, there are too few guests for the approximation."
     if seen.abandonment_probability > _MANY_GIVE_UP:
         yield (
             f"Over 10% of the virtual queue give up ({percent(seen.abandonment_probability)}), "
@@ -89,8 +91,11 @@ def judged(given: Ride, ride: RideResult, seen: Simulated) -> Simulated:
         verdict = "inconclusive"
         sentences = ["The ride settles too slowly to simulate its steady state, so the simulated queues are too short."]
     elif apart:
-        verdict = "differs"
-        causes = list(_causes(given, ride, seen)) or ["None of the usual causes applies; trust the simulation."]
+        causes = list(_causes(given, ride, seen))
+        # One interval in twenty misses by chance, and a wide one can miss by far.
+        verdict = "differs" if causes or seen.precise else "inconclusive"
+        advice = "trust the simulation" if seen.precise else "so short a run may miss by chance. Raise --arrivals"
+        causes = causes or [f"None of the usual causes applies; {advice}."]
         sentences = [f"They differ on {listed(apart)}.", *causes, *_neighbours(ride, seen)]
     elif seen.cost_halfwidth > 2 * COST_TOLERANCE * abs(seen.cost):
         verdict = "inconclusive"

@@ -17,6 +17,7 @@ def seen(alpha, arrivals=2e6, **changes):
         ({"arrival_rate": 1650, "seats": 32}, 0.5, "agrees", ""),
         ({"arrival_rate": 1120, "seats": 32}, 0.75, "differs", "mostly waiting for the next train"),
         ({"arrival_rate": 10, "capacity": 10, "abandonment_rate": 1}, 0.5, "differs", "too few guests"),
+        ({"arrival_rate": 1560, "inline_wait_cost": 0.2}, 0.98, "differs", "in its shorter line"),
         ({"arrival_rate": 2080, "seats": 32}, 0.75, "differs", "Over 10%"),
         ({"arrival_rate": 1700, "seats": 4}, 0.45, "differs", "1 whole seats"),
         ({"arrival_rate": 2080}, 0.9999, "inconclusive", "settles too slowly"),
@@ -32,6 +33,13 @@ def test_a_short_run_is_inconclusive_and_says_that_it_is_imprecise():
     result = evaluate(one_ride(), 0.5, arrivals=50_000)
     assert (result.rides[0].simulated.verdict, result.rides[0].simulated.precise) == ("inconclusive", False)
     assert any("did not reach" in warning for warning in result.warnings)
+
+
+def test_a_short_runs_chance_miss_is_shown_but_not_trusted():
+    runs = [evaluate(one_ride(), 0.5, arrivals=50_000, seed=seed).rides[0].simulated for seed in range(60)]
+    missed = [run for run in runs if run.explanation.startswith("They differ")]
+    assert missed
+    assert {run.verdict for run in missed} == {"inconclusive"}
 
 
 def test_a_neighbour_that_is_really_cheaper_is_found_with_its_saving():
