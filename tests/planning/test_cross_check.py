@@ -17,7 +17,7 @@ def seen(alpha, arrivals=2e6, **changes):
         ({"arrival_rate": 1650, "seats": 32}, 0.5, "agrees", ""),
         ({"arrival_rate": 1120, "seats": 32}, 0.75, "differs", "mostly waiting for the next train"),
         ({"arrival_rate": 10, "capacity": 10, "abandonment_rate": 1}, 0.5, "differs", "too few guests"),
-        ({"arrival_rate": 1560, "inline_wait_cost": 0.2}, 0.98, "differs", "in its shorter line"),
+        ({"arrival_rate": 1575, "inline_wait_cost": 0.2}, 0.98, "differs", "in its shorter line"),
         ({"arrival_rate": 2080, "seats": 32}, 0.75, "differs", "Over 10%"),
         ({"arrival_rate": 1700, "seats": 4}, 0.45, "differs", "1 whole seats"),
         ({"arrival_rate": 2080}, 0.9999, "inconclusive", "settles too slowly"),
