@@ -41,15 +41,25 @@ def _root(
     Run.debug_all = debug
 
 
-def _folder(out: Path | None, path: Path, scenario: Any, names: tuple[str, ...], skip: bool) -> Path | None:
-    """Checked before the work, not after it."""
+def _prepare(
+    run: Run,
+    path: Path,
+    overrides: list[str] | None,
+    steady: bool,
+    out: Path | None,
+    no_report: bool,
+    study: bool = False,
+) -> tuple[Any, Path | None]:
+    """The scenario and the report's folder, which is checked before the work and not after it."""
+    from alloc_opt.report.files import PLAN_FILES, SENSITIVITY_FILES
     from alloc_opt.report.storage import check_folder
 
-    if skip:
-        return None
-    folder = out or Path("reports", path.stem.strip(". ") or "scenario")
-    check_folder(folder, names, scenario.source.paths)
-    return folder
+    scenario = alloc_opt.load(path, overrides or (), steady=steady)
+    folder = None if no_report else out or Path("reports", path.stem.strip(". ") or "scenario")
+    if folder:
+        check_folder(folder, SENSITIVITY_FILES if study else PLAN_FILES, scenario.source.paths)
+    run.announce_compiling()
+    return scenario, folder
 
 
 def _finish(
@@ -64,17 +74,6 @@ def _finish(
         terminal.show_conflicts(run.err, result)
     if page:
         run.err.say(f"Report: {page}")
-
-
-def _plan(
-    run: Run, path: Path, overrides: list[str] | None, steady: bool, out: Path | None, no_report: bool
-) -> tuple[Any, Path | None]:
-    from alloc_opt.report.files import PLAN_FILES
-
-    scenario = alloc_opt.load(path, overrides or (), steady=steady)
-    folder = _folder(out, path, scenario, PLAN_FILES, no_report)
-    run.announce_compiling()
-    return scenario, folder
 
 
 @app.command()
@@ -94,7 +93,7 @@ def solve(
 ) -> None:
     """Find the cheapest plan, check it, and write its report."""
     with Run(debug, as_json) as run:
-        scenario, folder = _plan(run, path, overrides, steady, out, no_report)
+        scenario, folder = _prepare(run, path, overrides, steady, out, no_report)
         result = alloc_opt.solve(
             scenario,
             simulate=not no_simulate,
@@ -126,7 +125,7 @@ def evaluate(
 ) -> None:
     """Report on a given plan: today's, or one share on every ride."""
     with Run(debug, as_json) as run:
-        scenario, folder = _plan(run, path, overrides, steady, out, no_report)
+        scenario, folder = _prepare(run, path, overrides, steady, out, no_report)
         result = alloc_opt.evaluate(
             scenario, alpha, simulate=not no_simulate, seed=seed, arrivals=arrivals, jobs=jobs, progress=run.progress
         )
@@ -157,14 +156,10 @@ def sensitivity(
 ) -> None:
     """Show what to measure, what each budget buys, and when the plan breaks."""
     with Run(debug, as_json) as run:
-        from alloc_opt.report.files import SENSITIVITY_FILES
-
-        scenario = alloc_opt.load(path, overrides or (), steady=steady)
-        folder = _folder(out, path, scenario, SENSITIVITY_FILES, no_report)
+        scenario, folder = _prepare(run, path, overrides, steady, out, no_report, study=True)
         checkpoint = folder and folder / "sensitivity.checkpoint"
         if checkpoint:
             run.on_interrupt = "Interrupted. The finished points are kept, and the same command resumes."
-        run.announce_compiling()
         result = alloc_opt.sensitivity(
             scenario,
             vary or (),

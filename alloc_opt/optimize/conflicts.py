@@ -15,7 +15,7 @@ from alloc_opt.errors import SolverError
 from alloc_opt.optimize.clash import Clash, Remedy, rounded
 from alloc_opt.optimize.park import SEAT_ROUNDING, Park, Plan, Solution, limit_measure
 from alloc_opt.optimize.pricing import Pricer
-from alloc_opt.optimize.steady import best_plan
+from alloc_opt.optimize.steady import best_plan, least_use
 from alloc_opt.queueing.rides import Array, Mask, Rides
 from alloc_opt.scenario.keys import Key
 from alloc_opt.scenario.schema import LIMIT_KEYS
@@ -37,7 +37,7 @@ def find_clashes(park: Park, deadline: float) -> list[Clash]:
         if not clash.remedies or clash.remedies[0].key.section != "budgets":
             break
         first = clash.remedies[0]
-        park = replace(park, caps=np.where(np.array(park.budget_names) == first.key.name, first.needed, park.caps))
+        park = park.with_cap(park.budget_names.index(first.key.name), first.needed)
     return clashes
 
 
@@ -131,7 +131,7 @@ def _has_plan(park: Park, deadline: float) -> bool | None:
 
 def _budget_clash(park: Park, deadline: float) -> Clash:
     for index in range(len(park.caps)):
-        without = replace(park, caps=np.where(np.arange(len(park.caps)) == index, np.inf, park.caps))
+        without = park.with_cap(index, math.inf)
         if np.isfinite(without.caps).any() and _has_plan(without, deadline) is False:
             park = without
     budgets = np.flatnonzero(np.isfinite(park.caps))
@@ -139,12 +139,7 @@ def _budget_clash(park: Park, deadline: float) -> Clash:
     remedies = []
     holding: dict[tuple[int, str], None] = {}
     for index, key in zip(budgets.tolist(), keys, strict=True):
-        frugal = replace(park, goal=index, caps=np.where(np.arange(len(park.caps)) == index, np.inf, park.caps))
-        try:
-            least = best_plan(frugal, deadline)
-        except SolverError:
-            continue
-        if least:
+        if least := least_use(park, index, deadline):
             remedies.append(Remedy(key, float(park.caps[index]), rounded(least.cost, up=True)))
             holding |= dict.fromkeys(_holding_back(park, least, park.members[budgets].any(axis=0)))
     for ride, field in list(holding)[:_RIDE_REMEDIES] if len(park.names) <= 100 else ():

@@ -1,6 +1,6 @@
 """A park's optimisation problem as arrays: what may be chosen, what it costs, and what it must keep to."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -78,6 +78,9 @@ class Park:
         """Rides that share no budget."""
         count = len(rides.capacity)
         return cls(tuple(map(str, range(count))), rides, (), (), np.zeros((0, count), bool), np.zeros(0), whole_seats)
+
+    def with_cap(self, budget: int, cap: float) -> "Park":
+        return replace(self, caps=np.where(np.arange(len(self.caps)) == budget, cap, self.caps))
 
     @cached_property
     def lattice(self) -> Array:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from alloc_opt.errors import SolverError
 from alloc_opt.optimize.park import Park, Solution
 from alloc_opt.optimize.search import Search
 
@@ -34,3 +35,11 @@ def best_plan(park: Park, deadline: float, any_plan: bool = False) -> Solution |
         iterations=solution.iterations + fractional.iterations,
         fractional=fractional,
     )
+
+
+def least_use(park: Park, budget: int, deadline: float) -> Solution | None:
+    """The plan that takes least of one budget and keeps all else; its cost is that use. None if none is found."""
+    try:
+        return best_plan(replace(park.with_cap(budget, math.inf), goal=budget), deadline)
+    except SolverError:
+        return None

@@ -17,12 +17,17 @@ if TYPE_CHECKING:
     from alloc_opt.planning.crosscheck import Effort
 
 
+def checked_seed(seed: int) -> int:
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"seed is {shown(seed)}; expected a whole number, at least 0.")
+    return int(seed)
+
+
 def effort_of(
     simulate: bool, seed: int, arrivals: float | None, jobs: int | None, progress: Progress
 ) -> "Effort | None":
     """Checked before anything is solved."""
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise InputError(f"seed is {shown(seed)}; expected a whole number, at least 0.")
+    seed = checked_seed(seed)
     if arrivals is not None and not 1 <= arrivals <= 1e13:
         raise InputError(f"arrivals is {shown(arrivals)}; expected from 1 to 1e13.")
     cores = core_count(jobs)
@@ -30,7 +35,7 @@ def effort_of(
         return None
     from alloc_opt.planning.crosscheck import Effort
 
-    return Effort(int(seed), None if arrivals is None else int(arrivals), cores, progress)
+    return Effort(seed, None if arrivals is None else int(arrivals), cores, progress)
 
 
 def assessed(

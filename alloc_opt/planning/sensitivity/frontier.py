@@ -1,13 +1,10 @@
 """The cost against each budget."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from alloc_opt.errors import SolverError
 from alloc_opt.optimize.clash import rounded
 from alloc_opt.optimize.park import Solution
-from alloc_opt.optimize.steady import best_plan
+from alloc_opt.optimize.steady import least_use
 from alloc_opt.planning.best import deadline_for
 from alloc_opt.planning.figures import Figures, Setting
 from alloc_opt.planning.sensitivity.points import Answer, Point, ride_use
@@ -19,14 +16,7 @@ from alloc_opt.scenario.schema import LARGEST
 
 def _least_feasible(setting: Setting, budget: int) -> float | None:
     """Known only in steady state, where it can be proven."""
-    park = setting.park
-    if setting.day:
-        return None
-    frugal = replace(park, goal=budget, caps=np.where(np.arange(len(park.caps)) == budget, np.inf, park.caps))
-    try:
-        least = best_plan(frugal, deadline_for(setting, 5))
-    except SolverError:
-        return None
+    least = None if setting.day else least_use(setting.park, budget, deadline_for(setting, 5))
     return rounded(least.cost, up=True) if least else None
 
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from alloc_opt.errors import InputError, SolverError
 from alloc_opt.optimize.park import Plan
-from alloc_opt.optimize.search import OPTIMAL_GAP, gap_of
 from alloc_opt.planning.best import best_of, deadline_for
 from alloc_opt.planning.figures import Figures, Setting
 from alloc_opt.planning.record import number
+from alloc_opt.planning.solve import certificate
 from alloc_opt.scenario.keys import Change, changed
 from alloc_opt.scenario.schema import Scenario
 from alloc_opt.version import __version__
@@ -75,8 +75,7 @@ def _answer(job: Job, point: Point) -> Answer:
 
     figures = Figures(setting, solution.plan)
     cost = float(figures.costs.sum())
-    proven = solution.lower_bound is not None and gap_of(cost, solution.lower_bound) <= OPTIMAL_GAP
-    outcome |= {"status": "optimal" if proven else "feasible", "cost": cost}
+    outcome |= {"status": certificate(solution, cost)["status"], "cost": cost}
     if outcome.get("kept_plan_cost") is not None and not outcome["kept_plan_breaks"]:
         outcome["regret"] = max(outcome["kept_plan_cost"] - cost, 0.0)
     if point.budget is None or solution.shadow_prices is None:

@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
-from alloc_opt.planning.assess import effort_of
+from alloc_opt.planning.assess import checked_seed
 from alloc_opt.planning.best import best_of, deadline_for, steady_rival
 from alloc_opt.planning.figures import Figures, Setting
 from alloc_opt.planning.given import ScenarioLike, scenario_of
@@ -46,14 +46,14 @@ def sensitivity(
     are reused as long as the scenario is the same.
     """
     scenario = scenario_of(scenario)
-    effort_of(False, seed, None, jobs, progress)
+    seed, cores = checked_seed(seed), core_count(jobs)
     ranges = parse_ranges(scenario, vary, sobol is not None)
     swept, uncertain = [each for each in ranges if each.swept], ranges or variance.default_ranges(scenario)
     samples = None if sobol is None else variance.sample_size(sobol, len(uncertain))
     setting = Setting.of(scenario)
     names = setting.park.names
     with ExitStack() as stack:
-        workers = Cluster(scheduler) if scheduler is not None else Cores(core_count(jobs))
+        workers = Cluster(scheduler) if scheduler is not None else Cores(cores)
         stack.callback(workers.close)
         starts = (steady_rival(setting), setting.constant(setting.current_alpha)) if setting.day else ()
         solution = best_of(setting, deadline_for(setting, time_limit), starts, progress)
@@ -73,7 +73,7 @@ def sensitivity(
         else:
             parts = {"status": "infeasible", "cost": None, "alpha": {}, "conflicts": conflicts_of(setting)}
         parts["sweep"] = sweep(swept, names, parts["alpha"], runner)
-        parts["sobol"] = samples and variance.sobol_indices(uncertain, samples, names, int(seed), runner)
+        parts["sobol"] = samples and variance.sobol_indices(uncertain, samples, names, seed, runner)
     asked = [
         {"key": str(each.key), "relative": each.relative, "values": list(each.values), "swept": each.swept}
         for each in ranges
