@@ -1,1 +1,1 @@
-"""The Pyomo models, the bridge to IPOPT, the lower bound and whole seats."""
+"""The Pyomo models, the lower bound and whole seats."""

@@ -10,11 +10,11 @@ import numpy as np
 from alloc_opt.optimize import day_starts
 from alloc_opt.optimize.day_model import day_model
 from alloc_opt.optimize.day_park import DayPark
-from alloc_opt.optimize.ipopt import RUGGED
 from alloc_opt.optimize.local import LocalSolver
 from alloc_opt.optimize.park import Plan, Solution
 from alloc_opt.progress import Progress, silent
 from alloc_opt.queueing.rides import Array
+from alloc_opt.solvers.ipopt import RUGGED
 
 _REPRICINGS = 4
 _SCATTERED = 240  # random starts, times the rides and periods of each

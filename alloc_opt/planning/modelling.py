@@ -3,13 +3,13 @@
 from typing import Any
 
 from alloc_opt.errors import SolverError
-from alloc_opt.optimize.ipopt import Nlp, solve_model
 from alloc_opt.optimize.model import steady_model
 from alloc_opt.optimize.park import Plan
 from alloc_opt.planning.best import best_of, deadline_for
 from alloc_opt.planning.figures import Setting
 from alloc_opt.planning.given import ScenarioLike, scenario_of
 from alloc_opt.scenario.keys import rebuilt
+from alloc_opt.solvers.ipopt import Nlp, solve_model
 
 __all__ = ["build_model", "solve_model"]
 

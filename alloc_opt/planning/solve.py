@@ -3,7 +3,6 @@
 import time
 from typing import Any
 
-from alloc_opt.optimize import ipopt
 from alloc_opt.optimize.park import Solution
 from alloc_opt.optimize.search import OPTIMAL_GAP, gap_of
 from alloc_opt.planning import reasons
@@ -15,6 +14,7 @@ from alloc_opt.planning.record import Provenance, number
 from alloc_opt.planning.result import BudgetResult, Conflict, Result, Solver
 from alloc_opt.planning.words import percent
 from alloc_opt.progress import Progress, silent
+from alloc_opt.solvers import ipopt
 
 
 def solve(

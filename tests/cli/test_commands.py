@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import alloc_opt
-from alloc_opt.optimize import ipopt
+from alloc_opt.solvers import ipopt
 from tests.support.parks import SCENARIOS
 
 BALANCED = SCENARIOS / "balanced.yaml"

@@ -3,8 +3,8 @@ import pytest
 from pytest import approx
 
 from alloc_opt import Budget, SolverError, solve
-from alloc_opt.optimize import ipopt
 from alloc_opt.scenario.keys import Change, changed, parse_key
+from alloc_opt.solvers import ipopt
 from tests.support.parks import one_ride, two_rides
 
 

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from alloc_opt import InputError, SolverError, build_model, solve, solve_model
-from alloc_opt.optimize.functions import Functions
 from alloc_opt.optimize.model import MEASURES, steady_model
 from alloc_opt.optimize.park import Park, Plan
-from alloc_opt.optimize.tape import record
+from alloc_opt.solvers.derivatives.functions import Functions
+from alloc_opt.solvers.derivatives.tape import record
 from tests.support import reference
 from tests.support.parks import busy_day, one_ride, two_rides
 

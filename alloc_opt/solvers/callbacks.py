@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from alloc_opt.optimize.functions import Functions
-from alloc_opt.queueing.rides import Array, Indices
+from alloc_opt.solvers.arrays import Array, Indices
+from alloc_opt.solvers.derivatives.functions import Functions
 
 
 class Callbacks:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc_opt.compiled import inlined, kernel, unsigned
-from alloc_opt.queueing.rides import Array, Indices
+from alloc_opt.solvers.arrays import Array, Indices
 
 # The operations up to DIVIDE take two operands. AFFINE is first·a + second, and the others take one.
 ADD, MULTIPLY, DIVIDE, VARIABLE, AFFINE, POWER, SQRT, EXP, LOG, ABS, SIN, COS, TANH, ATAN = range(14)

@@ -17,7 +17,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from alloc_opt.errors import InputError
-from alloc_opt.optimize.derivatives import (
+from alloc_opt.solvers.arrays import Array, Indices
+from alloc_opt.solvers.derivatives.kernels import (
     ABS,
     ADD,
     AFFINE,
@@ -34,7 +35,6 @@ from alloc_opt.optimize.derivatives import (
     VARIABLE,
     Operations,
 )
-from alloc_opt.queueing.rides import Array, Indices
 
 _FUNCTIONS = {"sqrt": SQRT, "exp": EXP, "log": LOG, "abs": ABS, "sin": SIN, "cos": COS, "tanh": TANH, "atan": ATAN}
 _SUMS = {nodes.SumExpression, nodes.LinearExpression}

@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from alloc_opt.optimize import derivatives
-from alloc_opt.optimize.tape import Tape
-from alloc_opt.queueing.rides import Array, Indices
+from alloc_opt.solvers.arrays import Array, Indices
+from alloc_opt.solvers.derivatives import kernels
+from alloc_opt.solvers.derivatives.tape import Tape
 
 
 @cache
@@ -20,7 +20,7 @@ class Functions:
     def __init__(self, tape: Tape) -> None:
         self._tape = tape
         ops = self._operations = tape.operations
-        self._reach, widths = derivatives.reaches(ops), np.diff(ops.block_variables)
+        self._reach, widths = kernels.reaches(ops), np.diff(ops.block_variables)
         room = int((np.diff(ops.block_nodes) * widths).max(initial=0))
         self._tangents, self._duals = np.empty(room), np.empty(room)
 
@@ -46,13 +46,13 @@ class Functions:
             for width in np.unique(widths)
         ]
         self._at = np.full(len(tape.variables), np.nan)
-        self._nodes = derivatives.node_values(ops, self._at)
+        self._nodes = kernels.node_values(ops, self._at)
         self._entries_current = False
 
     def nodes(self, x: Array) -> Array:
         if not np.array_equal(x, self._at):
             self._at, self._entries_current = x.copy(), False
-            self._nodes = derivatives.node_values(self._operations, self._at)
+            self._nodes = kernels.node_values(self._operations, self._at)
         return self._nodes
 
     def terms(self, x: Array) -> Array:
@@ -71,11 +71,11 @@ class Functions:
         """The entries at `rows` and `columns`."""
         nodes = self.nodes(x)
         if not self._entries_current:
-            derivatives.term_gradients(self._operations, self._reach, nodes, self._tangents, self._entries)
+            kernels.term_gradients(self._operations, self._reach, nodes, self._tangents, self._entries)
             self._entries_current = True
         return self._entries
 
     def hessian(self, x: Array, row_weights: Array) -> Array:
         out = np.empty(self.hessian_structure.shape[1])
-        derivatives.hessian(self._operations, self._reach, self.nodes(x), row_weights, self._tangents, self._duals, out)
+        kernels.hessian(self._operations, self._reach, self.nodes(x), row_weights, self._tangents, self._duals, out)
         return out

@@ -10,10 +10,10 @@ import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from alloc_opt.errors import InputError, SolverError
-from alloc_opt.optimize.callbacks import Callbacks
-from alloc_opt.optimize.functions import Functions
-from alloc_opt.optimize.tape import record
-from alloc_opt.queueing.rides import Array, Indices
+from alloc_opt.solvers.arrays import Array, Indices
+from alloc_opt.solvers.callbacks import Callbacks
+from alloc_opt.solvers.derivatives.functions import Functions
+from alloc_opt.solvers.derivatives.tape import record
 
 VERSION = ".".join(map(str, cyipopt.IPOPT_VERSION))
 

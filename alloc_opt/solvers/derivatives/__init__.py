@@ -1,0 +1,1 @@
+"""Exact sparse derivatives of Pyomo expressions, from a tape of their operations."""
