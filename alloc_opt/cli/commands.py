@@ -23,7 +23,7 @@ app = Typer(
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(f"alloc-opt {alloc_opt.__version__}")
+        print(f"alloc-opt {alloc_opt.__version__}", flush=True)  # a closed pipe fails here, and not on exit
         raise Exit
 
 
@@ -158,8 +158,7 @@ def sensitivity(
     with Run(debug, as_json) as run:
         scenario, folder = _prepare(run, path, overrides, steady, out, no_report, study=True)
         checkpoint = folder and folder / "sensitivity.checkpoint"
-        if checkpoint:
-            run.on_interrupt = "Interrupted. The finished points are kept, and the same command resumes."
+        run.resumable = checkpoint is not None
         result = alloc_opt.sensitivity(
             scenario,
             vary or (),

@@ -12,10 +12,12 @@ from types import TracebackType
 from typing import Any, Self
 
 from alloc_opt.errors import InputError, SolverError
+from alloc_opt.planning.sensitivity.errors import ClusterError
 from alloc_opt.report.terminal import Terminal
 
-BAD_INPUT, INFEASIBLE, SOLVER_FAILED, INTERRUPTED = 2, 3, 4, 130
+CLOSED_PIPE, BAD_INPUT, INFEASIBLE, FAILED, INTERRUPTED = 1, 2, 3, 4, 130
 _QUIET_SECONDS, _LINE_SECONDS = 3.0, 10.0
+_RESUMES = "The finished points are kept, and the same command resumes."
 
 
 class Run:
@@ -30,7 +32,7 @@ class Run:
         self._bar: Any = None
         self._cleanup = ExitStack()
         self._next_line: float | None = None
-        self.on_interrupt = "Interrupted. Any earlier report is as it was."
+        self.resumable = False  # whether finished work is kept in a checkpoint
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
@@ -49,23 +51,25 @@ class Run:
         if self._debug:
             traceback.print_exception(error)
         if self._interrupted or isinstance(error, KeyboardInterrupt):
-            self.err.say(self.on_interrupt)
+            self.err.say(f"Interrupted. {_RESUMES if self.resumable else 'Any earlier report is as it was.'}")
             raise SystemExit(INTERRUPTED)
         if isinstance(error, BrokenPipeError):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            raise SystemExit(1)
+            raise SystemExit(CLOSED_PIPE)
         if isinstance(error, InputError):
             for problem in error.problems:
                 self.err.say(problem, "red")
             raise SystemExit(BAD_INPUT)
-        if isinstance(error, SolverError):
+        if isinstance(error, ClusterError):
+            self.err.say(f"The cluster failed. {error}" + (f" {_RESUMES}" if self.resumable else ""), "red")
+        elif isinstance(error, SolverError):
             self.err.say(f"The solver failed. {error}", "red")
         else:
             self.err.say(
                 f"alloc-opt failed: {type(error).__name__}: {error}. Please report it, with the output of --debug.",
                 "red",
             )
-        raise SystemExit(SOLVER_FAILED)
+        raise SystemExit(FAILED)
 
     def announce_compiling(self) -> None:
         from alloc_opt.compiled import announcing_compiles

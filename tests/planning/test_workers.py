@@ -1,6 +1,5 @@
-"""Cores, clusters and resuming give the same table."""
+"""Cores and resuming give the same table. The tests of a cluster are in tests/cli/test_cluster.py."""
 
-import subprocess
 import sys
 from functools import cache
 
@@ -25,40 +24,6 @@ def test_two_cores(monkeypatch):
     shared = sensitivity(two_rides(), VARY, jobs=2)
     assert 0 < len(here) < 250
     assert shared == on_one_core()
-
-
-@pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning")
-def test_a_cluster_that_loses_a_worker_midway(folder):
-    from distributed import Client, LocalCluster
-
-    with (
-        LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None, protocol="tcp") as cluster,
-        Client(cluster) as client,
-    ):
-        command = [
-            sys.executable,
-            "-m",
-            "distributed.cli.dask_worker",
-            cluster.scheduler_address,
-            "--host",
-            "127.0.0.1",
-        ]
-        command += ["--no-nanny", "--no-dashboard", "--nthreads", "2"]
-        started = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
-        try:
-            client.wait_for_workers(2, timeout=90)
-
-            def end_one(label, done, total):
-                if label == "Sweep" and done:
-                    started[0].kill()
-
-            result = sensitivity(two_rides(), VARY, scheduler=cluster.scheduler_address, progress=end_one)
-            assert [worker.poll() is None for worker in started] == [False, True]
-        finally:
-            for worker in started:
-                worker.kill()
-                worker.wait()
-    assert result == on_one_core()
 
 
 def test_without_dask_the_message_says_how_to_install_it(monkeypatch):

@@ -3,7 +3,8 @@
 import hashlib
 import json
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from alloc_opt.errors import InputError
@@ -18,7 +19,7 @@ class Journal:
         kept = job.kept and [part.tolist() for part in job.kept]
         inputs = json.dumps([job.scenario.model_dump(), kept, job.time_limit, versions()])
         self._inputs, self._path = hashlib.sha256(inputs.encode()).hexdigest(), path
-        try:
+        with self._storing():
             path.parent.mkdir(parents=True, exist_ok=True)
             try:
                 self._open()
@@ -28,8 +29,13 @@ class Journal:
                 self._database.close()
                 path.unlink()
                 self._open()
+
+    @contextmanager
+    def _storing(self) -> Iterator[None]:
+        try:
+            yield
         except (OSError, sqlite3.Error) as error:
-            raise InputError(f"{path}: cannot keep the finished points here ({error}).") from error
+            raise InputError(f"{self._path}: cannot keep the finished points here ({error}).") from error
 
     def _open(self) -> None:
         self._database = sqlite3.connect(self._path)
@@ -41,14 +47,15 @@ class Journal:
 
     def get(self, point: Point) -> Answer | None:
         query = "SELECT answer FROM points WHERE point = ? AND inputs = ?"
-        row = self._database.execute(query, (json.dumps(point), self._inputs)).fetchone()
+        with self._storing():
+            row = self._database.execute(query, (json.dumps(point), self._inputs)).fetchone()
         return row and Answer(*json.loads(row[0]))
 
     def put(self, points: Sequence[Point], answers: Sequence[Answer]) -> None:
         rows = [
             (json.dumps(point), self._inputs, json.dumps(answer)) for point, answer in zip(points, answers, strict=True)
         ]
-        with self._database as database:
+        with self._storing(), self._database as database:
             database.executemany("INSERT OR REPLACE INTO points VALUES (?, ?, ?)", rows)
 
     def close(self) -> None:

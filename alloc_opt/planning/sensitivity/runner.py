@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from alloc_opt.planning.sensitivity.cluster import Cluster
 from alloc_opt.planning.sensitivity.journal import Journal
 from alloc_opt.planning.sensitivity.points import Answer, Job, Point
-from alloc_opt.planning.sensitivity.workers import Batch, Cluster, Cores
+from alloc_opt.planning.sensitivity.workers import Batch, Cores
 from alloc_opt.progress import Progress
 
 

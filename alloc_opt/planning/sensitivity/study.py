@@ -12,6 +12,7 @@ from alloc_opt.planning.figures import Figures, Setting
 from alloc_opt.planning.given import ScenarioLike, scenario_of
 from alloc_opt.planning.record import Provenance
 from alloc_opt.planning.sensitivity import sobol as variance
+from alloc_opt.planning.sensitivity.cluster import Cluster
 from alloc_opt.planning.sensitivity.doubts import doubts
 from alloc_opt.planning.sensitivity.elasticities import elasticities
 from alloc_opt.planning.sensitivity.findings import findings
@@ -21,7 +22,7 @@ from alloc_opt.planning.sensitivity.ranges import Vary, parse_ranges
 from alloc_opt.planning.sensitivity.result import Axis, Sensitivity
 from alloc_opt.planning.sensitivity.runner import Runner
 from alloc_opt.planning.sensitivity.sweep import sweep
-from alloc_opt.planning.sensitivity.workers import Cluster, Cores
+from alloc_opt.planning.sensitivity.workers import Cores
 from alloc_opt.planning.solve import certificate, conflicts_of
 from alloc_opt.planning.words import counted
 from alloc_opt.progress import Progress, core_count, silent
@@ -43,7 +44,7 @@ def sensitivity(
 
     `vary` holds `KEY=VALUES` texts as `--vary` takes them, or maps keys to such values or to lists.
     `scheduler` is a Dask scheduler's address. Finished points are kept in the file `checkpoint`, and
-    are reused as long as the scenario is the same.
+    are reused as long as the scenario is the same. A cluster that cannot do the work raises `SolverError`.
     """
     scenario = scenario_of(scenario)
     seed, cores = checked_seed(seed), core_count(jobs)
@@ -53,7 +54,7 @@ def sensitivity(
     setting = Setting.of(scenario)
     names = setting.park.names
     with ExitStack() as stack:
-        workers = Cluster(scheduler) if scheduler is not None else Cores(cores)
+        workers = Cluster(scheduler, progress) if scheduler is not None else Cores(cores)
         stack.callback(workers.close)
         starts = (steady_rival(setting), setting.constant(setting.current_alpha)) if setting.day else ()
         solution = best_of(setting, deadline_for(setting, time_limit), starts, progress)

@@ -1,4 +1,4 @@
-"""Where batches of points are solved: this process and others beside it, or a Dask cluster."""
+"""Solve batches of points on this machine: in this process, and in others beside it."""
 
 import contextlib
 import os
@@ -9,7 +9,6 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from itertools import islice
 from typing import Any
 
-from alloc_opt.errors import InputError, SolverError, shown
 from alloc_opt.planning.sensitivity.points import Answer, Job, Point, answer_all
 
 Batch = tuple[Sequence[int], Sequence[Point]]  # the points' positions, and the points
@@ -73,54 +72,3 @@ def _quiet_children() -> Iterator[None]:
             os.environ["PYTHONWARNINGS"] = "ignore:resource_tracker"
             restore.callback(os.environ.pop, "PYTHONWARNINGS")
         yield
-
-
-class Cluster:
-    """Dask runs a lost worker's batches again on another."""
-
-    def __init__(self, address: str) -> None:
-        try:
-            import distributed
-        except ImportError as error:
-            raise InputError(
-                '--scheduler needs Dask, which the extra "cluster" installs. '
-                'In the alloc-opt folder, run: python -m pip install ".[cluster]"'
-            ) from error
-        self._dask = distributed
-        try:
-            self._client = distributed.Client(address, timeout=10, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"No Dask scheduler answers at {shown(address)} ({error}).") from error
-
-    def run(self, job: Job, batches: Iterator[Batch]) -> Iterator[Done]:
-        pending: dict[Any, Batch] = {}
-        try:
-            while True:
-                room = 4 * max(len(self._client.nthreads()), 1) - len(pending)
-                for batch in islice(batches, max(room, 0)):
-                    pending[self._client.submit(_answer_packed, _Packed(job, batch[1]), pure=False)] = batch
-                if not pending:
-                    return
-                for future in self._dask.wait(list(pending), return_when="FIRST_COMPLETED").done:
-                    yield pending.pop(future), future.result()
-        except InputError:
-            raise
-        except Exception as error:
-            raise SolverError(
-                f"The cluster failed: {shown(str(error))}. Each worker needs this version of alloc-opt. "
-                "The same command resumes from the finished points."
-            ) from error
-
-    def close(self) -> None:
-        self._client.close()
-
-
-class _Packed:
-    """Dask takes tuples among a task's arguments apart, and leaves other objects whole."""
-
-    def __init__(self, job: Job, points: Sequence[Point]) -> None:
-        self.job, self.points = job, points
-
-
-def _answer_packed(packed: _Packed) -> list[Answer]:
-    return answer_all(packed.job, packed.points)
