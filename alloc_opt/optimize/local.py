@@ -9,7 +9,8 @@ import numpy as np
 from alloc_opt.optimize.park import TOLERANCE, Park, Plan, Solution
 from alloc_opt.queueing.rides import Array, Indices, Mask
 from alloc_opt.scenario.schema import LIMIT_KEYS
-from alloc_opt.solvers.ipopt import Nlp, Outcome, near
+from alloc_opt.solvers.ipopt import Outcome, near
+from alloc_opt.solvers.nlp import Nlp
 
 _AT_BOUND, _NEAR_BOUND = 1e-7, 1e-4  # of a variable's range
 _BINDING = 1e-6  # of a constraint's size

@@ -9,7 +9,8 @@ from alloc_opt.planning.best import best_of, deadline_for
 from alloc_opt.planning.figures import Setting
 from alloc_opt.planning.given import ScenarioLike, scenario_of
 from alloc_opt.scenario.keys import rebuilt
-from alloc_opt.solvers.ipopt import Nlp, solve_model
+from alloc_opt.solvers.any_model import solve_model
+from alloc_opt.solvers.nlp import Nlp
 
 __all__ = ["build_model", "solve_model"]
 

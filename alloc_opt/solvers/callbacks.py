@@ -2,20 +2,25 @@
 
 import numpy as np
 
-from alloc_opt.solvers.arrays import Array, Indices
-from alloc_opt.solvers.derivatives.functions import Functions
+from alloc_opt.solvers.arrays import Array, Indices, Mask
+from alloc_opt.solvers.problem import Functions
 
 
 class Callbacks:
     """Given the variables' `box`, each block of the Hessian is made convex on its own.
 
-    IPOPT would otherwise answer one ride's negative curvature by damping the step of every ride.
+    IPOPT would otherwise answer one block's negative curvature by damping the step of every block.
+    IPOPT sees only the `kept` constraints.
     """
 
-    def __init__(self, functions: Functions, unit: Array, sizes: Array, box: tuple[Array, Array] | None) -> None:
+    def __init__(
+        self, functions: Functions, unit: Array, sizes: Array, kept: Mask, box: tuple[Array, Array] | None
+    ) -> None:
         self._functions, self._unit, self._sizes, self._box = functions, unit, sizes, box
         self._barrier = 0.0
         self._in_objective = functions.rows == 0
+        self._kept = np.concatenate([[False], kept])
+        self._in_constraints = self._kept[functions.rows]
         self._entry_scale = unit[functions.columns] / sizes[functions.rows]
         self._hessian_scale = unit[functions.hessian_structure].prod(axis=0)
         self.iterations = 0
@@ -24,7 +29,7 @@ class Callbacks:
         return self._functions.values(z * self._unit)[0] / self._sizes[0]
 
     def constraints(self, z: Array) -> Array:
-        return self._functions.values(z * self._unit)[1:] / self._sizes[1:]
+        return (self._functions.values(z * self._unit) / self._sizes)[self._kept]
 
     def gradient(self, z: Array) -> Array:
         entries = self._functions.jacobian(z * self._unit) * self._entry_scale
@@ -32,18 +37,20 @@ class Callbacks:
         return np.bincount(self._functions.columns[chosen], entries[chosen], len(z)).astype(float)
 
     def jacobianstructure(self) -> tuple[Indices, Indices]:
-        return self._functions.rows[~self._in_objective] - 1, self._functions.columns[~self._in_objective]
+        places, chosen = np.cumsum(self._kept) - 1, self._in_constraints
+        return places[self._functions.rows[chosen]], self._functions.columns[chosen]
 
     def jacobian(self, z: Array) -> Array:
-        return (self._functions.jacobian(z * self._unit) * self._entry_scale)[~self._in_objective]
+        return (self._functions.jacobian(z * self._unit) * self._entry_scale)[self._in_constraints]
 
     def hessianstructure(self) -> tuple[Indices, Indices]:
         rows, columns = self._functions.hessian_structure
         return rows, columns
 
     def hessian(self, z: Array, multipliers: Array, objective_weight: float) -> Array:
-        weights = np.concatenate([[objective_weight], multipliers]) / self._sizes
-        entries = self._functions.hessian(z * self._unit, weights) * self._hessian_scale
+        weights = np.zeros(len(self._sizes))
+        weights[0], weights[self._kept] = objective_weight, multipliers
+        entries = self._functions.hessian(z * self._unit, weights / self._sizes) * self._hessian_scale
         if self._box and objective_weight:
             low, high = self._box
             walls = self._barrier * (np.maximum(z - low, 1e-12) ** -2 + np.maximum(high - z, 1e-12) ** -2)
@@ -61,7 +68,7 @@ def _correction(triangles: Array, walls: Array) -> Array:
     width = walls.shape[1]
     rows, columns = np.tril_indices(width)
     matrices = np.zeros((len(walls), width, width))
-    matrices[:, rows, columns] = np.nan_to_num(triangles)
+    matrices[:, rows, columns] = np.nan_to_num(triangles, posinf=0, neginf=0)
     matrices[:, np.arange(width), np.arange(width)] += walls
     scale = np.sqrt(walls + 1.0)[:, :, None]
     values, vectors = np.linalg.eigh(matrices / scale / scale.transpose(0, 2, 1))

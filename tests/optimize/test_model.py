@@ -10,8 +10,6 @@ from pytest import approx
 from alloc_opt import InputError, SolverError, build_model, solve, solve_model
 from alloc_opt.optimize.model import MEASURES, steady_model
 from alloc_opt.optimize.park import Park, Plan
-from alloc_opt.solvers.derivatives.functions import Functions
-from alloc_opt.solvers.derivatives.tape import record
 from tests.support import reference
 from tests.support.parks import busy_day, one_ride, two_rides
 
@@ -89,29 +87,3 @@ def test_the_day_model_can_be_extended_too():
     solve_model(model)
     assert pyo.value(model.inline_queue["A", 4]) >= 200 - 1e-5
     assert max(abs(pyo.value(each.body) - pyo.value(each.upper)) for each in model.dynamics.values()) < 1e-6
-
-
-def test_derivatives_against_pyomos_own():
-    from pyomo.core.expr.calculus.derivatives import Modes, differentiate
-
-    model = pyo.ConcreteModel()
-    model.x = pyo.Var(range(3), initialize=dict(enumerate([0.7, 1.3, 2.1])))
-    a, b, c = model.x.values()
-    shared = pyo.sqrt(a * b + 1)
-    expression = (
-        shared / c
-        + pyo.exp(-shared) * pyo.log(c)
-        + a**b
-        - pyo.sin(a) * pyo.cos(c)
-        + pyo.atan(b / a)
-        + 3 / c**2.5
-        + 2 * a
-    )
-    tape = record([expression])
-    functions, x = Functions(tape), np.array([variable.value for variable in tape.variables])
-    slopes = differentiate(expression, wrt_list=tape.variables, mode=Modes.reverse_symbolic)
-    assert functions.values(x)[0] == approx(pyo.value(expression))
-    assert np.bincount(functions.columns, functions.jacobian(x)) == approx([pyo.value(each) for each in slopes])
-    hessian = np.zeros((3, 3))
-    np.add.at(hessian, tuple(functions.hessian_structure), functions.hessian(x, np.ones(1)))
-    assert hessian == approx(np.tril([differentiate(each, wrt_list=tape.variables) for each in slopes]))

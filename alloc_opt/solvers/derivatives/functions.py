@@ -14,8 +14,8 @@ def _triangle(width: int) -> Indices:
     return np.array(np.tril_indices(width), np.int64)
 
 
-class Functions:
-    """Entries of the Jacobian and the Hessian may repeat; IPOPT adds those that do."""
+class TapeFunctions:
+    """The `Functions` of solvers/problem.py, computed from a tape."""
 
     def __init__(self, tape: Tape) -> None:
         self._tape = tape
@@ -37,7 +37,6 @@ class Functions:
         triangles = [start + _triangle(width) for start, width in zip(ops.block_variables, widths, strict=False)]
         self.hessian_structure = ops.variables[np.hstack([np.empty((2, 0), np.int64), *triangles])]
         firsts = np.cumsum(widths * (widths + 1) // 2) - widths * (widths + 1) // 2
-        # For each size of block: its blocks' variables, and where their triangles lie in the Hessian.
         self.blocks = [
             (
                 ops.variables[ops.block_variables[:-1][widths == width, None] + np.arange(width)],
@@ -55,20 +54,22 @@ class Functions:
             self._nodes = kernels.node_values(self._operations, self._at)
         return self._nodes
 
-    def terms(self, x: Array) -> Array:
+    def _terms(self, x: Array) -> Array:
         return self._operations.term_weight * self.nodes(x)[self._operations.term_node]
+
+    def objective_terms(self, x: Array) -> Array:
+        return self._terms(x)[self._operations.term_row == 0]
 
     def values(self, x: Array) -> Array:
         count = len(self._tape.constant)
         rows, columns, coefficients = self._tape.linear
         return (
             self._tape.constant
-            + np.bincount(self._operations.term_row, self.terms(x), count)
+            + np.bincount(self._operations.term_row, self._terms(x), count)
             + np.bincount(rows, coefficients * x[columns], count)
         )
 
     def jacobian(self, x: Array) -> Array:
-        """The entries at `rows` and `columns`."""
         nodes = self.nodes(x)
         if not self._entries_current:
             kernels.term_gradients(self._operations, self._reach, nodes, self._tangents, self._entries)

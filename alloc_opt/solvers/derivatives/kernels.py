@@ -9,7 +9,8 @@ from alloc_opt.compiled import inlined, kernel, unsigned
 from alloc_opt.solvers.arrays import Array, Indices
 
 # The operations up to DIVIDE take two operands. AFFINE is first·a + second, and the others take one.
-ADD, MULTIPLY, DIVIDE, VARIABLE, AFFINE, POWER, SQRT, EXP, LOG, ABS, SIN, COS, TANH, ATAN = range(14)
+ADD, MULTIPLY, DIVIDE, VARIABLE, AFFINE, POWER, SQRT, EXP, LOG, ABS = range(10)
+SIN, COS, TAN, ASIN, ACOS, ATAN, SINH, COSH, TANH, ASINH, ACOSH, ATANH = range(10, 22)
 
 
 class Operations(NamedTuple):
@@ -27,6 +28,39 @@ class Operations(NamedTuple):
     term_node: Indices
     term_row: Indices
     term_weight: Array
+
+
+@kernel
+def _trigonometric(code: int, a: float) -> tuple[float, float, float]:
+    """The value and two derivatives of a circular or hyperbolic function, or of an inverse of one."""
+    if code == SIN:
+        return math.sin(a), math.cos(a), -math.sin(a)
+    if code == COS:
+        return math.cos(a), -math.sin(a), -math.cos(a)
+    if code == SINH:
+        return math.sinh(a), math.cosh(a), math.sinh(a)
+    if code == COSH:
+        return math.cosh(a), math.sinh(a), math.cosh(a)
+    if code == TAN:
+        f = math.tan(a)
+        return f, 1 + f * f, 2 * f * (1 + f * f)
+    if code == TANH:
+        f = math.tanh(a)
+        return f, 1 - f * f, -2 * f * (1 - f * f)
+    if code == ATAN:
+        slope = 1 / (1 + a * a)
+        return math.atan(a), slope, -2 * a * slope**2
+    if code == ATANH:
+        slope = 1 / (1 - a * a) if abs(a) < 1 else math.nan
+        return math.atanh(a), slope, 2 * a * slope**2
+    if code == ASINH:
+        slope = 1 / math.sqrt(a * a + 1)
+        return math.asinh(a), slope, -a * slope**3
+    if code == ACOSH:
+        slope = 1 / (math.sqrt(a - 1) * math.sqrt(a + 1))
+        return math.acosh(a), slope, -a * slope**3
+    slope = 1 / math.sqrt(1 - a * a)
+    return (math.asin(a), slope, a * slope**3) if code == ASIN else (math.acos(a), -slope, -a * slope**3)
 
 
 @inlined
@@ -49,11 +83,7 @@ def _value(code: int, a: float, b: float, first: float, second: float) -> float:
         return math.exp(a)
     if code == LOG:
         return math.log(a)
-    if code == SIN:
-        return math.sin(a)
-    if code == COS:
-        return math.cos(a)
-    return math.tanh(a) if code == TANH else math.atan(a)
+    return _trigonometric(code, a)[0]
 
 
 @inlined
@@ -80,15 +110,9 @@ def _partials(code: int, a: float, b: float, f: float, first: float) -> tuple[fl
     elif code == EXP:
         slope, bend = f, f
     elif code == LOG:
-        slope, bend = 1 / a, -1 / (a * a)
-    elif code == SIN:
-        slope, bend = math.cos(a), -f
-    elif code == COS:
-        slope, bend = -math.sin(a), -f
-    elif code == TANH:
-        slope, bend = 1 - f * f, -2 * f * (1 - f * f)
+        slope, bend = 1 / a if a > 0 else math.nan, -1 / (a * a)
     else:
-        slope, bend = 1 / (1 + a * a), -2 * a / (1 + a * a) ** 2
+        _, slope, bend = _trigonometric(code, a)
     return slope, 0.0, bend, 0.0, 0.0
 
 
@@ -110,7 +134,7 @@ def node_values(tape: Operations, x: Array) -> Array:
 def reaches(tape: Operations) -> Indices:
     """For each node, how many of its block's variables there are up to the last that it depends on.
 
-    Nothing in a day depends on later periods, so stopping there halves the work.
+    Nothing in a trajectory depends on later steps, so stopping there halves the work.
     """
     found = np.empty(len(tape.code), np.int64)
     for node in range(len(found)):
