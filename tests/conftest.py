@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from alloc_opt.cli.commands import app
+from tests.support.commands import check_ending
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -33,12 +34,11 @@ def write(folder):
 
 @pytest.fixture
 def cli(folder):
-    """Run a command, check its exit code, and return what it printed."""
+    """Run a command, check its exit code, and return what it printed. A crash fails unless `crash` is set."""
 
-    def run(*arguments, code=0):
-        done = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
-        assert done.exit_code == code, done.output
-        assert "Traceback" not in done.stderr
+    def run(*arguments, code=0, crash=False):
+        done = CliRunner().invoke(app, list(map(str, arguments)), prog_name="alloc-opt", catch_exceptions=False)
+        check_ending(arguments, done.exit_code, done.stderr, code, crash)
         if "--json" in arguments and done.stdout:
             done.json = json.loads(done.stdout, parse_constant=pytest.fail)
         return done

@@ -6,12 +6,10 @@ import sys
 import pytest
 from pytest import approx
 
-import alloc_opt
-from alloc_opt.solvers import ipopt
+from tests.support.commands import ended, run_process, running
 from tests.support.parks import SCENARIOS
 
 BALANCED = SCENARIOS / "balanced.yaml"
-PYTHON = [sys.executable, "-m", "alloc_opt"]
 
 
 def test_new_then_solve(cli, folder):
@@ -23,15 +21,13 @@ def test_new_then_solve(cli, folder):
 
 
 def test_json_is_all_that_a_real_process_prints(folder):
-    done = subprocess.run(
-        [*PYTHON, "solve", BALANCED, "--json", "--no-simulate", "--out", "out"], capture_output=True, check=True
-    )
-    assert done.stdout == (folder / "out/result.json").read_bytes()
+    done = run_process("solve", BALANCED, "--json", "--no-simulate", "--out", "out")
+    assert done.stdout == (folder / "out/result.json").read_text("utf-8")
 
 
 def test_the_fields_of_a_result(cli, folder):
     found = cli(
-        "solve", SCENARIOS / "call_centre.yaml", "--json", "--no-report", "--arrivals", 50_000, "--seed", 4
+        "solve", SCENARIOS / "extra_trains.yaml", "--json", "--no-report", "--arrivals", 50_000, "--seed", 4
     ).json
     measures = {
         "cost",
@@ -82,15 +78,13 @@ def test_a_result_holds_enough_to_get_it_again(cli):
     assert again["rides"] == first["rides"]
 
 
-def test_exit_codes(cli, monkeypatch):
+def test_exit_codes(cli):
     assert "no such file" in cli("solve", "absent.yaml", code=2).stderr
     assert cli("solve", BALANCED, "--json", "--set", "rides.*.capacity=-1", code=2).stdout == ""
     for flag in (["--seed", "-1"], ["--jobs", "0"], ["--arrivals", "0"], ["--time-limit", "nan"], ["--out", BALANCED]):
         assert "expected" in cli("solve", BALANCED, *flag, code=2).stderr
     found = cli("solve", BALANCED, "--json", "--set", "rides.*.max_inline_wait_minutes=1", code=3).json
     assert (found["status"], found["rides"], found["conflicts"][0]["rides"]) == ("infeasible", [], ["Balanced ride"])
-    monkeypatch.setitem(ipopt._OPTIONS, "max_iter", 0)
-    assert cli("solve", BALANCED, "--json", code=4).stdout == ""
 
 
 def test_evaluate_quote_and_sensitivity(cli, folder):
@@ -109,10 +103,6 @@ def test_steady_ignores_the_day(cli):
         ]
         == "hour"
     )
-
-
-def test_version(cli):
-    assert cli("--version").stdout == f"alloc-opt {alloc_opt.__version__}\n"
 
 
 def test_quick_commands_load_no_solver():
@@ -136,13 +126,10 @@ def test_quick_commands_load_no_solver():
 )
 def test_ctrl_c_ends_a_long_run_cleanly(folder, write, words, label):
     earlier = write("report.html", "earlier")
-    with subprocess.Popen(
-        [*PYTHON, *words, BALANCED, "--out", "."], stderr=subprocess.PIPE, text=True, start_new_session=True
-    ) as process:
+    with running("alloc_opt", *words, BALANCED, "--out", ".", start_new_session=True) as process:
         assert any(line.startswith(label) for line in process.stderr)
         os.killpg(process.pid, signal.SIGINT)
-        rest = process.stderr.read()
-    assert process.returncode == 130
+        rest = ended(process, code=130).stderr
     (last,) = (line for line in rest.splitlines() if not line.startswith(label))
     assert last.startswith("Interrupted")
     assert earlier.read_text() == "earlier"

@@ -1,0 +1,164 @@
+"""Each flag of the commands that read a scenario has the effect that its help promises."""
+
+import json
+import threading
+
+import loky
+import pytest
+from pytest import approx
+
+import alloc_opt
+from tests.optimize.test_known_answers import LOCAL_OPTIMUM_A, trap
+from tests.support.commands import covers
+from tests.support.parks import SCENARIOS, one_ride, two_rides
+
+BALANCED = SCENARIOS / "balanced.yaml"
+REPORTING = "solve evaluate sensitivity"
+QUICK = {"solve": ["--no-simulate"], "evaluate": ["--no-simulate"], "sensitivity": ["--jobs", 1]}
+COUNTS = ["--inline", 40, "--offline", 20]
+BEST_COST = 312.705608  # of the paper's balanced case, at its best share of 2/3
+
+
+@pytest.fixture
+def day(write):
+    """The balanced ride, with a day."""
+    scenario = one_ride(current_alpha=2 / 3).model_dump() | {"day": {"demand": [0.5, 1.2]}}
+    return write("day.json", json.dumps(scenario))
+
+
+def files_in(folder):
+    return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
+
+
+@covers(REPORTING, "--out --no-report --json")
+def test_where_the_files_go(command, cli, folder):
+    printed = cli(command, BALANCED, *QUICK[command], "--no-report", "--json").json
+    assert not list(folder.iterdir())
+    cli(command, BALANCED, *QUICK[command], "--out", "a/b")
+    chosen = files_in(folder / "a/b")
+    assert files_in(folder) == {f"a/b/{name}" for name in chosen}
+    (stored,) = (folder / "a/b").glob("*.json")
+    assert json.loads(stored.read_bytes()) == printed
+    cli(command, BALANCED, *QUICK[command])
+    assert files_in(folder / "reports/balanced") == chosen
+
+
+@covers(REPORTING, "--set --steady")
+def test_without_the_day_doubling_every_cost_doubles_the_hourly_cost(command, cli, day):
+    doubled = ("abandonment_cost=80", "inline_holding_cost=4", "offline_holding_cost=-4")
+    overrides = [word for each in doubled for word in ("--set", f"rides.A.{each}")]
+    found = cli(command, day, *QUICK[command], "--steady", *overrides, "--json", "--no-report").json
+    assert (found["cost_per"], found["cost"]) == ("hour", approx(2 * BEST_COST))
+
+
+@covers("solve evaluate", "--seed --arrivals --no-simulate")
+def test_the_simulation_follows_its_flags(command, cli):
+    def simulated(*flags):
+        return cli(command, BALANCED, "--json", "--no-report", *flags).json["rides"][0]["simulated"]
+
+    first = simulated("--arrivals", 50_000, "--seed", 1)
+    assert first["arrivals"] == approx(50_000, rel=0.02)
+    assert simulated("--arrivals", 50_000, "--seed", 1) == first
+    assert simulated("--arrivals", 50_000, "--seed", 2)["cost"] != first["cost"]
+    assert simulated("--arrivals", 150_000)["arrivals"] == approx(150_000, rel=0.02)
+    assert simulated("--no-simulate") is None
+
+
+@covers("solve evaluate", "--jobs")
+def test_jobs_sets_the_simulations_threads_and_not_its_figures(command, cli, write, monkeypatch):
+    started, start = [], threading.Thread.start
+    monkeypatch.setattr(threading.Thread, "start", lambda thread: started.append(thread) or start(thread))
+    words = (command, write("park.json", two_rides().model_dump_json()), "--arrivals", 1e6, "--json", "--no-report")
+    alone = cli(*words, "--jobs", 1).json
+    threads_alone = len(started)
+    assert cli(*words, "--jobs", 2).json["rides"] == alone["rides"]
+    assert (threads_alone, len(started) - threads_alone) == (1, 2)
+
+
+@covers("sensitivity", "--jobs --vary")
+def test_jobs_sets_a_sweeps_processes_and_not_its_figures(cli, monkeypatch):
+    helpers, pool = [], loky.ProcessPoolExecutor
+    monkeypatch.setattr(loky, "ProcessPoolExecutor", lambda count, **rest: helpers.append(count) or pool(count, **rest))
+    words = ("sensitivity", BALANCED, "--vary", "rides.*.inline_holding_cost=2:5:30", "--json", "--no-report")
+    alone = cli(*words, "--jobs", 1).json["sweep"]
+    assert (len(alone), alone[0]["cost"], alone[-1]["cost"]) == (30, approx(BEST_COST), approx(361.081333))
+    assert helpers == []
+    assert cli(*words, "--jobs", 3).json["sweep"] == alone
+    assert helpers == [2]  # the command's own process is the third
+
+
+@covers("solve sensitivity", "--time-limit")
+def test_a_time_limit_ends_the_search_before_its_proof(command, cli, write):
+    park = write("park.json", trap(LOCAL_OPTIMUM_A, 4550).model_dump_json())
+    words = (park, "--no-simulate", "--jobs", 1, "--json", "--no-report")
+    assert cli("solve", *words).json["status"] == "optimal"
+    assert cli(command, *words, "--time-limit", 0).json["status"] == "feasible"
+
+
+@covers("evaluate", "--alpha")
+def test_evaluate_takes_the_given_share_and_otherwise_todays(cli):
+    words = ("evaluate", BALANCED, "--no-simulate", "--json", "--no-report")
+    assert cli(*words).json["rides"][0]["alpha"] == 0.5
+    assert cli(*words, "--alpha", 2 / 3).json["cost"] == approx(BEST_COST)
+
+
+@covers("sensitivity", "--sobol --seed")
+def test_sobol_finds_the_only_input_that_matters_from_seeded_samples(cli):
+    def sobol(seed):
+        vary = ("--vary", "rides.*.abandonment_cost=30:50", "--vary", "rides.*.current_alpha=0.4:0.6")
+        words = ("sensitivity", BALANCED, *vary, "--jobs", 1, "--json", "--no-report")
+        return cli(*words, "--sobol", 16, "--seed", seed).json["sobol"]
+
+    first = sobol(1)
+    assert first["samples"] == 16
+    assert [index["total"] for index in first["indices"]] == [approx(1, abs=0.4), approx(0, abs=1e-9)]
+    assert sobol(1) == first
+    assert sobol(2)["cost"] != first["cost"]
+
+
+@covers("sensitivity", "--no-simulate")
+def test_sensitivity_never_simulates_so_no_simulate_changes_nothing(cli):
+    words = ("sensitivity", BALANCED, "--jobs", 1, "--json", "--no-report")
+    assert cli(*words, "--no-simulate").json == cli(*words).json
+
+
+@covers("quote", "--ride --inline --offline --alpha --set --json")
+def test_a_quoted_wait_is_the_count_over_the_lines_seats_an_hour(cli, write):
+    def waits(*flags):
+        found = cli("quote", write("park.json", two_rides().model_dump_json()), *COUNTS, "--json", *flags).json
+        return found["inline_wait_minutes"], found["offline_wait_minutes"]
+
+    assert waits("--ride", "Tatsu") == approx((60 * 40 / 1200, 60 * 20 / 400))
+    assert waits("--ride", "Goliath") == approx((60 * 40 / 800, 60 * 20 / 800))
+    assert waits("--ride", "Tatsu", "--alpha", 0.25) == approx((60 * 40 / 400, 60 * 20 / 1200))
+    assert waits("--ride", "Tatsu", "--set", "rides.Tatsu.capacity=2000") == approx((60 * 40 / 1500, 60 * 20 / 500))
+
+
+@covers("quote", "--at")
+def test_a_quote_at_a_time_takes_that_periods_share(cli, write):
+    hours = {"opens": "10:00", "demand": [1.4, 1.2, 0.5]}
+    park = write("day.json", json.dumps(one_ride(abandonment_cost=15).model_dump() | {"day": hours}))
+    periods = cli("solve", park, "--no-simulate", "--json", "--no-report").json["rides"][0]["periods"]
+    assert len({round(period["alpha"], 2) for period in periods}) > 1
+    for time, period in zip(("10:59", "11:00", "12:30"), periods, strict=True):
+        assert cli("quote", park, "--ride", "A", *COUNTS, "--at", time, "--json").json["alpha"] == period["alpha"]
+
+
+@covers("quote", "--steady")
+def test_a_steady_quote_takes_the_steady_plans_share(cli, write):
+    park = write("day.json", json.dumps(one_ride().model_dump() | {"day": {"demand": [0.5, 1.2]}}))
+    words = ("quote", park, "--ride", "A", *COUNTS, "--json")
+    assert "--at HH:MM" in cli(*words, code=2).stderr
+    assert cli(*words, "--steady").json["alpha"] == approx(2 / 3, abs=1e-5)
+
+
+@covers("check", "--json --set --steady")
+def test_check_shows_the_scenario_as_it_would_be_solved(cli, day):
+    assert cli("check", day, "--json").json["scenario"]["day"]["demand"] == [0.5, 1.2]
+    found = cli("check", day, "--json", "--steady", "--set", "rides.A.capacity=1700").json["scenario"]
+    assert (found["day"], found["rides"][0]["capacity"]) == (None, 1700)
+
+
+@covers("alloc-opt", "--version")
+def test_version(cli):
+    assert cli("--version").stdout == f"alloc-opt {alloc_opt.__version__}\n"
