@@ -6,8 +6,9 @@ from alloc_opt.optimize import day_starts
 from alloc_opt.optimize.clash import Clash, Remedy, rounded
 from alloc_opt.optimize.day_park import DayPark
 from alloc_opt.optimize.park import TOLERANCE, Plan, limit_measure
-from alloc_opt.queueing.day import CLOSED_SHARE
+from alloc_opt.queueing.day.smoothing import CLOSED_SHARE
 from alloc_opt.queueing.measures import Totals
+from alloc_opt.queueing.on_trains import OVERSHOOT
 from alloc_opt.queueing.rides import Array
 from alloc_opt.scenario.keys import Key
 from alloc_opt.scenario.schema import LIMIT_KEYS
@@ -71,17 +72,14 @@ def _overflowing(day: DayPark) -> list[Clash]:
         room = np.minimum(inline + offline, capacity * np.maximum(inline_hours, offline_hours) * (1 + 2 * CLOSED_SHARE))
         lost = np.where(np.isfinite(room), rides.abandonment_rate * np.minimum(offline, room) * hours, 0.0)
 
-    # What the model's whole guests, train corrections and time steps can hide.
-    slack = (
-        2
-        + rides.seats
-        + np.sqrt(rides.seats * (1 + rides.arrival_scv) * day.arrivals.max(axis=1) / rides.capacity)
-        + lost
-    )
+    # A stretch of time may see one more train than its length warrants, and 1 + scv fewer arrivals. The day
+    # model also counts a train as leaving `OVERSHOOT` deviations fewer behind than a smooth flow would.
+    deviation = np.sqrt(rides.seats * rides.arrival_scv * day.arrivals.max(axis=1) / rides.capacity)
+    slack = rides.seats + 2 + rides.arrival_scv + rides.service_scv + OVERSHOOT * deviation
     waiting, overflow = rides.opening_queue, np.zeros(len(capacity), bool)
     for arrivals in day.arrivals.T:
         growth = (arrivals - capacity) * hours
-        overflow |= 0.95 * (waiting + growth / 2 - lost) - slack > room
+        overflow |= waiting + growth / 2 - lost - slack > room  # the period's mean, had all no-shows left at its start
         waiting = np.maximum(waiting + growth - lost, 0)
     if not overflow.any():
         return []

@@ -1,21 +1,15 @@
 """A park's day as arrays. A plan has a row for each ride and a column for each period."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from alloc_opt.optimize.park import TOLERANCE, Park, Plan
-from alloc_opt.queueing.day import Clock, PeriodMeans, day_path
-from alloc_opt.queueing.measures import Totals
+from alloc_opt.queueing.day.clock import Clock
+from alloc_opt.queueing.day.inputs import Decision
+from alloc_opt.queueing.day.path import DayPath, day_path
 from alloc_opt.queueing.rides import Array
 from alloc_opt.scenario.schema import Scenario
-
-
-class DayState(NamedTuple):
-    means: PeriodMeans  # ride by period
-    after_close: Totals
-    cost: Array  # of each ride's whole day
 
 
 @dataclass(frozen=True)
@@ -32,7 +26,7 @@ class DayPark:
         demand = np.array([ride.demand or day.demand for ride in scenario.rides])
         return cls(
             park,
-            Clock.of(day.period_minutes, len(day.demand), park.rides),
+            Clock.of(day.period_minutes, len(day.demand)),
             demand * park.rides.arrival_rate[:, None],
             np.inf if day.max_alpha_step is None else day.max_alpha_step,
         )
@@ -56,19 +50,10 @@ class DayPark:
         """How far each ride's α may move between periods, in whole seats where it must be."""
         return self.park.on_lattice(np.full(len(self.arrivals), min(self.max_step, 1.0)), np.floor)
 
-    def state(self, plan: Plan) -> DayState:
+    def state(self, plan: Plan) -> DayPath:
         """The plan may have further axes in front, to hold many plans."""
         alpha, extra = np.broadcast_arrays(*plan)
-        path = day_path(
-            self.park.rides, self.clock, self.arrivals.T, np.moveaxis(alpha, -1, 0), np.moveaxis(extra, -1, 0)
-        )
-        columns = (
-            np.stack([getattr(period, name) for period in path.periods], axis=-1)
-            for name in ("inline_queue", "offline_queue", "idle")
-        )
-        return DayState(
-            PeriodMeans(self.park.rides.take(np.s_[:, None]), alpha, extra, *columns), path.after_close, path.cost
-        )
+        return day_path(self.park.rides, self.clock, self.arrivals, Decision(alpha, extra, alpha))
 
     def moves_too_far(self, plan: Plan) -> bool:
         return bool((np.abs(np.diff(plan.alpha)) > self.max_step + TOLERANCE).any())

@@ -5,8 +5,9 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from alloc_opt.optimize.day_park import DayPark, DayState
+from alloc_opt.optimize.day_park import DayPark
 from alloc_opt.optimize.park import Plan, limit_measure, quantities
+from alloc_opt.queueing.day.path import DayPath
 from alloc_opt.queueing.rides import Array
 from alloc_opt.scenario.schema import LIMIT_KEYS
 
@@ -50,14 +51,14 @@ def nearby_paths(day: DayPark, alpha: Array) -> Array:
     return np.array([alpha, *moved, *(np.where(stretch, level, alpha) for stretch in stretches for level in (0, 1))])
 
 
-def states(day: DayPark, alphas: Array, extra: Array) -> Iterator[DayState]:
+def states(day: DayPark, alphas: Array, extra: Array) -> Iterator[DayPath]:
     """Many paths, made allowed, a batch at a time."""
     for part in filter(len, np.array_split(alphas, 1 + len(alphas) * day.arrivals.size // _CELLS)):
         yield day.state(Plan(allowed(day, part), extra))
 
 
 @np.errstate(all="ignore")
-def limit_excess(state: DayState) -> Array:
+def limit_excess(state: DayPath) -> Array:
     """By what share each ride passes its limits, summed over the day."""
     means = state.means
     shares = (limit_measure(means, key) / np.maximum(getattr(means.rides, key), 1e-9) - 1 for key in LIMIT_KEYS)

@@ -1,16 +1,19 @@
 """Objective (21), summed over a park's rides, as a Pyomo NLP."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.expr.numvalue import is_potentially_variable
 
 from alloc_opt.optimize.park import Park, Plan, limit_measure
 from alloc_opt.optimize.rational import mean_queue
-from alloc_opt.queueing.measures import SteadyState
+from alloc_opt.queueing.measures import SteadyState, Totals
+from alloc_opt.queueing.rides import Array
 from alloc_opt.scenario.schema import LIMIT_KEYS
 
 # What a user's own constraints can refer to, as `model.<measure>[ride]`.
@@ -34,55 +37,65 @@ def steady_model(park: Park, start: Plan, named_measures: bool = False) -> Any:
         model.rides = pyo.Set(initialize=park.names)
         model.alpha = pyo.Var(model.rides)
         model.extra_capacity = pyo.Var(model.rides)
-        states = {}
-        for name, ride, box, alpha, extra in zip(
-            park.names, park.rides.each(), park.box.tolist(), *(part.tolist() for part in start), strict=True
-        ):
-            bound(model.alpha[name], box[0], box[1], alpha)
-            bound(model.extra_capacity[name], box[2], box[3], extra)
-            added = model.extra_capacity[name] if ride.extra_capacity_max else 0.0
-            states[name] = SteadyState(ride, model.alpha[name], added, mean_queue)
-
-        if park.goal is None:
-            model.objective = pyo.Objective(expr=sum(state.cost for state in states.values()))
-        else:
-            model.objective = pyo.Objective(expr=budget_use(park, park.goal, list(states.values())))
-        model.budget = pyo.Constraint(park.budget_names)
-        for index, name in enumerate(park.budget_names):
-            cap(model.budget, name, budget_use(park, index, list(states.values())), park.caps[index])
-        add_limits(model, states, model.rides)
+        low, high = Plan(*park.box.T[::2]), Plan(*park.box.T[1::2])
+        state = SteadyState(park.rides, *add_decisions(model, low, high, start, model.rides), mean_queue)
+        goal = (
+            state.cost if park.goal is None else getattr(state, park.budget_kinds[park.goal])[park.members[park.goal]]
+        )
+        model.objective = pyo.Objective(expr=sum(goal))
+        add_budgets(model, park, state)
+        add_limits(model, state, model.rides)
         if named_measures:
-            add_measures(model, states, model.rides)
+            add_measures(model, state, model.rides)
     return model
 
 
-def bound(variable: Any, low: float, high: float, start: float) -> None:
-    variable.bounds = (low, high)
-    variable.set_value(min(max(start, low), high), skip_validation=True)
+def _indexed(values: Array, *sets: Any) -> Iterator[tuple[Any, Any]]:
+    """Each of Pyomo's indices with its item."""
+    return zip(sets[0] if len(sets) == 1 else product(*sets), values.ravel().tolist(), strict=True)
 
 
-def budget_use(park: Park, index: int, states: list[Any]) -> Any:
-    kind, members = park.budget_kinds[index], park.members[index].tolist()
-    return sum(getattr(state, kind) for state, member in zip(states, members, strict=True) if member)
+def add_decisions(model: Any, low: Plan, high: Plan, start: Plan, *sets: Any) -> Plan:
+    """Bound and start `alpha` and `extra_capacity`, and return them as arrays. Capacity that cannot be added is 0."""
+    found = []
+    for variables, least, most, first in zip((model.alpha, model.extra_capacity), low, high, start, strict=True):
+        items = np.empty(least.size, object)
+        values = zip(_indexed(np.minimum(np.maximum(first, least), most), *sets), least.flat, most.flat, strict=True)
+        for place, ((index, value), *bounds) in enumerate(values):
+            items[place] = variables[index]
+            variables[index].bounds = tuple(map(float, bounds))
+            variables[index].set_value(value, skip_validation=True)
+        found.append(items.reshape(least.shape))
+    return Plan(found[0], np.where(high.extra > 0, found[1], 0.0))
 
 
-def cap(constraints: Any, index: Any, expression: Any, most: float) -> None:
+def _cap(constraints: Any, index: Any, expression: Any, most: float) -> None:
     """expression ≤ most, unless there is no cap or nothing to choose."""
     if math.isfinite(most) and is_potentially_variable(expression):
         constraints[index] = expression <= float(most)
 
 
-def add_limits(model: Any, states: Mapping[Any, Any], *sets: Any) -> None:
+def add_budgets(model: Any, park: Park, state: Totals, *sets: Any) -> None:
+    model.budget = pyo.Constraint(park.budget_names, *sets)
+    for name, kind, members, most in zip(park.budget_names, park.budget_kinds, park.members, park.caps, strict=True):
+        uses = getattr(state, kind)[members]
+        for place, column in enumerate(uses.reshape(len(uses), -1).T):
+            _cap(model.budget, (name, place) if sets else name, sum(column), most)
+
+
+def add_limits(model: Any, state: Totals, *sets: Any) -> None:
     """`model.max_inline_wait_minutes[ride]` and the like, for the rides that set them."""
     for key in LIMIT_KEYS:
-        constraints = pyo.Constraint(*sets)
+        constraints, caps = pyo.Constraint(*sets), getattr(state.rides, key)
         model.add_component(key, constraints)
-        for index, state in states.items():
-            if math.isfinite(most := getattr(state.rides, key)):
-                cap(constraints, index, limit_measure(state, key), most)
+        if np.isfinite(caps).any():
+            values = limit_measure(state, key)
+            for (index, value), most in zip(
+                _indexed(values, *sets), np.broadcast_to(caps, values.shape).flat, strict=True
+            ):
+                _cap(constraints, index, value, most)
 
 
-def add_measures(model: Any, states: Mapping[Any, Any], *sets: Any) -> None:
+def add_measures(model: Any, state: Totals, *sets: Any) -> None:
     for measure in MEASURES:
-        expressions = {index: getattr(state, measure) for index, state in states.items()}
-        model.add_component(measure, pyo.Expression(*sets, initialize=expressions))
+        model.add_component(measure, pyo.Expression(*sets, initialize=dict(_indexed(getattr(state, measure), *sets))))

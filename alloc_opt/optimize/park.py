@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alloc_opt.queueing.measures import SteadyState, Totals
-from alloc_opt.queueing.rides import Array, Mask, Rides
+from alloc_opt.queueing.rides import SEAT_ROUNDING, Array, Mask, Rides
 from alloc_opt.scenario.schema import LIMIT_KEYS, Scenario
 
 # Where demand is not below capacity, α = 1 has no steady state, and the search stops here.
@@ -16,8 +16,6 @@ OVERLOADED_ALPHA_MAX = 0.9999
 SPARE = 1e-6
 # A budget or limit is kept if it is exceeded by at most this share.
 TOLERANCE = 1e-8
-# α·seats this near a whole number is that number.
-SEAT_ROUNDING = 1e-9
 
 
 class Plan(NamedTuple):

@@ -5,8 +5,6 @@ the right limit in both tails. The second lies between 0.7 and 1, and is a ratio
 t = x/√(x²+16) = θ/√(θ²+8σ²κ), fitted by scripts/fit_rational.py.
 """
 
-from pyomo.environ import sqrt
-
 from alloc_opt.queueing.rides import Value
 
 # Greatest relative error: 5.0e-11
@@ -38,5 +36,5 @@ def mean_queue(drift: Value, variance: Value, kappa: Value) -> Value:
     square, noise = drift**2, 2 * variance * kappa
     # s·r(x) = σ²/(√(θ²+2σ²κ) - θ), arranged so that nothing cancels whatever the sign of θ.
     size = abs(drift)
-    leading = variance / (noise / (sqrt(square + noise) + size) + (size - drift))
-    return leading * _correction(drift / sqrt(square + 4 * noise))
+    leading = variance / (noise / ((square + noise) ** 0.5 + size) + (size - drift))
+    return leading * _correction(drift / (square + 4 * noise) ** 0.5)

@@ -8,7 +8,9 @@ from scipy.optimize import least_squares
 
 from alloc_opt.optimize.park import SEAT_ROUNDING
 from alloc_opt.planning.median_day import MedianDay
-from alloc_opt.queueing.day import Clock, day_path
+from alloc_opt.queueing.day.clock import Clock
+from alloc_opt.queueing.day.inputs import Decision
+from alloc_opt.queueing.day.path import day_path
 from alloc_opt.queueing.measures import blend
 from alloc_opt.queueing.rides import Array, Rides
 from alloc_opt.scenario.schema import Ride
@@ -33,17 +35,17 @@ def seat_share(alpha: float, seats: int | None) -> float:
 
 def fit_demand(ride: Ride, alpha: float, day: MedianDay) -> Fit:
     (rides,), hours, share = Rides.of([ride]).each(), len(day.minutes), seat_share(alpha, ride.seats)
-    clock = Clock.of(60, hours, rides._replace(opening_queue=1.0))
+    clock = Clock.of(60, hours)
     known = np.isfinite(day.minutes)
     # In balance, hours of capacity that wait for each minute of standby wait.
     backlog_per_minute = blend(rides, alpha) / rides.offline_wait_cost * share / alpha / 60
 
     def waits(unknowns: Array) -> Array:
         """A row of unknowns holds each hour's load, and then the opening queue in hours of capacity."""
-        opened = rides._replace(opening_queue=unknowns[:, -1] * ride.capacity)
-        arrivals = list(unknowns[:, :-1].T * ride.capacity)
-        path = day_path(opened, clock, arrivals, [alpha] * hours, [0.0] * hours, seat_share=[share] * hours)
-        return np.array([period.inline_wait_minutes for period in path.periods]).T * alpha / share
+        opened = Rides.of([ride] * len(unknowns))._replace(opening_queue=unknowns[:, -1] * ride.capacity)
+        ones = np.ones((len(unknowns), hours))
+        path = day_path(opened, clock, unknowns[:, :-1] * ride.capacity, Decision(alpha * ones, 0 * ones, share * ones))
+        return path.means.inline_wait_minutes * alpha / share
 
     def misses(unknowns: Array) -> Array:
         found = ((waits(unknowns) - day.minutes) / (0.02 * day.minutes + 0.2))[:, known]

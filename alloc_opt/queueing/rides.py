@@ -14,6 +14,14 @@ Mask = Any  # an array of booleans, which NumPy's stubs cannot tell from a singl
 # A float, a NumPy array or a Pyomo expression: the formulas use only arithmetic that all three have.
 Value = Any
 
+# α·seats this near a whole number is that number.
+SEAT_ROUNDING = 1e-9
+
+
+def seats_for_standby(alpha: Value, seats: Value) -> Array:
+    """⌊α·seats⌋: the standby line's seats on a real train."""
+    return np.floor(alpha * seats + SEAT_ROUNDING)
+
 
 class Rides(NamedTuple):
     """Every numeric ride key. A limit that is not set is infinite, and `seats` is 0 without trains."""

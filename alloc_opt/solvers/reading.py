@@ -34,7 +34,7 @@ def constraints_of(model: Any) -> tuple[list[Any], list[Definition]]:
     """The ordinary constraints, and those under `model.dynamics` that define a state."""
     constraints, definitions, dynamics = [], {}, _dynamics(model)
     for constraint in model.component_data_objects(pyo.Constraint, active=True):
-        if id(constraint.parent_component()) in dynamics and type(constraint.expr) is EqualityExpression:
+        if id(constraint) in dynamics and type(constraint.expr) is EqualityExpression:
             state, expression = constraint.expr.args
             if _is_free(state) and id(state) not in definitions:
                 definitions[id(state)] = Definition(state, expression, constraint)
@@ -44,11 +44,13 @@ def constraints_of(model: Any) -> tuple[list[Any], list[Definition]]:
 
 
 def _dynamics(model: Any) -> set[int]:
-    """The `id` of `model.dynamics`, or of each `Constraint` in it if it is a block."""
+    """The `id` of each member of `model.dynamics`, or of each constraint in it if it is a block."""
     dynamics = model.component("dynamics")
-    if dynamics is None or dynamics.ctype is not pyo.Block:
-        return {id(dynamics)}
-    return {id(each) for block in dynamics.values() for each in block.component_objects(pyo.Constraint)}
+    if dynamics is None or dynamics.ctype not in (pyo.Block, pyo.Constraint):
+        return set()
+    if dynamics.ctype is pyo.Constraint:
+        return set(map(id, dynamics.values()))
+    return {id(each) for block in dynamics.values() for each in block.component_data_objects(pyo.Constraint)}
 
 
 def _is_free(state: Any) -> bool:

@@ -5,11 +5,14 @@ import pytest
 from pytest import approx
 
 from alloc_opt import Budget, Day, InputError, Scenario, SolverError, evaluate, solve
+from alloc_opt.optimize.day_conflicts import proven_clashes
+from alloc_opt.optimize.day_park import DayPark
 from alloc_opt.scenario.keys import Change, Key, changed, parse_key
 from tests.support.days import excess_over_simple_plans, simulated_costs
 from tests.support.parks import BUSY_DAY, busy_day, random_day, ride, two_rides
 
 PEAK = Day(demand=(0.6, 1.2, 1.4, 1.3, 1.2, 1.1, 1.0, 0.7))
+QUEUES = ("inline_queue", "offline_queue")
 DEAR = {"inline_holding_cost": 6}
 
 
@@ -129,6 +132,40 @@ def test_an_impossible_day_is_proven_so_and_its_relaxations_would_do(scenario):
     changes = conflict.relaxations if "together" in conflict.message else conflict.relaxations[:1]
     mended = changed(scenario, [Change(parse_key(each.key), each.needed) for each in changes])
     assert solve(mended, simulate=False).status == "feasible"
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_limits_that_a_plan_keeps_are_never_proven_impossible(seed):
+    generator = np.random.default_rng(seed)
+    given = {
+        "seats": [None, 2, 32][seed % 3],
+        "abandonment_rate": [0, 0.01, 0.25, 8][seed % 4],
+        "opening_queue": generator.choice([0, 2000]),
+    }
+    day, alpha = Day(demand=generator.uniform(0.5, 3, 5).tolist()), generator.choice([0.01, 0.5, 0.99])
+    periods = evaluate(Scenario(rides=[ride(**given)], day=day), alpha, simulate=False).rides[0].periods
+    peaks = [max(getattr(period, kind) for period in periods) for kind in ("inline_queue", "offline_queue")]
+
+    def proven(share):
+        budgets = [Budget(name=of, of=of, max=share * peak) for of, peak in zip(QUEUES, peaks, strict=True)]
+        return proven_clashes(DayPark.of(Scenario(rides=[ride(**given)], budgets=budgets, day=day)))
+
+    assert not proven(1)
+    assert proven(0.97) or given["abandonment_rate"] > 0.01
+
+
+@pytest.mark.parametrize("other", [{"abandonment_rate": 15}, {"opening_queue": 300}, {"seats": None}])
+def test_a_ride_costs_the_same_whatever_other_rides_are_in_the_park(other):
+    alone = busy_day()
+    park = Scenario(rides=[*alone.rides, ride(**({"name": "B", "seats": 20} | other))], day=alone.day)
+    assert evaluate(park, 0.5, simulate=False).rides[0].cost == approx(evaluate(alone, 0.5, simulate=False).cost)
+
+
+@pytest.mark.parametrize("rate", [5, 20, 60])
+def test_long_steps_follow_impatient_guests(rate):
+    scenario = busy_day(abandonment_rate=rate, opening_queue=300)
+    (found,) = evaluate(scenario, {"A": [0.875] * 4 + [0.25] * 4 + [0.75] * 4}, arrivals=4e6).rides
+    assert found.cost == approx(found.simulated.cost, rel=0.05)
 
 
 def test_a_day_with_no_plan_found_and_no_proof_is_a_solver_failure():

@@ -1,0 +1,42 @@
+"""A whole day: every step of every period, and then the time after closing."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from alloc_opt.queueing.day.algebra import NUMBERS, Algebra
+from alloc_opt.queueing.day.clock import Clock
+from alloc_opt.queueing.day.closing import hours_after_closing
+from alloc_opt.queueing.day.inputs import Decision, Inputs
+from alloc_opt.queueing.day.periods import PeriodMeans
+from alloc_opt.queueing.day.step import Means, State, step
+from alloc_opt.queueing.measures import Totals
+from alloc_opt.queueing.rides import Array, Rides
+
+
+class DayPath(NamedTuple):
+    means: PeriodMeans  # ride by period
+    after_close: Totals  # in guest-hours, so its cost is the whole cost of emptying the lines
+    cost: Array  # of each ride's whole day
+
+
+def day_path(rides: Rides, clock: Clock, arrivals: Array, plan: Decision, algebra: Algebra = NUMBERS) -> DayPath:
+    """The arrivals and the plan are ride by period. They may have further axes in front, to hold many days."""
+    periods: list[Means] = []
+    for period, count in enumerate(clock.steps):
+        now, decision = algebra.at("period", period), Decision(*(part[..., period] for part in plan))
+        inputs = Inputs.of(rides, clock.period_hours / count, arrivals[..., period], decision, now)
+        if period == 0:
+            state = State.at_opening(inputs)
+        steps = []
+        for index in clock.steps_of(period):
+            state = step(state, inputs, algebra.at("step", index))
+            steps.append(state.means)
+        columns = zip(Means._fields, zip(*steps, strict=True), strict=True)
+        periods.append(Means(*(now.named(f"mean_{name}", sum(each[1:], each[0]) / count) for name, each in columns)))
+
+    by_period = Means(*(np.stack(column, axis=-1) for column in zip(*periods, strict=True)))
+    means = PeriodMeans(rides.take(np.s_[:, None]), plan.alpha, plan.extra, by_period)
+    nothing = np.zeros(len(rides.capacity))
+    after_close = Totals(rides, *hours_after_closing(state, inputs, algebra), nothing, nothing)
+    return DayPath(means, after_close, clock.period_hours * means.cost.sum(axis=-1) + after_close.cost)

@@ -1,0 +1,37 @@
+"""Numerical devices: rounded corners, because IPOPT needs two derivatives, and the weight of a step's end."""
+
+from alloc_opt.queueing.rides import Array
+
+# A line with this share of the seats is as good as closed. Whatever would jump when a line closes changes
+# smoothly over about this range of α.
+CLOSED_SHARE = 0.005
+# A corner is spread over this part of a step's service. A line is then too long by a third of that at most,
+# which is one minute of waiting in a step of ten.
+CORNER = 0.3
+
+
+def both_open(offline_share: Array) -> Array:
+    """About 1 while guests use both lines, and 0 once one is closed."""
+    mixed = offline_share * (1 - offline_share)
+    return mixed / (mixed + CLOSED_SHARE)
+
+
+def positive_part(x: Array) -> Array:
+    """max(x, 0)."""
+    return (x + abs(x)) / 2
+
+
+def rounded(part: Array, width: Array) -> Array:
+    """max(part - width, 0) for part ≥ 0, with its corner rounded: part³/(part² + part·width + width²).
+
+    It is convex, leaves zero with two derivatives of zero, and is width/3 too high at the corner.
+    """
+    return part * part**2 / (part * (part + width) + width**2)
+
+
+def end_weight(decay: Array) -> Array:
+    """The weight of a step's end in the step's mean, for a quantity that settles as exp(-decay·t/step).
+
+    The exact weight, 1/(1 - exp(-decay)) - 1/decay, starts as 1/2 + decay/12 and tends to 1. So does this.
+    """
+    return (1 + decay / (decay**2 + 36) ** 0.5) / 2
