@@ -1,4 +1,7 @@
-"""The tests' comparisons on many more seeds. Usage: python -m benchmarks.accuracy [parks] [intervals] [days]"""
+"""The tests' comparisons on many more seeds.
+
+Usage: python -m benchmarks.accuracy [parks] [intervals] [trains] [days]
+"""
 
 import sys
 from collections import Counter
@@ -10,6 +13,7 @@ from alloc_opt.scenario.keys import Change, Key, changed
 from tests.support import reference
 from tests.support.days import excess_over_simple_plans, simulated_costs
 from tests.support.parks import one_ride, random_day
+from tests.support.trains import misses_on_trains
 
 
 def parks() -> None:
@@ -52,6 +56,16 @@ def intervals() -> None:
         print(f"Arrivals {arrivals or 'by default'}: {inline} and {offline} of 100 intervals cover the exact queues")
 
 
+def trains() -> None:
+    misses = np.array([misses_on_trains(seed, 1e7) for seed in range(200)])
+    for label, column, most in zip(
+        ("guests waiting", "standby wait", "virtual wait"), misses.T, (0.05, 0.1, 0.1), strict=True
+    ):
+        print(
+            f"On trains, {label}: within {most:.0%} or the interval on {(column <= most).sum()} of {len(column)} rides"
+        )
+
+
 def days() -> None:
     errors, excesses = [], []
     for scenario in map(random_day, range(50)):
@@ -66,6 +80,6 @@ def days() -> None:
 
 
 if __name__ == "__main__":
-    for part in (parks, intervals, days):
+    for part in (parks, intervals, trains, days):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

@@ -10,7 +10,7 @@ defaults:
   inline_holding_cost: 4
   offline_holding_cost: -2
   inline_wait_cost: 2         # guests mind standing twice as much as roaming
-  current_alpha: 0.7
+  current_alpha: 0.75         # unless the table says otherwise
   alpha_min: 0.2              # the standby line never closes
   max_offline_wait_minutes: 150
 rides: magic_mountain_rides.csv

@@ -17,6 +17,7 @@ class Clash(NamedTuple):
     keys: tuple[Key, ...]
     remedies: tuple[Remedy, ...]  # alternatives, unless `together`
     together: bool = False
+    cut_short: bool = False  # by the time limit, so keys may be spare and remedies missing or too large
 
 
 def rounded(value: float, up: bool) -> float:

@@ -34,7 +34,7 @@ def find_clashes(park: Park, deadline: float) -> list[Clash]:
             break
         clash = _budget_clash(park, deadline)
         clashes.append(clash)
-        if not clash.remedies or clash.remedies[0].key.section != "budgets":
+        if clash.cut_short or not clash.remedies or clash.remedies[0].key.section != "budgets":
             break
         first = clash.remedies[0]
         park = park.with_cap(park.budget_names.index(first.key.name), first.needed)
@@ -130,25 +130,30 @@ def _has_plan(park: Park, deadline: float) -> bool | None:
 
 
 def _budget_clash(park: Park, deadline: float) -> Clash:
+    """Past the deadline, only the first budget that a larger cap would cure gets its remedy."""
+
+    def in_time() -> bool:
+        return time.monotonic() <= deadline
+
     for index in range(len(park.caps)):
         without = park.with_cap(index, math.inf)
-        if np.isfinite(without.caps).any() and _has_plan(without, deadline) is False:
+        if in_time() and np.isfinite(without.caps).any() and _has_plan(without, deadline) is False:
             park = without
     budgets = np.flatnonzero(np.isfinite(park.caps))
     keys = [Key("budgets", park.budget_names[index], "max") for index in budgets]
-    remedies = []
+    remedies: list[Remedy] = []
     holding: dict[tuple[int, str], None] = {}
     for index, key in zip(budgets.tolist(), keys, strict=True):
-        if least := least_use(park, index, deadline):
+        if (in_time() or not remedies) and (least := least_use(park, index, deadline)):
             remedies.append(Remedy(key, float(park.caps[index]), rounded(least.cost, up=True)))
             holding |= dict.fromkeys(_holding_back(park, least, park.members[budgets].any(axis=0)))
     for ride, field in list(holding)[:_RIDE_REMEDIES] if len(park.names) <= 100 else ():
         remedies += _ride_remedy(park, ride, field, deadline)
     keys += [Key("rides", park.names[ride], field) for ride, field in holding]
-    if park.whole_seats and _has_plan(replace(park, whole_seats=False), deadline):
+    if park.whole_seats and in_time() and _has_plan(replace(park, whole_seats=False), deadline):
         keys.append(_WHOLE_SEATS)
         remedies.append(Remedy(_WHOLE_SEATS, True, False))
-    return Clash(tuple(keys), tuple(remedies))
+    return Clash(tuple(keys), tuple(remedies), cut_short=not in_time())
 
 
 def _holding_back(park: Park, least: Solution, covered: Mask) -> Iterator[tuple[int, str]]:
@@ -176,7 +181,8 @@ def _ride_remedy(park: Park, ride: int, key: str, deadline: float) -> list[Remed
 
     def feasible(value: Array) -> Mask:
         rides = park.rides._replace(**{key: np.where(np.arange(len(column)) == ride, value, column)})
-        found = _has_plan(replace(park, rides=rides), min(deadline, time.monotonic() + 1))
+        now = time.monotonic()
+        found = _has_plan(replace(park, rides=rides), min(deadline, now + 1)) if now <= deadline else None
         unsettled.extend([value] * (found is None))
         return np.array([bool(found)])
 

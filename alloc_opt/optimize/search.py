@@ -13,16 +13,18 @@ from alloc_opt.errors import SolverError
 from alloc_opt.optimize.branching import Brancher, blended
 from alloc_opt.optimize.local import LocalSolver
 from alloc_opt.optimize.model import steady_model
-from alloc_opt.optimize.park import Park, Plan, Solution, over_limits, quantities
+from alloc_opt.optimize.park import TOLERANCE, Park, Plan, Solution, over_limits, quantities
 from alloc_opt.optimize.relaxation import Relaxation, Relaxed
 from alloc_opt.queueing.rides import Array
 
 OPTIMAL_GAP = 1e-4
 _TARGET_GAP = 0.5 * OPTIMAL_GAP
+_BOUND_ROUNDING = 1e-7  # of the terms that make up the cost
 
 
 def gap_of(cost: float, lower_bound: float) -> float:
-    return 0.0 if lower_bound >= cost else (cost - lower_bound) / abs(cost) if cost else math.inf
+    """Negative if the bound is above the cost, which no true bound is."""
+    return (cost - lower_bound) / abs(cost) if cost else 0.0 if cost == lower_bound else -lower_bound * math.inf
 
 
 class Search:
@@ -107,7 +109,7 @@ class Search:
             root = replace(root, bound=max(root.bound, sharper, self.lower_bound))
         self.lower_bound = self._branch(root, box, any_plan)
         if self.best:
-            bound = min(self.lower_bound, self.best.cost)
+            bound = self._rounded_down(self.lower_bound, self.best)
             return replace(self.best, lower_bound=bound, iterations=self._local.iterations, nodes=self._nodes)
         if self.lower_bound == math.inf:
             return None
@@ -117,6 +119,12 @@ class Search:
             "No plan was found, and nothing proves that none exists."
             + (f" IPOPT's last word: {self._local.message}" if root.plans else "")
         )
+
+    def _rounded_down(self, bound: float, best: Solution) -> float:
+        """A plan may pass a cap by a hair, and so cost a hair less than the bound. More than that is left to show."""
+        terms = np.abs(self.park.cost_weights * quantities(self.park.state(best.plan))).sum()
+        hair = _BOUND_ROUNDING * terms + 2 * TOLERANCE * float(np.maximum(best.prices, 0) @ self.park.budget_sizes)
+        return best.cost if best.cost < bound <= best.cost + hair else bound
 
     def _branch(self, root: Relaxed, root_box: Array, any_plan: bool) -> float:
         """Split the box with the least bound until the gap closes. Returns the bound on all of them."""

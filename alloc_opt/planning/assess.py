@@ -70,6 +70,8 @@ def assessed(
                 )
 
     rides = [RideResult(**row) for row in rows({"name": names} | figures.ride_columns() | columns)]
+    if any(ride.on_trains for ride in rides):
+        fields["cost_on_trains"] = sum(ride.fullest.cost for ride in rides)
     warnings += cautions.of_plan(figures, rides)
     if effort:
         from alloc_opt.planning.crosscheck import cross_check

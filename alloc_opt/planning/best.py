@@ -15,6 +15,7 @@ from alloc_opt.progress import Progress, silent
 from alloc_opt.scenario.keys import rebuilt
 
 STEADY_SECONDS, DAY_SECONDS = 60.0, 300.0
+_RIVAL_SECONDS = 5.0
 
 
 def deadline_for(setting: Setting, time_limit: float | None) -> float:
@@ -23,11 +24,11 @@ def deadline_for(setting: Setting, time_limit: float | None) -> float:
     return time.monotonic() + (time_limit if time_limit is not None else DAY_SECONDS if setting.day else STEADY_SECONDS)
 
 
-def steady_rival(setting: Setting) -> Plan | None:
+def steady_rival(setting: Setting, deadline: float) -> Plan | None:
     """The plan of --steady, held all day. None if there is none."""
     try:
         park = Setting.of(rebuilt(setting.scenario, {"day": None})).park
-        solution = best_plan(park, time.monotonic() + 5)
+        solution = best_plan(park, min(time.monotonic() + _RIVAL_SECONDS, deadline))
     except (InputError, SolverError):
         return None
     return setting.constant(*solution.plan) if solution else None

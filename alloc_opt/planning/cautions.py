@@ -8,9 +8,12 @@ from alloc_opt.optimize.park import OVERLOADED_ALPHA_MAX
 from alloc_opt.planning.figures import Figures
 from alloc_opt.planning.result import PeriodResult, RideResult, Simulated
 from alloc_opt.planning.words import amount, exact, listed, percent
+from alloc_opt.queueing.measures import Totals
 from alloc_opt.scenario.schema import LIMIT_KEYS, Ride
 
 OPEN_HOURS = 12  # of a park whose scenario has no day
+_MARGIN = 1.02  # a budget or limit on guests is called broken from this multiple of it
+_SEAT_BUDGETS = ("offline_seats", "spend")  # which the plan settles, with nothing left to chance
 
 
 def _about(names: Sequence[str], text: str) -> Iterator[str]:
@@ -52,11 +55,14 @@ def of_plan(figures: Figures, rides: Sequence[RideResult]) -> Iterator[str]:
         "α is far from a whole number of seats, so on real trains the standby line gets fewer seats, or none, "
         "and waits longer than predicted. Set whole_seats: true.",
     )
+    yield from _broken_on_trains(figures, rides)
+    yield from about(
+        lambda given, ride: given.seats and given.service_scv,
+        "trains leave on time in a day plan, so service_scv is ignored."
+        if scenario.day
+        else "trains leave on time in the simulation and in the figures on real trains, so those ignore service_scv.",
+    )
     if scenario.day:
-        yield from about(
-            lambda given, ride: given.seats and given.service_scv,
-            "trains leave on time in a day plan, so service_scv is ignored.",
-        )
         yield from about(
             lambda given, ride: any(
                 each.alpha == 0 and each.inline_queue > (given.seats or 5) for each in ride.periods or ()
@@ -78,6 +84,43 @@ def of_plan(figures: Figures, rides: Sequence[RideResult]) -> Iterator[str]:
         )
     if scenario.whole_seats:
         yield from about(lambda given, ride: not given.seats, "with no seats given, whole_seats does not apply.")
+
+
+def _broken_on_trains(figures: Figures, rides: Sequence[RideResult]) -> Iterator[str]:
+    """The budgets and limits that the plan keeps in the model, but not with whole trainloads."""
+    park, state = figures.setting.park, figures.state
+    queues = [state.inline_queue, state.offline_queue]
+    if not figures.setting.day:
+        queues = list(np.array([(ride.fullest.inline_queue, ride.fullest.offline_queue) for ride in rides]).T)
+    used = park.used(Totals(state.rides, queues[0], queues[1], figures.offered, figures.plan.extra))
+    peaks = used.max(axis=1) if figures.setting.day else used
+    for index in np.flatnonzero(park.over_budget(peaks) & ~park.over_budget(figures.used)).tolist():
+        of_seats = park.budget_kinds[index] in _SEAT_BUDGETS
+        if of_seats or peaks[index] > _MARGIN * park.caps[index]:
+            yield (
+                f"Real trains break the budget {park.budget_names[index]}: {amount(peaks[index])} against "
+                f"{exact(park.caps[index])}. "
+                + (
+                    "Each train rounds its standby seats down, and so offers more passes. Set whole_seats: true."
+                    if of_seats
+                    else "The model leaves out guests who wait for the next train. Set it lower for a margin."
+                )
+            )
+    for key in LIMIT_KEYS:
+        measure, caps = key.removeprefix("max_"), getattr(park.rides, key).tolist()
+        found = [
+            (ride, getattr(ride.on_trains, measure) or 0, cap)
+            for ride, cap in zip(rides, caps, strict=True)
+            if ride.on_trains and (getattr(ride, measure) or 0) <= _MARGIN * cap
+        ]
+        yield from _about(
+            [
+                f"{ride.name} ({amount(value)} against {exact(cap)})"
+                for ride, value, cap in found
+                if value > _MARGIN * cap
+            ],
+            f"{key} is exceeded on real trains. Set it lower for a margin.",
+        )
 
 
 def of_simulation(figures: Figures, rides: Sequence[RideResult], fixed_length: bool) -> Iterator[str]:
@@ -108,9 +151,8 @@ def of_simulation(figures: Figures, rides: Sequence[RideResult], fixed_length: b
 
 def _least(ride: RideResult, measure: str) -> list[float]:
     """The low end of the simulated interval, for the ride or for each of its periods."""
-    doubt = measure.replace("_minutes", "") + "_halfwidth" + "_minutes" * measure.endswith("_minutes")
     simulated = (each.simulated for each in ride.periods or [ride])
-    return [(getattr(each, measure, 0) or 0) - (getattr(each, doubt, 0) or 0) for each in simulated]
+    return [(getattr(each, measure) or 0) - (each.halfwidth(measure) or 0) if each else 0 for each in simulated]
 
 
 def _broken_in_simulation(figures: Figures, rides: Sequence[RideResult]) -> Iterator[str]:
@@ -125,12 +167,12 @@ def _broken_in_simulation(figures: Figures, rides: Sequence[RideResult]) -> Iter
             [
                 f"{name} (at least {amount(found)} against {exact(most)})"
                 for name, found, most in worst
-                if found > 1.02 * most
+                if found > _MARGIN * most
             ],
             f"{key} is exceeded in simulation. Set it lower for a margin.",
         )
     for name, kind, members, cap in zip(park.budget_names, park.budget_kinds, park.members, park.caps, strict=True):
-        if kind not in ("offline_seats", "spend"):
+        if kind not in _SEAT_BUDGETS:
             used = np.sum([_least(rides[index], kind) for index in np.flatnonzero(members).tolist()], axis=0).max()
-            if used > 1.02 * cap:
+            if used > _MARGIN * cap:
                 yield f"The budget {name} is exceeded in simulation: at least {amount(used)} against {exact(cap)}."

@@ -77,7 +77,7 @@ def _steady_contender(figures: Figures, rival: Figures) -> _Contender:
     park = figures.setting.park
     change = np.einsum("bqr,qr->br", park.budget_weights, quantities(rival.state) - quantities(figures.state))
     fits = change <= np.maximum(park.caps - figures.used, 0)[:, None] + TOLERANCE * park.budget_sizes[:, None]
-    allowed = fits.all(axis=0) & ~over_limits(rival.state).any(axis=0) & ~rival.out_of_bounds
+    allowed = fits.all(axis=0) & ~over_limits(rival.state).any(axis=0) & ~rival.out_of_bounds & ~rival.splits_seats
     differs = (np.abs(rival.plan.alpha - figures.plan.alpha) > 1e-3) | (rival.plan.extra != figures.plan.extra)
     return _Contender(rival, differs & np.isfinite(rival.costs), allowed)
 
@@ -138,11 +138,11 @@ def cross_check(
 
 
 def _with_simulation(figures: Figures, index: int, ride: RideResult, seen: Observed, rivals: list[Rival]) -> RideResult:
-    simulated = Simulated(**ride_fields(seen), offline_seats=ride.offline_seats, rivals=tuple(rivals))
+    simulated = Simulated(**ride_fields(seen), rivals=tuple(rivals))
     update: dict[str, Any] = {"simulated": judged(figures.setting.scenario.rides[index], ride, simulated)}
     if ride.periods:
         update["periods"] = tuple(
-            period.model_copy(update={"simulated": period_intervals(seen, number, period.offline_seats)})
+            period.model_copy(update={"simulated": period_intervals(seen, number)})
             for number, period in enumerate(ride.periods)
         )
     return ride.model_copy(update=update)

@@ -1,5 +1,6 @@
 """A plan's predicted figures, in steady state or through a day, as result records."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -7,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from alloc_opt.optimize.day_park import DayPark
-from alloc_opt.optimize.park import SEAT_ROUNDING, Park, Plan, limit_measure, over_limits
+from alloc_opt.optimize.park import Park, Plan, limit_measure, over_limits
 from alloc_opt.planning.record import number
-from alloc_opt.planning.result import BudgetResult, CostCurve, PeriodResult
-from alloc_opt.planning.words import amount, exact
+from alloc_opt.planning.result import BudgetResult, CostCurve, Measures, PeriodResult
+from alloc_opt.planning.words import amount, exact, listed
 from alloc_opt.queueing.closed_form import closed_form_alpha
-from alloc_opt.queueing.measures import SteadyState
-from alloc_opt.queueing.rides import Array, Mask
+from alloc_opt.queueing.measures import SteadyState, Totals
+from alloc_opt.queueing.on_trains import on_trains
+from alloc_opt.queueing.rides import Array, Mask, seats_for_standby
 from alloc_opt.scenario.schema import LIMIT_KEYS, Scenario
 
 CHARTED_RIDES = 24
@@ -69,6 +71,19 @@ class Figures:
         outside |= rides.extra_capacity_max * (1 + 1e-9) < self.plan.extra.T
         return np.atleast_2d(outside).any(axis=0)
 
+    @cached_property
+    def splits_seats(self) -> Mask:
+        """The rides whose α should be whole seats, and is not."""
+        alpha = self.plan.alpha
+        return (np.abs(self.setting.park.on_lattice(alpha) - alpha) > 1e-6).reshape(len(alpha), -1).any(axis=1)
+
+    @cached_property
+    def offered(self) -> Array:
+        """The passes an hour that real trains offer."""
+        seats, alpha = self.state.rides.seats, self.plan.alpha
+        share = np.where(seats > 0, seats_for_standby(alpha, seats) / np.maximum(seats, 1), alpha)
+        return (1 - share) * self.state.capacity
+
     def breaches(self) -> list[str]:
         """Each budget, limit and bound that the plan breaks."""
         park, day = self.setting.park, self.setting.day
@@ -83,6 +98,10 @@ class Figures:
         found += [
             f"{park.names[index]}'s bounds on alpha or extra capacity" for index in np.flatnonzero(self.out_of_bounds)
         ]
+        if self.splits_seats.any():
+            found.append(
+                f"whole seats on {listed([park.names[index] for index in np.flatnonzero(self.splits_seats)], 3)}"
+            )
         return found + (["max_alpha_step"] if day and day.moves_too_far(self.plan) else [])
 
     def budgets(self) -> list[dict[str, Any]]:
@@ -101,7 +120,7 @@ class Figures:
         seats = state.rides.seats + 0 * alpha
         return {
             "alpha": alpha,
-            "inline_seats": np.where(seats > 0, np.floor(alpha * seats + SEAT_ROUNDING), np.nan),
+            "inline_seats": np.where(seats > 0, seats_for_standby(alpha, seats), np.nan),
             "extra_capacity": self.plan.extra,
             "cost": state.cost,
             "inline_queue": np.maximum(state.inline_queue, 0),
@@ -125,7 +144,21 @@ class Figures:
                 columns[f"{line}_wait_{label}_minutes"] = waits + 0 * columns[f"{line}_wait_minutes"]
         closed_form = closed_form_alpha(state.rides, self.plan.extra)
         columns |= {"settling_hours": state.settling_hours, "closed_form_alpha": closed_form}
-        return plain(columns) | {"cost_curve": self._curves()}
+        return plain(columns) | {"cost_curve": self._curves(), "on_trains": list(self._on_trains())}
+
+    def _on_trains(self) -> Iterator[Measures | None]:
+        for ride, alpha, extra, passes in zip(self.setting.park.rides.each(), *self.plan, self.offered, strict=True):
+            if not ride.seats:
+                yield None
+                continue
+            found = on_trains(ride, float(alpha), float(extra))
+            totals = Totals(ride, found.inline_queue, found.offline_queue, passes, extra)
+            yield Measures(
+                **{key: number(value) for key, value in found._asdict().items()},
+                cost=totals.cost,
+                abandonments=totals.abandonments,
+                offline_seats=passes,
+            )
 
     def _curves(self) -> list[CostCurve | None]:
         """For the rides that a report charts: all, or the dearest of a large park."""

@@ -25,12 +25,15 @@ def _measures(seen: Observed, tally: Array, areas: Array, cost: Estimate, flow_u
         guests, hours, lost = tally[..., at.JOINED], tally[..., at.AREA], tally[:, at.OFFLINE, at.GAVE_UP]
     wait, queue = ratio_of(60 * hours, guests), mean_of(areas)
     quitters = mean_of(tally[:, at.OFFLINE, at.GAVE_UP] / flow_units)
+    giving_up = ratio_of(lost, guests[:, at.OFFLINE])
     fields = {
         "cost": cost.mean,
         "cost_halfwidth": cost.halfwidth,
         "abandonments": quitters.mean,
         "abandonments_halfwidth": quitters.halfwidth,
         "abandonment_probability": min(lost.sum() / max(guests[:, at.OFFLINE].sum(), 1), 1),
+        "abandonment_probability_halfwidth": np.nan_to_num(giving_up.halfwidth),
+        "offline_seats": tally[:, at.OFFLINE, at.OFFERED].mean() / flow_units,
         "arrivals": tally[..., at.JOINED].sum(),
     }
     for name, line in _LINES.items():
@@ -53,6 +56,7 @@ def ride_fields(seen: Observed) -> dict[str, Any]:
             hours = waits.quantile(counts, run.periods[0].capacity, share)
             fields[f"{name}_wait_{label}_minutes"] = None if hours is None else 60 * hours
     return fields | {
+        "offline_seats": float(seen.tallies[:, :-1, at.OFFLINE, at.OFFERED].sum(axis=1).mean() / seen.units),
         "offline_wait_served_minutes": number(ratio_of(60 * offline[:, at.RIDER_HOURS], offline[:, at.RIDERS]).mean),
         "quote_errors": _quote_errors(seen),
         "precise": bool(cost.halfwidth <= TARGET * abs(cost.mean)),
@@ -60,12 +64,12 @@ def ride_fields(seen: Observed) -> dict[str, Any]:
     }
 
 
-def period_intervals(seen: Observed, period: int, offline_seats: float) -> Intervals:
+def period_intervals(seen: Observed, period: int) -> Intervals:
     """Per hour. Waits are those of the guests who arrived in the period."""
     hours, tally = seen.request.run.period_hours or 1, seen.tallies[:, period]
     cost = mean_of(seen.period_costs[:, period] / hours)
     fields = _measures(seen, tally, tally[..., at.AREA] / (seen.units * hours), cost, seen.units * hours)
-    return Intervals(**fields, offline_seats=offline_seats)
+    return Intervals(**fields)
 
 
 def _quote_errors(seen: Observed) -> list[QuoteError]:

@@ -154,6 +154,11 @@ def conflict_of(clash: Clash, first: bool) -> Conflict:
     )
     if clash.together:
         message += f" These changes together would do, though smaller ones may: {listed(changes, 8)}."
+    elif clash.cut_short:
+        message += (
+            " The time limit ended the search for the cause, so fewer keys may clash, and there may be more clashes."
+        )
+        message += f" This would end it, though a smaller change may: {'; or '.join(changes)}." if changes else ""
     elif changes:
         message += f" The smallest change that would do: {'; or '.join(changes)}."
     return Conflict(

@@ -38,7 +38,23 @@ class Intervals(Measures):
     inline_wait_halfwidth_minutes: float | None
     offline_wait_halfwidth_minutes: float | None
     abandonments_halfwidth: float
+    abandonment_probability_halfwidth: float | None = None
     arrivals: int
+
+    def halfwidth(self, measure: str) -> float | None:
+        """Raises KeyError for a measure that has none."""
+        return getattr(self, _HALFWIDTHS[measure])
+
+
+_HALFWIDTHS = {
+    "cost": "cost_halfwidth",
+    "inline_queue": "inline_queue_halfwidth",
+    "offline_queue": "offline_queue_halfwidth",
+    "inline_wait_minutes": "inline_wait_halfwidth_minutes",
+    "offline_wait_minutes": "offline_wait_halfwidth_minutes",
+    "abandonments": "abandonments_halfwidth",
+    "abandonment_probability": "abandonment_probability_halfwidth",
+}
 
 
 class QuoteError(Record):
@@ -107,8 +123,14 @@ class RideResult(Spread, Measures, _Decision):
     closed_form_alpha: float | None = None
     closed_form_check: ClosedFormCheck | None = None
     cost_curve: CostCurve | None = None
+    on_trains: Measures | None = None
     simulated: Simulated | None = None
     periods: tuple[PeriodResult, ...] | None = None
+
+    @property
+    def fullest(self) -> Measures:
+        """The prediction to hold against a real ride."""
+        return self.on_trains or self
 
 
 class BudgetResult(Record):
@@ -156,6 +178,7 @@ class Result(Record):
     status: Literal["optimal", "feasible", "infeasible", "evaluated"]
     cost: float | None = None
     cost_per: Literal["hour", "day"]
+    cost_on_trains: float | None = None
     current_cost: float | None = None
     current_breaks: tuple[str, ...] = ()
     whole_seats_cost: float | None = None
@@ -182,7 +205,7 @@ class Result(Record):
         return frame(period_rows(self))
 
 
-_NESTED = {"simulated", "periods", "cost_curve", "closed_form_check", "held_by", "quote_errors", "rivals"}
+_NESTED = {"on_trains", "simulated", "periods", "cost_curve", "closed_form_check", "held_by", "quote_errors", "rivals"}
 
 
 def _flat(record: Any, simulated: type[Record]) -> dict[str, Any]:
@@ -193,7 +216,11 @@ def _flat(record: Any, simulated: type[Record]) -> dict[str, Any]:
 
 
 def ride_rows(result: Result) -> list[dict[str, Any]]:
-    return [_flat(ride, Simulated) for ride in result.rides]
+    return [
+        _flat(ride, Simulated)
+        | {f"on_trains_{key}": getattr(ride.on_trains, key, None) for key in Measures.model_fields}
+        for ride in result.rides
+    ]
 
 
 def budget_rows(result: Result) -> list[dict[str, Any]]:

@@ -7,12 +7,12 @@ from alloc_opt.optimize.park import Solution
 from alloc_opt.optimize.search import OPTIMAL_GAP, gap_of
 from alloc_opt.planning import reasons
 from alloc_opt.planning.assess import assessed, effort_of
-from alloc_opt.planning.best import STEADY_SECONDS, best_of, clashes_of, deadline_for, steady_rival
+from alloc_opt.planning.best import best_of, clashes_of, deadline_for, steady_rival
 from alloc_opt.planning.figures import Figures, Setting, unplanned_budgets
 from alloc_opt.planning.given import ScenarioLike, scenario_of
 from alloc_opt.planning.record import Provenance, number
 from alloc_opt.planning.result import BudgetResult, Conflict, Result, Solver
-from alloc_opt.planning.words import percent
+from alloc_opt.planning.words import amount, percent
 from alloc_opt.progress import Progress, silent
 from alloc_opt.solvers import ipopt
 
@@ -41,14 +41,14 @@ def solve(
         "cost_per": "day" if setting.day else "hour",
         "provenance": Provenance.of(scenario, seed, simulate=simulate, arrivals=arrivals, time_limit=time_limit),
     }
-    steady = steady_rival(setting) if setting.day else None
+    steady = steady_rival(setting, deadline) if setting.day else None
     solution = best_of(setting, deadline, (steady, setting.constant(setting.current_alpha)), progress)
     if solution is None:
         return Result(
             **header,
             status="infeasible",
             budgets=unplanned_budgets(scenario),
-            conflicts=conflicts_of(setting),
+            conflicts=conflicts_of(setting, deadline),
             warnings=scenario.source.notices,
         )
 
@@ -59,7 +59,12 @@ def solve(
         columns["closed_form_check"] = reasons.closed_form_checks(figures)
     fields = assessed(figures, columns, {"steady": Figures(setting, steady)} if steady else {}, effort)
     fields |= certificate(solution, fields["cost"])
-    if fields["status"] == "feasible" and (solution.cut_short or not setting.day):
+    if solution.lower_bound is not None and not solution.lower_bound <= solution.cost:
+        fields["warnings"] += (
+            f"The lower bound, {amount(solution.lower_bound)}, is above the plan's cost. That is a fault in alloc-opt, "
+            "so nothing is proven about this plan. Please report it.",
+        )
+    elif fields["status"] == "feasible" and (solution.cut_short or not setting.day):
         cause = "The time limit ended the search" if out_of_time else "The search could not close its gap"
         margin = f" It may be up to {percent(fields['gap'])} dearer than the best." if fields.get("gap") else ""
         fields["warnings"] += (f"{cause}, so this is the best plan found, not a proven optimum.{margin}",)
@@ -68,16 +73,18 @@ def solve(
     return Result(**header, **fields, **_solver_fields(figures, solution))
 
 
-def conflicts_of(setting: Setting) -> tuple[Conflict, ...]:
-    clashes = clashes_of(setting, time.monotonic() + STEADY_SECONDS)
+def conflicts_of(setting: Setting, deadline: float) -> tuple[Conflict, ...]:
+    clashes = clashes_of(setting, deadline)
     return tuple(reasons.conflict_of(clash, index == 0) for index, clash in enumerate(clashes))
 
 
 def certificate(solution: Solution, cost: float) -> dict[str, Any]:
     if solution.lower_bound is None:
         return {"status": "feasible"}
-    bound = min(solution.lower_bound, cost)
-    gap = gap_of(cost, bound)
+    gap = gap_of(solution.cost, solution.lower_bound)
+    if not gap >= 0:
+        return {"status": "feasible"}
+    bound = min(solution.lower_bound, cost)  # the two costs are sums in different orders
     return {"status": "optimal" if gap <= OPTIMAL_GAP else "feasible", "lower_bound": number(bound), "gap": number(gap)}
 
 

@@ -11,6 +11,8 @@ from alloc_opt.scenario.schema import Ride
 COST_TOLERANCE, OTHER_TOLERANCE = 0.05, 0.10
 _MANY_GIVE_UP = 0.10
 _FEW_GUESTS = 20
+_FEW_SEATS = 5
+_WAITS = {"the standby minutes": "inline_wait_minutes", "the virtual minutes": "offline_wait_minutes"}
 
 
 class _Pair(NamedTuple):
@@ -29,34 +31,28 @@ class _Pair(NamedTuple):
 
 
 def _pairs(ride: RideResult, seen: Simulated) -> Iterator[_Pair]:
-    yield _Pair("the cost", ride.cost, seen.cost, seen.cost_halfwidth, COST_TOLERANCE)
+    expected = ride.fullest
+    yield _Pair("the cost", expected.cost, seen.cost, seen.cost_halfwidth, COST_TOLERANCE)
     waiting, doubt = (
         seen.inline_queue + seen.offline_queue,
         seen.inline_queue_halfwidth + seen.offline_queue_halfwidth,
     )
-    yield _Pair("the guests waiting", ride.inline_queue + ride.offline_queue, waiting, doubt, OTHER_TOLERANCE)
-    for label, line in (("standby", "inline"), ("virtual", "offline")) if not ride.periods else ():
-        predicted, simulated = (getattr(each, f"{line}_wait_minutes") for each in (ride, seen))
+    yield _Pair("the guests waiting", expected.inline_queue + expected.offline_queue, waiting, doubt, OTHER_TOLERANCE)
+    for label, measure in _WAITS.items() if not ride.periods else ():
+        predicted, simulated = getattr(expected, measure), getattr(seen, measure)
         if predicted is not None and simulated is not None:
-            halfwidth = getattr(seen, f"{line}_wait_halfwidth_minutes")
-            yield _Pair(f"the {label} minutes", predicted, simulated, halfwidth, OTHER_TOLERANCE)
+            yield _Pair(label, predicted, simulated, seen.halfwidth(measure) or 0, OTHER_TOLERANCE)
 
 
 def _causes(given: Ride, ride: RideResult, seen: Simulated) -> Iterator[str]:
     waiting = seen.inline_queue + seen.offline_queue
-    if given.seats and not ride.periods:
-        for_train = min(given.arrival_rate / (given.capacity + ride.extra_capacity), 1) * given.seats / 2
-        if for_train > waiting / 2:
-            yield "Guests are mostly waiting for the next train, which the formula leaves out."
-        elif waiting - ride.inline_queue - ride.offline_queue > COST_TOLERANCE * waiting and for_train > 0.1 * waiting:
-            yield "Guests also wait for the next train, which the formula leaves out."
-        own, asked = ride.inline_seats or 0, ride.alpha * given.seats
-        if asked - own > COST_TOLERANCE * min(asked, given.seats - asked) + 1e-6:
-            yield (
-                f"A train gives the standby line {own} whole seats where the formula counts {asked:.2f}; "
-                "whole_seats: true plans for that."
-            )
-    if waiting < _FEW_GUESTS and (not given.seats or ride.periods or waiting > given.seats):
+    if any(each.alpha > 0 and each.inline_seats == 0 for each in ride.periods or [ride]):
+        yield "The standby line is open but has no seat of its own, so it moves only when the virtual queue is short."
+    if ride.on_trains:
+        if (given.seats or 0) < _FEW_SEATS:
+            yield "On so small a train, one seat more or less for a line upsets the balance between them."
+        return
+    if waiting < _FEW_GUESTS:
         yield f"With {amount(waiting)} waiting, there are too few guests for the approximation."
     elif 0 < (shorter := min(seen.inline_queue, seen.offline_queue)) < _FEW_GUESTS / 2 and waiting >= _FEW_GUESTS:
         yield f"With {amount(shorter)} in its shorter line, there are too few guests for the approximation."
@@ -65,8 +61,6 @@ def _causes(given: Ride, ride: RideResult, seen: Simulated) -> Iterator[str]:
             f"Over 10% of the virtual queue give up ({percent(seen.abandonment_probability)}), "
             "so those behind them wait less than the formula says."
         )
-    if given.seats and given.service_scv and not ride.periods:
-        yield "The formula counts service_scv, but the simulated trains leave on time."
 
 
 def _neighbours(ride: RideResult, seen: Simulated) -> Iterator[str]:

@@ -29,7 +29,16 @@ def environment() -> Environment:
         ),
     )
     helpers = (words.amount, words.percent, words.exact, words.key_in_words, words.listed, words.counted)
-    for helper in (*helpers, text.minutes, text.interval, text.seat_rule, text.per, text.saving, text.standing):
+    for helper in (
+        *helpers,
+        text.minutes,
+        text.line_wait,
+        text.interval,
+        text.seat_rule,
+        text.per,
+        text.saving,
+        text.standing,
+    ):
         found.filters[helper.__name__] = helper
     found.globals["budget_units"] = words.BUDGET_UNITS
     return found

@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from alloc_opt.planning.words import amount, counted, percent
-from alloc_opt.report.text import interval, minutes, per, printable, saving, standing
+from alloc_opt.report.text import interval, line_wait, minutes, per, printable, saving, standing
 from alloc_opt.scenario.schema import Scenario
 
 _MOST_ROWS = 24
@@ -70,10 +70,13 @@ def show_plan(out: Terminal, result: Any) -> None:
             "" if ride.inline_seats is None or ride.periods else f"{ride.inline_seats}/{given.seats}"
         ),
         "Extra\nriders": lambda given, ride: amount(ride.extra_capacity) if ride.extra_capacity else "",
-        "Standby\nminutes": lambda given, ride: minutes(ride.inline_wait_minutes),
-        "Virtual\nminutes": lambda given, ride: minutes(ride.offline_wait_minutes),
-        "No-\nshows": lambda given, ride: amount(ride.abandonments),
+        "Standby\nminutes": lambda given, ride: line_wait(ride, "inline"),
+        "Virtual\nminutes": lambda given, ride: line_wait(ride, "offline"),
+        "No-\nshows": lambda given, ride: amount(ride.fullest.abandonments),
         "Cost": lambda given, ride: amount(ride.cost),
+        "Cost on\nreal trains": lambda given, ride: (
+            amount(ride.fullest.cost) if result.cost_on_trains is not None else ""
+        ),
         "Cross-\ncheck": lambda given, ride: ride.simulated.verdict if ride.simulated else "",
     }
     cells = {header: [cell(*pair) for pair in pairs] for header, cell in columns.items()}
@@ -85,6 +88,11 @@ def show_plan(out: Terminal, result: Any) -> None:
     out.say()
     for budget in result.budgets:
         out.say(f"Budget {budget.name}: {amount(budget.used)} of {amount(budget.max)}. {budget.explanation}".strip())
+    if result.cost_on_trains is not None:
+        out.say(
+            f"On real trains, with the wait for the next one: {amount(result.cost_on_trains)} {per(result)}. "
+            "The waits and no-shows above are those on real trains."
+        )
     if result.simulated:
         out.say(f"Simulated cost: {interval(result.simulated.cost, result.simulated.cost_halfwidth)} {per(result)}.")
     if checks := [ride.closed_form_check.agrees for ride in result.rides if ride.closed_form_check]:

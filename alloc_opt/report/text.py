@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from alloc_opt.planning.words import amount, percent
+from alloc_opt.planning.words import amount, listed, percent
 
 # Control characters move a terminal's cursor, and the marks of direction reorder the figures beside a name.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -27,6 +27,12 @@ def minutes(value: float | None) -> str:
         if value >= 0.095
         else f"{value:.1g}"
     )
+
+
+def line_wait(ride: Any, line: str) -> str:
+    """A ride's fullest predicted wait in one line."""
+    wait = getattr(ride.fullest, f"{line}_wait_minutes")
+    return "no seats" if wait is None and getattr(ride, f"{line}_wait_minutes") is not None else minutes(wait)
 
 
 def interval(value: float | None, halfwidth: float | None) -> str:
@@ -56,13 +62,15 @@ def saving(result: Any) -> str:
     share = f" ({percent(abs(gain / result.current_cost))})" if result.current_cost > 0 else ""
     if gain > 0:
         return f"It saves {amount(gain)} {per(result)}{share} on today's split."
-    return f"It costs {amount(-gain)} {per(result)}{share} more than today's split."
+    broken = f", which breaks {listed(result.current_breaks, 2)}" if result.current_breaks else ""
+    return f"It costs {amount(-gain)} {per(result)}{share} more than today's split{broken}."
 
 
 def standing(result: Any) -> str:
     """What the status means."""
     if result.status == "optimal":
-        return "No plan is more than 0.01% cheaper in the model; that is proven."
+        allowed = " that keeps to the scenario" if result.current_breaks else ""
+        return f"No plan{allowed} is more than 0.01% cheaper in the model; that is proven."
     if result.status == "evaluated":
         return "This is a given plan, not an optimised one."
     if result.gap is not None:

@@ -62,9 +62,10 @@ _DECISION: list[Column] = [
 
 
 def _decision(given: Ride, planned: Any) -> list[Any]:
-    waits = (planned.inline_wait_minutes, planned.offline_wait_minutes)
+    real = getattr(planned, "on_trains", None) or planned
+    waits = (real.inline_wait_minutes, real.offline_wait_minutes)
     seats = (planned.inline_seats, _virtual_seats(given, planned))
-    return [planned.alpha, *seats, planned.extra_capacity, *waits, planned.inline_queue, planned.offline_queue]
+    return [planned.alpha, *seats, planned.extra_capacity, *waits, real.inline_queue, real.offline_queue]
 
 
 def _plan(book: _Book, result: Result, pairs: list[Any]) -> None:
@@ -86,9 +87,9 @@ def _plan(book: _Book, result: Result, pairs: list[Any]) -> None:
         [
             ride.name,
             *_decision(given, ride),
-            ride.offline_seats,
-            ride.abandonments,
-            ride.abandonment_probability,
+            ride.fullest.offline_seats,
+            ride.fullest.abandonments,
+            ride.fullest.abandonment_probability,
             ride.cost,
             given.current_alpha,
             ride.current_cost,
@@ -138,7 +139,7 @@ def _cross_check(book: _Book, result: Result) -> None:
             seen = ride.simulated
             row: list[Any] = [ride.name, seen.verdict if seen else "not simulated", ride.closed_form_alpha]
             for field, (_, _, doubt) in measures.items() if seen else ():
-                row += [getattr(ride, field), getattr(seen, field), getattr(seen, doubt)]
+                row += [getattr(ride.fullest, field), getattr(seen, field), getattr(seen, doubt)]
             yield [*row, seen.arrivals, seen.explanation] if seen else row
 
     book.sheet("Cross-check", [*columns, ("Guests simulated", _WHOLE), ("Explanation", _SENTENCE)], rows())
@@ -158,6 +159,13 @@ def _notes(result: Result) -> Iterator[tuple[str, str]]:
     yield "Status", result.status
     if result.cost is not None:
         yield ("Summary", f"The plan costs {result.cost:,.2f} {per(result)}. {saving(result)} {standing(result)}")
+    if result.cost_on_trains is not None:
+        yield (
+            "Real trains",
+            f"With whole trainloads and the wait for the next train, the plan costs {result.cost_on_trains:,.2f} "
+            f"{per(result)}. Waits, queues, passes, no-shows and the cross-check use those figures; "
+            "the costs on the Plan sheet are the model's, which the plan minimises.",
+        )
     yield from (("Conflict", conflict.message) for conflict in result.conflicts)
     yield from (("Warning", warning) for warning in result.warnings)
     yield "Whole seats", "yes" if scenario.whole_seats else "no"

@@ -82,6 +82,8 @@ def run_continuous(
         else:
             break
 
+    tally[INLINE, at.OFFERED] += (now - clocks[at.NOW]) * period.capacity * period.alpha
+    tally[OFFLINE, at.OFFERED] += (now - clocks[at.NOW]) * period.capacity * (1 - period.alpha)
     clocks[at.NOW], clocks[at.PATIENCE] = now, left
     clocks[at.INLINE_WORK], clocks[at.OFFLINE_WORK] = inline_work, offline_work
     if period.arrival_rate > 0:

@@ -20,9 +20,10 @@ WAITING, UNTALLIED, HEAD, TAIL = range(4)
 JOINED_AT, QUOTE, LEFT_AT = range(3)
 GONE = -1.0
 
-# A line's sums over one period. The last four belong to the period in which the guest joined.
-FIELDS = 9
-AREA, SQUARE_AREA, JOINED, SERVED, GAVE_UP, RIDERS, RIDER_HOURS, QUITTERS, QUITTER_HOURS = range(FIELDS)
+# A line's sums over one period. OFFERED counts the seats that were its own. The last four belong
+# to the period in which the guest joined.
+FIELDS = 10
+AREA, SQUARE_AREA, JOINED, SERVED, GAVE_UP, OFFERED, RIDERS, RIDER_HOURS, QUITTERS, QUITTER_HOURS = range(FIELDS)
 
 
 class System(NamedTuple):

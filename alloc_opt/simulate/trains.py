@@ -17,10 +17,14 @@ from alloc_opt.simulate.state import INLINE, OFFLINE, Array, Draws, Lines, Perio
 
 
 @inlined
+def own_seats(seats: int, alpha: float) -> int:
+    return int(alpha * seats + 1e-9)  # k/seats·seats can fall just short of k
+
+
+@inlined
 def board(inline: int, offline: int, seats: int, alpha: float) -> tuple[int, int]:
     """Who rides: floor(α·seats) standby guests and the rest virtual, with spare seats lent."""
-    own = int(alpha * seats + 1e-9)  # k/seats·seats can fall just short of k
-    from_inline = min(inline, max(own, seats - offline))
+    from_inline = min(inline, max(own_seats(seats, alpha), seats - offline))
     return from_inline, min(offline, seats - from_inline)
 
 
@@ -41,6 +45,7 @@ def run_trains(
     inline_tail, offline_tail = counts[INLINE, at.TAIL], counts[OFFLINE, at.TAIL]
     inline_area = offline_area = inline_square = offline_square = 0.0
     inline_riders = offline_riders = quitters = 0
+    first_train = train
 
     while cursor < len(gaps):
         stop = min(train, until)
@@ -88,6 +93,9 @@ def run_trains(
     if period.arrival_rate > 0:
         clocks[at.NEXT_ARRIVAL] = (arrival - now) / mean_gap
     lines.cursor[0] = cursor
+    trains, own = round((train - first_train) / headway), own_seats(system.seats, period.alpha)
+    tally[INLINE, at.OFFERED] += trains * own
+    tally[OFFLINE, at.OFFERED] += trains * (system.seats - own)
     close_books(counts[INLINE], tally[INLINE], inline, inline_tail, inline_area, inline_square, inline_riders, 0)
     close_books(
         counts[OFFLINE], tally[OFFLINE], offline, offline_tail, offline_area, offline_square, offline_riders, quitters

@@ -6,6 +6,7 @@ from pytest import approx
 
 from alloc_opt import Budget, Scenario, solve
 from alloc_opt.optimize.enclosure import Queue, enclose
+from alloc_opt.optimize.search import Search
 from alloc_opt.scenario.keys import Change, Key, changed
 from tests.support import reference
 from tests.support.parks import large_park, one_ride, random_ride, ride, two_rides
@@ -96,6 +97,15 @@ def test_identical_nonconvex_rides_do_not_blow_up_the_search():
     )
     assert result.status == "optimal"
     assert result.solver.nodes < 200
+
+
+@pytest.mark.parametrize("excess", [1e-5, 0.01, np.inf])
+def test_a_bound_above_the_plans_cost_is_a_fault_and_no_proof(monkeypatch, excess):
+    branch = Search._branch
+    monkeypatch.setattr(Search, "_branch", lambda *given: branch(*given) and 734.491846 * (1 + excess))
+    result = solve(two_rides(), simulate=False)
+    assert (result.status, result.lower_bound, result.gap) == ("feasible", None, None)
+    assert any("nothing is proven" in warning for warning in result.warnings)
 
 
 def test_a_large_park_is_proven_optimal():

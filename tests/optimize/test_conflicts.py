@@ -83,6 +83,13 @@ def test_the_first_relaxation_of_every_conflict_gives_a_plan():
     assert solve(relaxed(scenario, [each.relaxations[0] for each in conflicts]), simulate=False).status == "optimal"
 
 
+def test_the_time_limit_ends_the_search_for_conflicts_and_says_so():
+    scenario = CLASHES["a budget and bounds"][0]
+    (conflict,) = solve(scenario, simulate=False, time_limit=0).conflicts
+    assert "The time limit ended the search" in conflict.message
+    assert [(each.key, each.needed) for each in conflict.relaxations] == [("budgets.passes.max", approx(1600))]
+
+
 def test_a_failing_ipopt_is_never_passed_off_as_infeasible(monkeypatch):
     monkeypatch.setitem(ipopt._OPTIONS, "max_iter", 0)
     with pytest.raises(SolverError, match="nothing proves that none exists"):

@@ -1,10 +1,10 @@
 import pytest
 from pytest import approx
 
-from alloc_opt import InputError, evaluate, quote, solve
+from alloc_opt import Budget, Day, InputError, Scenario, evaluate, quote, solve
 from alloc_opt.simulate import rounds
 from tests.support import reference
-from tests.support.parks import busy_day, one_ride, ride, two_rides
+from tests.support.parks import SCENARIOS, busy_day, one_ride, ride, two_rides
 
 
 def seen(alpha, arrivals=2e6, **changes):
@@ -15,11 +15,13 @@ def seen(alpha, arrivals=2e6, **changes):
     ("changes", "alpha", "verdict", "cause"),
     [
         ({"arrival_rate": 1650, "seats": 32}, 0.5, "agrees", ""),
-        ({"arrival_rate": 1120, "seats": 32}, 0.75, "differs", "mostly waiting for the next train"),
+        ({"arrival_rate": 1120, "seats": 32}, 0.75, "agrees", ""),
         ({"arrival_rate": 10, "capacity": 10, "abandonment_rate": 1}, 0.5, "differs", "too few guests"),
         ({"arrival_rate": 1575, "inline_wait_cost": 0.2}, 0.98, "differs", "in its shorter line"),
-        ({"arrival_rate": 2080, "seats": 32}, 0.75, "differs", "Over 10%"),
-        ({"arrival_rate": 1700, "seats": 4}, 0.45, "differs", "1 whole seats"),
+        ({"arrival_rate": 2080}, 0.75, "differs", "Over 10%"),
+        ({"arrival_rate": 2080, "seats": 32}, 0.75, "agrees", ""),
+        ({"arrival_rate": 1700, "seats": 4}, 0.45, "agrees", ""),
+        ({"arrival_rate": 1640, "seats": 2, "abandonment_rate": 2}, 0.4, "differs", "no seat of its own"),
         ({"arrival_rate": 2080}, 0.9999, "inconclusive", "settles too slowly"),
     ],
 )
@@ -85,6 +87,58 @@ def test_a_limit_that_only_the_formula_keeps_is_warned_of():
     result = solve(one_ride(arrival_rate=1120, seats=32, max_inline_wait_minutes=0.2), arrivals=1e5)
     assert result.status == "optimal"
     assert any("max_inline_wait_minutes is exceeded in simulation" in warning for warning in result.warnings)
+
+
+def test_a_limit_on_no_shows_that_holds_is_not_called_broken_by_chance():
+    scenario = one_ride(inline_holding_cost=1, max_abandonment_probability=0.015)
+    runs = [solve(scenario, seed=seed, arrivals=1e6) for seed in range(20)]
+    assert runs[0].rides[0].held_by == ("max_abandonment_probability",)
+    assert sum(run.rides[0].simulated.abandonment_probability > 0.0153 for run in runs) >= 4
+    assert sum(any("is exceeded" in warning for warning in run.warnings) for run in runs) <= 1
+
+
+def test_a_limit_on_no_shows_that_is_broken_is_warned_of():
+    result = evaluate(one_ride(arrival_rate=1700, max_abandonment_probability=0.05), 0.5, arrivals=1e6)
+    assert any("max_abandonment_probability is exceeded in simulation" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("day", [None, Day(demand=[1, 0, 1.2])], ids=["steady", "day"])
+def test_the_simulator_counts_the_passes_that_real_trains_offer(day):
+    # 85% of four seats is three, so a quarter of 1,600 seats go to passes, and not the 240 that the plan counts.
+    scenario = Scenario(rides=[ride(seats=4)], budgets=[Budget(name="passes", of="offline_seats", max=300)], day=day)
+    result = evaluate(scenario, 0.85, arrivals=1e5)
+    for each in result.rides[0].periods or result.rides:
+        assert (each.offline_seats, each.simulated.offline_seats) == approx((240, 400), rel=0.005)
+    assert result.rides[0].simulated.offline_seats == approx(1200 if day else 400, rel=0.005)
+    assert any("Real trains break the budget passes: 400 against 300" in warning for warning in result.warnings)
+
+
+def test_the_simulator_counts_the_passes_of_continuous_service():
+    assert seen(0.85, 1e5).offline_seats == approx(240)
+
+
+def test_real_trains_are_held_to_limits_and_budgets_on_guests_without_a_simulation():
+    # Nobody is left behind at 70% load, so guests wait half of the 72 seconds between trains, and 11.2 are waiting.
+    given = ride(arrival_rate=1120, seats=32, max_inline_wait_minutes=0.2)
+    result = solve(Scenario(rides=[given], budgets=[Budget(name="lines", of="inline_queue", max=5)]), simulate=False)
+    assert result.rides[0].on_trains.inline_wait_minutes == approx(0.6, rel=0.02)
+    assert result.cost_on_trains == approx(2 * 11.2, rel=0.02)
+    assert any("max_inline_wait_minutes is exceeded on real trains" in warning for warning in result.warnings)
+    assert any("Real trains break the budget lines" in warning for warning in result.warnings)
+
+
+def test_todays_split_is_checked_for_whole_seats(write, cli):
+    # The best share is 2/3, which four seats cannot give.
+    scenario = Scenario(rides=[ride(seats=4, current_alpha=0.667)], whole_seats=True)
+    assert solve(scenario, simulate=False).current_breaks == ("whole seats on A",)
+    printed = cli("solve", write("park.json", scenario.model_dump_json()), "--no-simulate", "--no-report").stdout
+    assert "more than today's split, which breaks whole seats on A. No plan that keeps to the scenario" in printed
+
+
+def test_the_readmes_example_agrees_with_its_simulation(cli):
+    found = cli("solve", SCENARIOS / "magic_mountain.yaml", "--json", "--no-report").json
+    assert [each["simulated"]["verdict"] for each in found["rides"]] == ["agrees"] * 12
+    assert found["provenance"]["scenario"]["whole_seats"]
 
 
 def test_evaluate_takes_todays_plan_and_says_what_it_breaks():

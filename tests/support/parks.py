@@ -79,3 +79,18 @@ def random_day(seed):
     )
     peak = generator.uniform(0.6, 1.5)
     return Scenario(rides=[given], day=Day(demand=(peak * shape / shape.max()).round(3).tolist()))
+
+
+def random_train_ride(seed):
+    """One ride with trains at a load from 0.3 to 1.3, every other one near capacity, and a share to run it at."""
+    generator = np.random.default_rng([11, seed])
+    capacity, seats = 100 * int(generator.integers(2, 25)), int(generator.choice([2, 4, 8, 12, 16, 20, 24, 32, 40, 60]))
+    scenario = one_ride(
+        arrival_rate=capacity * generator.uniform(*((0.9, 1.05) if seed % 2 else (0.3, 1.3))),
+        capacity=capacity,
+        seats=seats,
+        abandonment_rate=float(np.exp(generator.uniform(np.log(0.1), np.log(3)))),
+        inline_wait_cost=float(generator.choice([0.3, 0.5, 1, 1, 2, 3])),
+        arrival_scv=float(generator.choice([1, 1, 1, 0.5, 2])),
+    )
+    return scenario, generator.uniform(0, 0.95)

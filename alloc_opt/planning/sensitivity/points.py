@@ -89,6 +89,4 @@ def _kept(setting: Setting, plan: Plan) -> dict[str, Any]:
     figures = Figures(setting, plan)
     lost = [f"{setting.park.names[index]}'s steady state" for index in np.flatnonzero(~np.isfinite(figures.costs))]
     breaks = lost or figures.breaches()
-    if not np.allclose(setting.park.on_lattice(plan.alpha), plan.alpha, rtol=0, atol=1e-9):
-        breaks.append("whole seats")
     return {"kept_plan_cost": number(figures.costs.sum()), "kept_plan_breaks": breaks[:20]}

@@ -56,8 +56,9 @@ def sensitivity(
     with ExitStack() as stack:
         workers = Cluster(scheduler, progress) if scheduler is not None else Cores(cores)
         stack.callback(workers.close)
-        starts = (steady_rival(setting), setting.constant(setting.current_alpha)) if setting.day else ()
-        solution = best_of(setting, deadline_for(setting, time_limit), starts, progress)
+        deadline = deadline_for(setting, time_limit)
+        starts = (steady_rival(setting, deadline), setting.constant(setting.current_alpha)) if setting.day else ()
+        solution = best_of(setting, deadline, starts, progress)
         job = Job(scenario, solution.plan if solution else None, time_limit)
         runner = stack.enter_context(closing(Runner(job, workers, Path(checkpoint) if checkpoint else None, progress)))
         parts: dict[str, Any]
@@ -72,7 +73,7 @@ def sensitivity(
                 "frontier": frontiers(setting, solution, runner),
             }
         else:
-            parts = {"status": "infeasible", "cost": None, "alpha": {}, "conflicts": conflicts_of(setting)}
+            parts = {"status": "infeasible", "cost": None, "alpha": {}, "conflicts": conflicts_of(setting, deadline)}
         parts["sweep"] = sweep(swept, names, parts["alpha"], runner)
         parts["sobol"] = samples and variance.sobol_indices(uncertain, samples, names, seed, runner)
     asked = [
