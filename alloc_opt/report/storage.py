@@ -2,13 +2,15 @@
 
 import contextlib
 import os
+import secrets
 import signal
-import tempfile
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from alloc_opt.errors import InputError
+
+_SWAPPING = threading.Lock()  # two threads that write to one folder must not leave a mix of their files
 
 
 def check_folder(folder: Path, names: Iterable[str], inputs: Iterable[str]) -> None:
@@ -30,16 +32,23 @@ def check_folder(folder: Path, names: Iterable[str], inputs: Iterable[str]) -> N
 
 
 def replace_files(folder: Path, files: Mapping[str, bytes | None]) -> None:
-    """None removes a file, so that no table of an earlier run is taken for this one's."""
+    """None removes a file, so that no table of an earlier run is taken for this one's.
+
+    Each file is first written under a hidden name in the folder itself, and so gets the permissions of any new
+    file there. One made in a temporary folder would, on Windows, stay as private as that folder.
+    """
+    token = secrets.token_hex(6)
+    staged = {name: folder / f".writing-{token}-{index}" for index, name in enumerate(files)}
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as name:
-            staging = Path(name)
-            for file, content in files.items():
+        try:
+            for name, content in files.items():
                 if content is not None:
-                    (staging / file).write_bytes(content)
-            with _uninterrupted():
-                _swap(staging, folder, files)
+                    staged[name].write_bytes(content)
+            with _SWAPPING, _uninterrupted():
+                _swap(folder, staged)
+        finally:
+            _discard(staged.values())
     except OSError as error:
         raise InputError(
             f"{folder}: the files could not be written ({error.strerror}), and the earlier ones are as they were. "
@@ -47,11 +56,12 @@ def replace_files(folder: Path, files: Mapping[str, bytes | None]) -> None:
         ) from error
 
 
-def _swap(staging: Path, folder: Path, names: Iterable[str]) -> None:
+def _swap(folder: Path, staged: Mapping[str, Path]) -> None:
+    earlier = {name: path.with_name(f"{path.name}.earlier") for name, path in staged.items()}
     moves: list[tuple[Path, Path]] = []
     try:
-        for name in names:
-            for source, target in ((folder / name, staging / f"{name}.earlier"), (staging / name, folder / name)):
+        for name in staged:
+            for source, target in ((folder / name, earlier[name]), (staged[name], folder / name)):
                 if os.path.lexists(source):
                     os.replace(source, target)
                     moves.append((source, target))
@@ -59,6 +69,13 @@ def _swap(staging: Path, folder: Path, names: Iterable[str]) -> None:
         for source, target in reversed(moves):
             os.replace(target, source)
         raise
+    _discard(earlier.values())
+
+
+def _discard(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with contextlib.suppress(OSError):
+            path.unlink()
 
 
 @contextlib.contextmanager
