@@ -1,15 +1,17 @@
-"""Choose one option from each group at least cost, under shared caps: a Pyomo MILP, solved by HiGHS."""
+"""Choose one option from each group at least cost, under shared caps: a MILP, solved by HiGHS.
+
+HiGHS is called directly. Pyomo's interface to it redirects the whole process's output while it solves, and two
+threads that do so at once hang.
+"""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
+import highspy
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.contrib.solver.common.results import TerminationCondition
-from pyomo.contrib.solver.solvers.highs import Highs
 
+from alloc_opt.errors import SolverError
 from alloc_opt.queueing.rides import Array, Indices
 
 Row = tuple[Indices, Array, float]  # options, their coefficients, and the cap on their sum
@@ -41,48 +43,57 @@ def choose(
     above = costs - np.repeat(floors, sizes)
     unit = max(gap * 1e4, 1e-9 * above.max(), 1e-300)
     forced = np.repeat(sizes == 1, sizes)
+    column_of = np.cumsum(~forced) - 1  # only an option that has a rival gets a variable
 
-    model = pyo.ConcreteModel("whole seats")
-    model.take = pyo.Var(np.flatnonzero(~forced).tolist(), domain=pyo.Binary)
-
-    def weighted(options: Indices, coefficients: Array) -> Any:
-        return sum(
-            weight * model.take[option] for option, weight in zip(options.tolist(), coefficients.tolist(), strict=True)
-        )
-
-    model.one_each = pyo.ConstraintList()
-    for start, size in zip(starts[sizes > 1], sizes[sizes > 1], strict=True):
-        model.one_each.add(weighted(np.arange(start, start + size), np.ones(size)) == 1)
-    model.caps = pyo.ConstraintList()
-    model.excess = pyo.VarList(domain=pyo.NonNegativeReals)
+    caps: list[Row] = []
     for options, coefficients, cap in rows:
         left = float(cap - coefficients[forced[options]].sum())
         free = ~forced[options] & (np.abs(coefficients) > 1e-12)
         if free.any():
-            use = weighted(options[free], np.minimum(coefficients[free], 1e9))
-            model.caps.add(use <= left + (0 if fine is None else model.excess.add()))
+            caps.append((column_of[options[free]], np.minimum(coefficients[free], 1e9), left))
         elif left < 0 and fine is None:
             return Choice(None, math.inf)
     if forced.all():
         return Choice(starts, float(floors.sum()))
-    fines = (fine or 0) / unit * sum(model.excess.values())
-    model.cost = pyo.Objective(expr=weighted(np.flatnonzero(~forced), above[~forced] / unit) + fines)
 
-    results = Highs().solve(
-        model,
-        load_solutions=False,
-        raise_exception_on_nonoptimal_result=False,
-        time_limit=min(seconds, 1e9),
-        rel_gap=0.0,
-        abs_gap=gap / unit,
-        solver_options={"mip_feasibility_tolerance": 1e-9, "mip_max_nodes": nodes, "output_flag": False},
-    )
-    if results.termination_condition == TerminationCondition.provenInfeasible:
+    highs = _program(above[~forced] / unit, sizes[sizes > 1], caps, None if fine is None else fine / unit)
+    _run(highs, time_limit=float(min(seconds, 1e9)), mip_abs_gap=float(gap / unit), mip_max_nodes=nodes)
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
         return Choice(None, math.inf)
-    bound = float(floors.sum() + unit * max(results.objective_bound or 0.0, 0.0))
-    if results.incumbent_objective is None:
+    info = highs.getInfo()
+    bound = float(floors.sum() + unit * (max(info.mip_dual_bound, 0.0) if info.mip_node_count >= 0 else 0.0))
+    if info.primal_solution_status != highspy.kSolutionStatusFeasible:
         return Choice(None, bound)
-    results.solution_loader.load_vars()
-    taken = forced.copy()
-    taken[[option for option, variable in model.take.items() if variable.value > 0.5]] = True
+    taken = forced | (np.array(highs.getSolution().col_value)[column_of] > 0.5)
     return Choice(np.flatnonzero(taken), bound)
+
+
+def _program(costs: Array, sizes: Indices, caps: list[Row], fine: float | None) -> highspy.Highs:
+    """A binary variable for each cost, in groups of these sizes. With a `fine`, each cap gets one for its excess."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    count = len(costs)
+    columns, ones = np.arange(count, dtype=np.int32), np.ones(count)
+    _accepted(highs.addVars(count, np.zeros(count), ones))
+    _accepted(highs.changeColsCost(count, columns, costs))
+    _accepted(highs.changeColsIntegrality(count, columns, np.full(count, highspy.HighsVarType.kInteger)))
+    one_each, starts = np.ones(len(sizes)), (np.cumsum(sizes) - sizes).astype(np.int32)
+    _accepted(highs.addRows(len(sizes), one_each, one_each, count, starts, columns, ones))
+    for row, (used, coefficients, cap) in enumerate(caps, len(sizes)):
+        _accepted(highs.addRow(-math.inf, cap, len(used), used.astype(np.int32), coefficients))
+        if fine is not None:
+            _accepted(highs.addCol(fine, 0.0, math.inf, 1, np.array([row], np.int32), np.array([-1.0])))
+    return highs
+
+
+def _run(highs: highspy.Highs, **limits: float) -> None:
+    for name, value in (limits | {"mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-9}).items():
+        _accepted(highs.setOptionValue(name, value))
+    highs.HandleKeyboardInterrupt = True  # HiGHS then calls into Python now and then, which lets Ctrl-C through
+    highs.run()
+
+
+def _accepted(status: highspy.HighsStatus) -> None:
+    """HiGHS leaves out what it refuses, and would then solve another problem."""
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the choice of whole seats, since a number in it is out of its range.")

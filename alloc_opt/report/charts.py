@@ -2,6 +2,7 @@
 
 import io
 import re
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -39,12 +40,13 @@ _STYLE: Any = {
     "legend.frameon": False,
     "lines.linewidth": 1.6,
 }
+_DRAWING = threading.RLock()  # Matplotlib's settings and fonts belong to the whole process
 
 
 @contextmanager
 def styled() -> Iterator[None]:
-    """Figures are made and drawn inside this, whatever the user's own Matplotlib settings."""
-    with matplotlib.rc_context(), warnings.catch_warnings():
+    """Figures are made and drawn inside this, whatever the user's own Matplotlib settings. Threads take turns."""
+    with _DRAWING, matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
