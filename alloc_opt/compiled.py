@@ -1,31 +1,22 @@
 """The one decorator for Numba kernels."""
 
-import inspect
-import zlib
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from numba.core import event
 
+from alloc_opt.kernel_cache import cache_for
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-@cache
-def _checksum(path: str) -> int:
-    return zlib.crc32(Path(path).read_bytes())
-
-
 def _compile(function: Any, **options: Any) -> Any:
-    # Numba notices a change only in a kernel's own file. Naming its cache after the files of the
-    # kernels that it imports keeps an upgrade from running stale machine code.
-    imported = {inspect.getfile(value.py_func) for value in function.__globals__.values() if hasattr(value, "py_func")}
-    function.__qualname__ += f"_{sum(_checksum(path) for path in imported):x}"
-    return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    dispatcher._cache = cache_for(function)  # where cache=True puts Numba's own
+    return dispatcher
 
 
 def kernel(function: Function) -> Function:
