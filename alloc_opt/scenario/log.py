@@ -19,6 +19,7 @@ from alloc_opt.errors import InputError, did_you_mean, shown
 from alloc_opt.scenario import limits
 from alloc_opt.scenario.entries import Findings
 from alloc_opt.scenario.log_columns import find_columns, header_score
+from alloc_opt.scenario.merged import MergedRow, is_banner, spread
 from alloc_opt.scenario.moments import moment
 from alloc_opt.scenario.numbers import readings
 from alloc_opt.scenario.table import Table, as_text, open_table
@@ -78,6 +79,11 @@ class _Rows:
 
     def add(self, number: int, row: Sequence[Any]) -> None:
         table, columns = self._table, self._columns
+        if isinstance(row, MergedRow):
+            if is_banner(row, columns.values()):
+                self.skipped += 1
+                return
+            row = spread(row, columns.values(), columns.get("ride"))
         if len(row) < self._width:
             row = [*row, *[""] * self._width]
         elif table.delimiter and any(row[len(table.header) :]):
@@ -109,10 +115,10 @@ class _Rows:
     def _add_reading(self, number: int, row: Sequence[Any], minutes: float) -> None:
         column = self._columns["time"]
         try:
-            date, seconds, offset = moment(row[column])
+            date, seconds, offset = moment(row[column], self._table.counts_from_1904)
             if date is None:
                 column = self._columns.get("date", column)
-                date = moment(row[column]).date
+                date = moment(row[column], self._table.counts_from_1904).date
             if date is None or (seconds is None and isinstance(row[column], str)):
                 raise ValueError(row[column])
         except (ValueError, OverflowError):

@@ -16,6 +16,7 @@ _CLOCK = re.compile(
 _NUMBERS = re.compile(r"([0-9]{1,4})[-/. ]+([0-9]{1,2})[-/. ]+([0-9]{1,4})\.?")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _SPREADSHEET_EPOCH = dt.datetime(1899, 12, 30)
+_EPOCH_OF_1904 = dt.datetime(1904, 1, 1)
 _UNIX_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 
 
@@ -79,25 +80,26 @@ def _of_datetime(value: dt.datetime) -> Moment:
     return Moment(Date(value.toordinal(), value.toordinal()), seconds, 0 if value.tzinfo else None)
 
 
-def _of_number(value: float) -> Moment:
+def _of_number(value: float, epoch: dt.datetime) -> Moment:
     if 0 <= value < 1.5:  # a spreadsheet's time of day
         return Moment(None, round(value * 86_400))
     if 20_000 < value < 80_000:
-        return _of_datetime(_SPREADSHEET_EPOCH + dt.timedelta(days=value))
+        return _of_datetime(epoch + dt.timedelta(days=value))
     for unit in (1, 1000):
         if 5e8 < value / unit < 5e9:
             return _of_datetime(_UNIX_EPOCH + dt.timedelta(seconds=value / unit))
     return Moment(_date(f"{value:.0f}"), None)
 
 
-def moment(cell: Any) -> Moment:
-    """A date, a time of day, or both. Raises ValueError."""
+def moment(cell: Any, counts_from_1904: bool = False) -> Moment:
+    """A date, a time of day, or both. A workbook may count its serial dates from 1904. Raises ValueError."""
+    epoch = _EPOCH_OF_1904 if counts_from_1904 else _SPREADSHEET_EPOCH
     if isinstance(cell, str):
         text = tidy(cell).replace("\u202f", " ").replace("\xa0", " ")[:100].removeprefix("'")
         if match := _CLOCK.search(text):
             return Moment(_date(text[: match.start()]) if match.start() else None, *_clock(*match.groups()))
         if re.fullmatch(r"[0-9]+([.,][0-9]+)?", text):
-            return _of_number(float(text.replace(",", ".")))
+            return _of_number(float(text.replace(",", ".")), epoch)
         return Moment(_date(text), None)
     if isinstance(cell, dt.datetime):
         return _of_datetime(cell)
@@ -108,5 +110,5 @@ def moment(cell: Any) -> Moment:
     if isinstance(cell, dt.timedelta):
         return Moment(None, round(cell.total_seconds()))
     if isinstance(cell, int | float) and not isinstance(cell, bool):
-        return _of_number(cell)
+        return _of_number(cell, epoch)
     raise ValueError(str(cell))

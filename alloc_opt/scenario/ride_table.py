@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +10,10 @@ from alloc_opt.errors import InputError, shown
 from alloc_opt.scenario import limits
 from alloc_opt.scenario.columns import header_score, map_columns, unit_fits
 from alloc_opt.scenario.entries import BAD, Entry, Findings, Located
+from alloc_opt.scenario.merged import is_banner, spread
 from alloc_opt.scenario.numbers import NumberReader, marks_in, readings, split_list
 from alloc_opt.scenario.schema import Kind, Ride, kind_of, unit_of
-from alloc_opt.scenario.table import Table, as_text, open_table
+from alloc_opt.scenario.table import Table, as_text, column_letters, open_table
 
 _KINDS = {key: kind_of(Ride, key) for key in Ride.model_fields}
 _TOTAL = (
@@ -60,16 +61,18 @@ def read_rides(
 def _ride_rows(table: Table, keys: dict[int, str], findings: Findings) -> Iterator[tuple[int, Cells]]:
     name_column = next(column for column, key in keys.items() if key == "name")
     width = len(table.header)
-    for count, (number, row) in enumerate(table.rows):
+    for count, (number, written) in enumerate(table.rows):
         if count >= 2 * limits.RIDES:  # room for subtotals; the rides themselves are counted later
             raise InputError(f"{table.label}: the table is over the limit of {limits.RIDES:,} rides.")
+        row = spread(written, keys, name_column)
         texts = [as_text(cell) for cell in row]
         cells = {column: row[column] for column in keys if column < len(row) and texts[column]}
         name = texts[name_column] if name_column in cells else ""
         label = name or next(filter(None, texts))
+        is_heading = is_banner(written, keys) and all(name or isinstance(cell, str) for cell in cells.values())
         if _TOTAL_LABEL.fullmatch(label[:100]):
             findings.notices.append(f"Row {number} of the ride table, {shown(label)}, is a total and no ride.")
-        elif not cells or all(texts[column] == table.header[column] for column in cells):
+        elif is_heading or all(texts[column] == table.header[column] for column in cells):
             findings.notices.append(f"Row {number} of the ride table, {shown(label)}, holds no ride.")
         elif count == 0 and not name and _are_units(keys, cells):
             findings.notices.append(f"Row {number} of the ride table holds units, and no ride.")
@@ -90,7 +93,19 @@ def _ride_rows(table: Table, keys: dict[int, str], findings: Findings) -> Iterat
                     f"Row {number} of the ride table has only a name, {shown(name)}. It was read as a ride "
                     "with every value from defaults; delete it if it is a heading or a note."
                 )
+            findings.notices += _beside_their_column(table, keys, number, texts)
             yield number, cells
+
+
+def _beside_their_column(table: Table, keys: dict[int, str], number: int, texts: Sequence[str]) -> Iterator[str]:
+    """Of the columns under a merged header only the first is read, so a value in another must not vanish unsaid."""
+    for span in table.header_spans:
+        values = texts[span.start : span.stop]
+        if span.start in keys and any(values) and not values[0]:
+            yield (
+                f"Row {number} of the ride table has {shown(next(filter(None, values)))} under the merged header "
+                f"{shown(table.header[span.start])}. It was not read; move it to column {column_letters(span.start)}."
+            )
 
 
 def _are_units(keys: dict[int, str], cells: Cells) -> bool:

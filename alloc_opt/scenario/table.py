@@ -11,6 +11,7 @@ from typing import Any, TextIO
 
 from alloc_opt.errors import InputError, did_you_mean, shown
 from alloc_opt.scenario import limits, text
+from alloc_opt.scenario.merged import MergedRow
 
 Row = tuple[int, Sequence[Any]]  # its number as the user sees it, and its cells
 # How well a row of texts would do as the header: 0 if not at all.
@@ -28,6 +29,8 @@ class Table:
     header: list[str]
     rows: Iterator[Row]  # those below the header, without the blank ones
     delimiter: str | None  # None for a workbook
+    counts_from_1904: bool = False  # its serial dates do, as in workbooks from older Macs
+    header_spans: Sequence[range] = ()  # the columns of each header that is merged across several
 
     def place(self, row: int, column: int | None = None) -> str:
         if column is None:
@@ -158,5 +161,7 @@ def _from_workbook(
     if book.has_hidden_rows(name):
         notices.append(f"{path.name}: the sheet {shown(name)} has hidden or filtered rows. They were read too.")
     _, number, header = headers[name]
-    rows = (row for row in _filled(book.rows(name)) if row[0] > number)
-    return Table(f"{path}, sheet {shown(name)}", number, header, rows, None)
+    rows = (row for row in _filled(book.rows(name)) if row[0] >= number)
+    _, cells = next(rows)
+    spans = cells.spans if isinstance(cells, MergedRow) else ()
+    return Table(f"{path}, sheet {shown(name)}", number, header, rows, None, book.counts_from_1904, spans)

@@ -19,6 +19,7 @@ from python_calamine import CalamineWorkbook
 
 from alloc_opt.errors import InputError, shown
 from alloc_opt.scenario import limits
+from alloc_opt.scenario.merged import MergedRow
 
 _UNCALCULATED = (
     "is a formula with no stored value. Open the workbook in a spreadsheet, recalculate and save it, "
@@ -54,7 +55,7 @@ class _Scan:
 
     zero_is_placeholder: bool  # some writers store 0 for every formula, and ask for a recalculation
     unreadable: dict[int, dict[int, Unreadable]] = field(default_factory=dict)
-    merged: list[tuple[int, int, int]] = field(default_factory=list)  # first row, last row, column
+    merged: list[tuple[int, int, range]] = field(default_factory=list)  # first row, last row, columns
     hidden_rows: bool = False
     height: int = 0
     width: int = 0
@@ -80,8 +81,8 @@ class _Scan:
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
             self.hidden_rows |= attributes.get("hidden") in ("1", "true")
         elif tag == "mergeCell" and ":" in attributes.get("ref", ""):
-            (first, column), (last, _) = map(_position, attributes["ref"].split(":"))
-            self.merged.append((first, last, column))
+            (first, column), (last, last_column) = map(_position, attributes["ref"].split(":"))
+            self.merged.append((first, last, range(column, last_column + 1)))
 
     def characters(self, data: str) -> None:
         if self._tag in ("v", "t") and self._value is not None:
@@ -104,6 +105,7 @@ class Workbook:
         self._scans: dict[str, _Scan] = {}
         self._parts: dict[str, str] = {}
         self.hidden_sheets: set[str] = set()
+        self.counts_from_1904 = False
         self._recalculate = False
         with self._damage_reported(), zipfile.ZipFile(path) as archive:
             size = sum(member.file_size for member in archive.infolist())
@@ -125,20 +127,23 @@ class Workbook:
             found = CalamineWorkbook.from_filelike(file).get_sheet_by_name(sheet)
             left = found.start[1] if found.start else 0
             source = found.iter_rows() if found.start else iter(())
-            merges: dict[int, list[tuple[int, int]]] = {}
-            for first, last, column in scan.merged:
-                merges.setdefault(first, []).append((last, column))
-            carried: dict[int, tuple[int, Any]] = {}  # a merged cell's value holds in each of its rows
+            merges: dict[int, list[tuple[int, range]]] = {}
+            for first, last, span in scan.merged:
+                merges.setdefault(first, []).append((last, span))
+            carried: dict[int, tuple[int, range, Any]] = {}  # a merged cell's value holds in each of its rows
             for index in range(max(scan.height, max(scan.unreadable, default=-1) + 1)):
                 cells: list[Any] = [""] * left + list(next(source, ()))
-                patches = {column: value for column, (last, value) in carried.items() if index <= last}
+                carried = {column: merge for column, merge in carried.items() if index <= merge[0]}
+                patches = {column: value for column, (_, _, value) in carried.items()}
                 for column, value in (patches | scan.unreadable.get(index, {})).items():
                     cells += [""] * (column + 1 - len(cells))
                     cells[column] = value
-                for last, column in merges.get(index, ()):
-                    carried[column] = (last, cells[column] if column < len(cells) else "")
+                for last, span in merges.get(index, ()):
+                    if span:
+                        carried[span.start] = (last, span, cells[span.start] if span.start < len(cells) else "")
                 if cells.count("") < len(cells):
-                    yield index + 1, cells
+                    spans = [span for _, span, value in carried.values() if len(span) > 1 and value != ""]
+                    yield index + 1, MergedRow(cells, spans) if spans else cells
 
     def has_hidden_rows(self, sheet: str) -> bool:
         return self._scan(sheet).hidden_rows
@@ -158,6 +163,8 @@ class Workbook:
                 targets[attributes["Id"]] = posixpath.normpath(posixpath.join("/xl", attributes["Target"]))[1:]
             elif tag == "calcPr":
                 self._recalculate = attributes.get("fullCalcOnLoad") in ("1", "true")
+            elif tag == "workbookPr":  # an extension of the same name may follow, with no word on dates
+                self.counts_from_1904 |= attributes.get("date1904") in ("1", "true")
             elif tag == "sheet":
                 link = next((value for key, value in attributes.items() if key.endswith(":id")), None)
                 if link in targets:
@@ -196,5 +203,7 @@ def _parse(
     parser.StartElementHandler = lambda tag, attributes: start(tag.rpartition(":")[2], attributes)
     parser.EndElementHandler = lambda tag: end(tag.rpartition(":")[2])
     parser.CharacterDataHandler = characters
-    with archive.open(part) as file:
+    # The format ignores the letter case of a part's name.
+    member = next((name for name in archive.namelist() if name.lower() == part.lower()), part)
+    with archive.open(member) as file:
         parser.ParseFile(file)
