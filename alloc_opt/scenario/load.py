@@ -1,6 +1,5 @@
 """From a scenario file and its overrides to a validated `Scenario`."""
 
-import json
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -10,10 +9,11 @@ from alloc_opt.errors import InputError, shown
 from alloc_opt.scenario import limits, rules, text
 from alloc_opt.scenario.document import Node, Pairs, Scalar, parse
 from alloc_opt.scenario.draft import Draft, DraftReader
-from alloc_opt.scenario.entries import Entry, Findings, valid_values
-from alloc_opt.scenario.keys import MODELS, Key, matching, parse_key
+from alloc_opt.scenario.entries import Findings, valid_values
+from alloc_opt.scenario.overrides import Overrides
+from alloc_opt.scenario.overrides import split_assignment as split_assignment
 from alloc_opt.scenario.ride_table import read_rides
-from alloc_opt.scenario.schema import Budget, Day, Ride, Scenario, Source, kind_of
+from alloc_opt.scenario.schema import Budget, Day, Ride, Scenario, Source
 
 
 def load(
@@ -38,11 +38,8 @@ def load(
     with text.open_text(file, findings.notices) as stream:
         root = _scenario_node(parse(stream.read(), place))
     draft = DraftReader(root, place, findings).draft()
-    assignments = _as_texts(overrides)
-    parsed = [found for assignment in assignments if (found := _split(assignment, findings))]
-    for key, value, _ in parsed:
-        if key == Key("", "", "rides"):
-            draft.table = {"file": value}
+    given = Overrides(overrides, draft, findings)
+    given.set_table()
 
     paths, hashes = [os.path.abspath(file)], {file.name: text.digest(file)}
     columns: list[tuple[str, str, str]] = []
@@ -59,17 +56,17 @@ def load(
             raise InputError(f"{table}: {len(draft.rides):,} rides are over the limit of {limits.RIDES:,}.")
     elif not draft.rides and draft.table is None:
         findings.add(draft.top.place, "There are no rides; expected a list, or a table's path, under rides.")
-    for key, value, where in parsed:
-        if key != Key("", "", "rides"):
-            _override(draft, key, value, where, findings)
+    given.set_values()
     if steady:
         draft.day = None
 
-    values = {"name": file.stem.encode("utf-8", "replace").decode()} | _validated(draft, findings)
+    stem = file.stem.encode("utf-8", "replace").decode()
+    findings.notices += given.notices(stem)
+    values = {"name": stem} | _validated(draft, findings)
     source = Source(
         paths=tuple(paths),
         hashes=hashes,
-        overrides=tuple(assignments),
+        overrides=tuple(given.texts),
         notices=tuple(findings.notices),
         columns=tuple(columns),
     )
@@ -86,68 +83,6 @@ def _scenario_node(root: Node) -> Node:
             return root
         node = inner[0]
     return node
-
-
-def _as_texts(overrides: Iterable[str] | Mapping[str, Any]) -> list[str]:
-    if isinstance(overrides, Mapping):
-        return [
-            f"{key}={value if isinstance(value, str) else json.dumps(value, default=lambda array: array.tolist())}"
-            for key, value in overrides.items()
-        ]
-    return [overrides] if isinstance(overrides, str) else list(overrides)
-
-
-def split_assignment(assignment: str) -> tuple[Key, str]:
-    """`KEY=VALUE`, where a name in the key may itself contain `=`. Raises ValueError."""
-    failure = ValueError("Expected KEY=VALUE.")
-    for index in reversed([index for index, character in enumerate(assignment) if character == "="]):
-        try:
-            return parse_key(assignment[:index]), assignment[index + 1 :].strip()
-        except ValueError as error:
-            failure = error
-    raise failure
-
-
-def _split(assignment: str, findings: Findings) -> tuple[Key, str, str] | None:
-    where = f"--set {shown(assignment)}"
-    try:
-        assignment.encode()
-        return (*split_assignment(assignment), where)
-    except ValueError as error:
-        findings.add(where, str(error))
-        return None
-
-
-def _override(draft: Draft, key: Key, value: str, where: str, findings: Findings) -> None:
-    model = MODELS[key.section]
-    try:
-        if not value:
-            raise ValueError("The value is missing; write null to go back to the default.")
-        node: Node = Scalar(1, value, True)
-        if kind_of(model, key.field) in ("ratios", "texts") and value != "null":
-            node = parse(value if value.startswith("[") else f"[{value}]", lambda line: where)
-        entries = _entries_for(draft, key, where)
-    except InputError as error:
-        findings.absorb(error)
-    except ValueError as error:
-        findings.add(where, str(error))
-    else:
-        located = DraftReader(node, lambda line: where, findings).value(model, key.field, node)
-        for entry in entries:
-            entry.values[key.field] = located
-
-
-def _entries_for(draft: Draft, key: Key, where: str) -> list[Entry]:
-    if key.section == "day":
-        draft.day = draft.day or Entry(where)
-        return [draft.day]
-    if key.section in ("", "defaults"):
-        return [draft.defaults if key.section else draft.top]
-    entries = getattr(draft, key.section)
-    if not entries and key.section == "rides":  # their absence is already reported
-        return []
-    names = [entry.values["name"].value if "name" in entry.values else None for entry in entries]
-    return [entries[index] for index in matching(key, names)]
 
 
 def _validated(draft: Draft, findings: Findings) -> dict[str, Any]:
