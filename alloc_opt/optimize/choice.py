@@ -6,6 +6,7 @@ threads that do so at once hang.
 
 import math
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
 import highspy
@@ -15,6 +16,9 @@ from alloc_opt.errors import SolverError
 from alloc_opt.queueing.rides import Array, Indices
 
 Row = tuple[Indices, Array, float]  # options, their coefficients, and the cap on their sum
+
+# With one thread, HiGHS starts no workers that would have to be ended after each run.
+_OPTIONS = {"mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-9, "threads": 1}
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,8 @@ def choose(
     if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
         return Choice(None, math.inf)
     info = highs.getInfo()
-    bound = float(floors.sum() + unit * (max(info.mip_dual_bound, 0.0) if info.mip_node_count >= 0 else 0.0))
+    proven = info.mip_node_count >= 0 and highs.getModelStatus() != highspy.HighsModelStatus.kSolveError
+    bound = float(floors.sum() + unit * (max(info.mip_dual_bound, 0.0) if proven else 0.0))
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
         return Choice(None, bound)
     taken = forced | (np.array(highs.getSolution().col_value)[column_of] > 0.5)
@@ -87,10 +92,18 @@ def _program(costs: Array, sizes: Indices, caps: list[Row], fine: float | None) 
 
 
 def _run(highs: highspy.Highs, **limits: float) -> None:
-    for name, value in (limits | {"mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-9}).items():
+    """HiGHS swallows a KeyboardInterrupt that is raised inside it, so it runs in a thread while this one waits."""
+    for name, value in (limits | _OPTIONS).items():
         _accepted(highs.setOptionValue(name, value))
-    highs.HandleKeyboardInterrupt = True  # HiGHS then calls into Python now and then, which lets Ctrl-C through
-    highs.run()
+    highs.HandleUserInterrupt = True
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            running = pool.submit(highs.run)
+            while not running.done():
+                wait([running], timeout=0.1)  # on Windows, Ctrl-C does not end a wait
+            running.result()
+        finally:
+            highs.cancelSolve()
 
 
 def _accepted(status: highspy.HighsStatus) -> None:
