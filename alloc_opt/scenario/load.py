@@ -11,7 +11,6 @@ from alloc_opt.scenario.document import Node, Pairs, Scalar, parse
 from alloc_opt.scenario.draft import Draft, DraftReader
 from alloc_opt.scenario.entries import Findings, valid_values
 from alloc_opt.scenario.overrides import Overrides
-from alloc_opt.scenario.overrides import split_assignment as split_assignment
 from alloc_opt.scenario.ride_table import read_rides
 from alloc_opt.scenario.schema import Budget, Day, Ride, Scenario, Source
 

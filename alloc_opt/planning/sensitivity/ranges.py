@@ -9,8 +9,8 @@ import numpy as np
 from alloc_opt.errors import InputError, shown
 from alloc_opt.scenario import limits
 from alloc_opt.scenario.keys import MODELS, Change, Key, targets
-from alloc_opt.scenario.load import split_assignment
 from alloc_opt.scenario.numbers import PLAIN
+from alloc_opt.scenario.overrides import split_assignment
 from alloc_opt.scenario.schema import Scenario, kind_of
 
 Vary = Iterable[str] | Mapping[str, Any]
