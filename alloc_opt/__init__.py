@@ -7,23 +7,34 @@ from alloc_opt.errors import InputError, SolverError
 from alloc_opt.version import __version__
 
 if TYPE_CHECKING:
-    from alloc_opt.planning.calibrate import calibrate
-    from alloc_opt.planning.evaluate import evaluate
-    from alloc_opt.planning.modelling import build_model, solve_model
+    from alloc_opt.api.calibration import calibrate
+    from alloc_opt.api.models import build_model
+    from alloc_opt.api.plans import evaluate, solve
+    from alloc_opt.api.studies import sensitivity
+    from alloc_opt.domain.schema import Budget, Day, Ride, Scenario
+    from alloc_opt.inputs.load import load
     from alloc_opt.planning.quote import quote
-    from alloc_opt.planning.sensitivity.study import sensitivity
-    from alloc_opt.planning.solve import solve
-    from alloc_opt.planning.stored import load_result
+    from alloc_opt.report.calibration import Calibration
     from alloc_opt.report.files import write_report
-    from alloc_opt.scenario.load import load
-    from alloc_opt.scenario.schema import Budget, Day, Ride, Scenario
+    from alloc_opt.results.plan import BudgetResult, PeriodResult, Result, RideResult
+    from alloc_opt.results.quote import Quote
+    from alloc_opt.results.sensitivity import Sensitivity
+    from alloc_opt.results.stored import load_result
+    from alloc_opt.solvers.any_model import solve_model
 
 __all__ = [
     "Budget",
+    "BudgetResult",
+    "Calibration",
     "Day",
     "InputError",
+    "PeriodResult",
+    "Quote",
+    "Result",
     "Ride",
+    "RideResult",
     "Scenario",
+    "Sensitivity",
     "SolverError",
     "__version__",
     "build_model",
@@ -40,12 +51,19 @@ __all__ = [
 
 # Each name is imported on first use, so that `--help` does not wait for the solvers to load.
 _HOMES = {
-    **dict.fromkeys(("Budget", "Day", "Ride", "Scenario"), "scenario.schema"),
-    **dict.fromkeys(("build_model", "solve_model"), "planning.modelling"),
-    **{name: f"planning.{name}" for name in ("calibrate", "evaluate", "quote", "solve")},
-    "load": "scenario.load",
-    "load_result": "planning.stored",
-    "sensitivity": "planning.sensitivity.study",
+    **dict.fromkeys(("Budget", "Day", "Ride", "Scenario"), "domain.schema"),
+    **dict.fromkeys(("BudgetResult", "PeriodResult", "Result", "RideResult"), "results.plan"),
+    **dict.fromkeys(("evaluate", "solve"), "api.plans"),
+    "Calibration": "report.calibration",
+    "Quote": "results.quote",
+    "Sensitivity": "results.sensitivity",
+    "build_model": "api.models",
+    "calibrate": "api.calibration",
+    "load": "inputs.load",
+    "load_result": "results.stored",
+    "quote": "planning.quote",
+    "sensitivity": "api.studies",
+    "solve_model": "solvers.any_model",
     "write_report": "report.files",
 }
 

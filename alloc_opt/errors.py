@@ -1,6 +1,6 @@
-"""The two ways a run can fail."""
+"""The ways a run can fail, and the pieces of their messages."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 
@@ -19,6 +19,10 @@ class SolverError(RuntimeError):
     """The solver found no plan, and nothing proves that none exists."""
 
 
+class ClusterError(SolverError):
+    """A Dask cluster could not do the work. Neither the scenario nor the solver is to blame."""
+
+
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """A sentence that suggests the nearest choice, or nothing if none is near."""
     by_folded = {choice.casefold(): choice for choice in choices}
@@ -30,3 +34,15 @@ def shown(value: object) -> str:
     """A user's value as a message quotes it: short, and with control characters escaped."""
     text = f"{value:.12g}" if isinstance(value, float) else repr(value)
     return text if len(text) <= 80 else text[:77] + "..."
+
+
+def exact(value: float | bool | None) -> str:
+    """An input, as it could be typed back."""
+    if value is None:
+        return ""
+    return str(value).lower() if isinstance(value, bool) else f"{value:.12g}"
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    shown = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most + 1 else list(names)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

@@ -9,7 +9,7 @@ from collections import Counter
 import numpy as np
 
 from alloc_opt import evaluate, solve
-from alloc_opt.scenario.keys import Change, Key, changed
+from alloc_opt.inputs.keys import Change, Key, changed
 from tests.support import reference
 from tests.support.days import excess_over_simple_plans, simulated_costs
 from tests.support.parks import one_ride, random_day

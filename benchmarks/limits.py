@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ruamel.yaml import YAML
 
-from alloc_opt.scenario.document import parse
+from alloc_opt.inputs.yaml.document import parse
 from benchmarks.timing import PRODUCT, run
 from tests.support.oversized import CASES
 from tests.support.parks import large_park

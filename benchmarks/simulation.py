@@ -8,8 +8,8 @@ import numpy as np
 
 from alloc_opt import evaluate
 from alloc_opt.simulate.estimates import mean_of
+from alloc_opt.simulate.kernels.state import Period, System
 from alloc_opt.simulate.replica import Replica, Run
-from alloc_opt.simulate.state import Period, System
 from benchmarks.peers import ciw_reneging, simpy_trains
 from tests.support.parks import one_ride
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import psutil
 
 from alloc_opt import load
+from alloc_opt.inputs.keys import Change, Key
 from alloc_opt.planning.sensitivity.points import Job, Point
 from alloc_opt.planning.sensitivity.runner import Runner
 from alloc_opt.planning.sensitivity.workers import Cores
-from alloc_opt.progress import silent
-from alloc_opt.scenario.keys import Change, Key
+from alloc_opt.runtime.progress import silent
 from benchmarks.timing import PRODUCT, medians
 from tests.support.parks import SCENARIOS
 
@@ -40,7 +40,7 @@ def memory_without_the_table() -> None:
 
     workers, me = Cores(2), psutil.Process()
     for done, _ in enumerate(
-        Runner(Job(load(PARK), None, None), workers, None, silent).answers("", points(), 10_000), 1
+        Runner(Job(load(PARK), None, None), workers, None, silent, str, 16).answers("", points(), 10_000), 1
     ):
         if done in (1000, 10_000):
             held = sum(process.memory_info().rss for process in (me, *me.children()))

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.interpolate import AAA
 
-from alloc_opt.queueing.diffusion import g
+from alloc_opt.queueing.steady.diffusion import g
 
 
 def target(t):

@@ -3,8 +3,8 @@
 from pydantic import BaseModel
 
 from alloc_opt import Budget, Day, Ride, Scenario
-from alloc_opt.planning.words import exact
-from alloc_opt.scenario.schema import unit_of
+from alloc_opt.domain.schema import unit_of
+from alloc_opt.errors import exact
 
 
 def _table(model: type[BaseModel]) -> str:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc_opt import Ride, Scenario, evaluate, solve
-from alloc_opt.planning.result import Simulated
-from alloc_opt.queueing.measures import SteadyState
-from alloc_opt.queueing.rides import Rides
+from alloc_opt.domain.rides import Rides
+from alloc_opt.queueing.steady.state import SteadyState
+from alloc_opt.results.plan import Simulated
 
 # n: chance of giving up, each queue, its second moment, and the simulated waits of those served and of all
 TABLES_1_AND_2 = {
@@ -68,7 +68,7 @@ def ride(arrival_rate: float, capacity: float, abandonment_rate: float, **more: 
 
 
 def _state(given: Ride, alpha: float) -> SteadyState:
-    return SteadyState(Rides.of([given]).take(0), np.float64(alpha))
+    return SteadyState(Rides.of([given]).take(0), np.float64(alpha), 0)
 
 
 def formula_cells() -> Iterator[Cell]:

@@ -5,12 +5,13 @@ from pathlib import Path
 import numpy as np
 from markupsafe import Markup
 
-from alloc_opt.report import charts
-from alloc_opt.report.pages import environment
+from alloc_opt.domain.arrays import Array
+from alloc_opt.report.csv_files import csv_bytes
+from alloc_opt.report.html import charts
+from alloc_opt.report.html.pages import environment
 from alloc_opt.report.storage import replace_files
-from alloc_opt.report.tables import csv_bytes
+from alloc_opt.simulate.kernels.state import WAITING, Period, System
 from alloc_opt.simulate.replica import Replica, Run
-from alloc_opt.simulate.state import WAITING, Array, Period, System
 from scripts.paper_tables import Cell, formula_cells, simulated_cells
 
 OUT = Path(__file__).parents[1] / "reports" / "examples" / "paper"

@@ -11,8 +11,7 @@ from contextlib import ExitStack
 from types import TracebackType
 from typing import Any, Self
 
-from alloc_opt.errors import InputError, SolverError
-from alloc_opt.planning.sensitivity.errors import ClusterError
+from alloc_opt.errors import ClusterError, InputError, SolverError
 from alloc_opt.report.terminal import Terminal
 
 CLOSED_PIPE, BAD_INPUT, INFEASIBLE, FAILED, INTERRUPTED = 1, 2, 3, 4, 130
@@ -72,7 +71,7 @@ class Run:
         raise SystemExit(FAILED)
 
     def announce_compiling(self) -> None:
-        from alloc_opt.compiled import announcing_compiles
+        from alloc_opt.runtime.compiled import announcing_compiles
 
         message = "Compiling for this machine. That takes about half a minute, once."
         self._cleanup.enter_context(announcing_compiles(lambda: self.err.say(message)))

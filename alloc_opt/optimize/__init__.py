@@ -1,1 +1,1 @@
-"""The Pyomo models, the lower bound and whole seats."""
+"""The best plan for a park. `interface.py` says what the steady state and the day both offer."""

@@ -4,13 +4,18 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import NamedTuple
 
-from alloc_opt.scenario.keys import Key
+from alloc_opt.errors import exact
+from alloc_opt.inputs.keys import Key
 
 
 class Remedy(NamedTuple):
     key: Key
     now: float | bool
     needed: float | bool
+
+    def __str__(self) -> str:
+        verb = "set" if isinstance(self.needed, bool) else "raise" if self.needed > self.now else "lower"
+        return f"{verb} {self.key} from {exact(self.now)} to {exact(self.needed)}"
 
 
 class Clash(NamedTuple):
@@ -20,7 +25,7 @@ class Clash(NamedTuple):
     cut_short: bool = False  # by the time limit, so keys may be spare and remedies missing or too large
 
 
-def rounded(value: float, up: bool) -> float:
+def rounded_outward(value: float, up: bool) -> float:
     """To five digits, away from the side on which no plan exists."""
     if not math.isfinite(value):
         return value

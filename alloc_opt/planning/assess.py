@@ -1,81 +1,81 @@
 """From a plan to its result: figures, the comparison with today, the cross-check and warnings."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from alloc_opt.errors import InputError, shown
+from alloc_opt.domain.plan import Plan
+from alloc_opt.domain.prediction import Breach, Prediction
+from alloc_opt.domain.record import number
+from alloc_opt.domain.tolerances import SAME_PLAN
 from alloc_opt.planning import cautions
-from alloc_opt.planning.figures import Columns, Figures, rows
-from alloc_opt.planning.record import number
-from alloc_opt.planning.result import RideResult
-from alloc_opt.planning.words import listed
-from alloc_opt.progress import Progress, core_count
-
-if TYPE_CHECKING:
-    from alloc_opt.planning.crosscheck import Effort
+from alloc_opt.planning.arguments import Effort
+from alloc_opt.planning.assessment import Assessment
+from alloc_opt.planning.horizons.base import Horizon
+from alloc_opt.results.findings import Code, Finding, about
+from alloc_opt.results.plan import BudgetResult, Result, RideResult, RivalName
+from alloc_opt.results.provenance import Provenance
 
 
-def checked_seed(seed: int) -> int:
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise InputError(f"seed is {shown(seed)}; expected a whole number, at least 0.")
-    return int(seed)
+def assess(
+    horizon: Horizon,
+    prediction: Prediction,
+    rides: list[RideResult],
+    rivals: Mapping[RivalName, Plan],
+    effort: Effort | None,
+    provenance: Provenance,
+) -> Assessment:
+    """All that does not depend on how the plan was made. The result's status is `evaluated`."""
+    park, warnings = horizon.park, list[Finding]()
+    others = {name: Prediction(park, plan) for name, plan in rivals.items()}
+    current_cost, current_breaks = None, tuple[Breach, ...]()
+    if np.isfinite(horizon.today.alpha).any():
+        today = others["current"] = Prediction(park, horizon.today)
+        rides = [
+            ride.model_copy(update={"current_cost": number(cost)})
+            for ride, cost in zip(rides, today.costs.tolist(), strict=True)
+        ]
+        if np.isfinite(today.costs).all():
+            current_cost, current_breaks = today.cost, today.breaches()
+        warnings += _against_today(prediction, today, current_breaks)
+    warnings += cautions.of_plan(horizon, prediction, rides)
 
-
-def effort_of(
-    simulate: bool, seed: int, arrivals: float | None, jobs: int | None, progress: Progress
-) -> "Effort | None":
-    """Checked before anything is solved."""
-    seed = checked_seed(seed)
-    if arrivals is not None and not 1 <= arrivals <= 1e13:
-        raise InputError(f"arrivals is {shown(arrivals)}; expected from 1 to 1e13.")
-    cores = core_count(jobs)
-    if not simulate:
-        return None
-    from alloc_opt.planning.crosscheck import Effort
-
-    return Effort(seed, None if arrivals is None else int(arrivals), cores, progress)
-
-
-def assessed(
-    figures: Figures, columns: Columns, rivals: Mapping[str, Figures], effort: "Effort | None"
-) -> dict[str, Any]:
-    """The fields of a `Result` that do not depend on how the plan was made."""
-    setting, warnings = figures.setting, list(figures.setting.scenario.source.notices)
-    names, today = setting.park.names, setting.current_alpha
-    fields: dict[str, Any] = {"cost": float(figures.costs.sum())}
-    if np.isfinite(today).any():
-        with np.errstate(invalid="ignore"):
-            current = Figures(setting, setting.constant(today))
-        columns = columns | {"current_cost": [number(cost) for cost in current.costs.tolist()]}
-        rivals = {**rivals, "current": current}
-        lacking = ~np.isfinite(current.costs)
-        if lacking.any():
-            why = (
-                "no current_alpha"
-                if np.isnan(today[lacking]).all()
-                else "no steady state at current_alpha, or none given"
-            )
-            warnings.append(
-                f"{listed([names[index] for index in np.flatnonzero(lacking)])}: {why}, "
-                "so the park has no cost for today."
-            )
-        else:
-            fields |= {"current_cost": float(current.costs.sum()), "current_breaks": tuple(current.breaches())}
-            if fields["current_breaks"] and not np.array_equal(current.plan, figures.plan):
-                warnings.append(
-                    f"Today's plan breaks {listed(fields['current_breaks'])}, "
-                    "so the comparison with it is not like for like."
-                )
-
-    rides = [RideResult(**row) for row in rows({"name": names} | figures.ride_columns() | columns)]
-    if any(ride.on_trains for ride in rides):
-        fields["cost_on_trains"] = sum(ride.fullest.cost for ride in rides)
-    warnings += cautions.of_plan(figures, rides)
+    simulated, verdicts = None, dict[int, list[Finding]]()
     if effort:
-        from alloc_opt.planning.crosscheck import cross_check
+        from alloc_opt.planning.crosscheck.simulation import cross_check
 
-        rides, fields["simulated"] = cross_check(figures, rides, rivals, effort)
-        warnings += cautions.of_simulation(figures, rides, effort.arrivals is not None)
-    return fields | {"rides": tuple(rides), "warnings": tuple(warnings)}
+        rides, verdicts, simulated = cross_check(horizon, prediction, rides, others, effort)
+        warnings += cautions.of_simulation(park, rides, effort.arrivals is not None)
+    result = Result(
+        name=horizon.scenario.name,
+        status="evaluated",
+        cost=prediction.cost,
+        cost_per=horizon.cost_per,
+        cost_on_trains=sum(ride.fullest.cost for ride in rides) if any(ride.on_trains for ride in rides) else None,
+        current_cost=current_cost,
+        simulated=simulated,
+        rides=tuple(rides),
+        budgets=tuple(_budgets(prediction)),
+        provenance=provenance,
+    )
+    return Assessment(result, warnings, current_breaks, verdicts=verdicts)
+
+
+def _against_today(planned: Prediction, today: Prediction, breaks: tuple[Breach, ...]) -> Iterator[Finding]:
+    park, lacking = planned.park, ~np.isfinite(today.costs)
+    names, unknown = np.array(park.names, object), park.anywhere(np.isnan(today.plan.alpha))
+    yield from about(Code.NO_CURRENT_ALPHA if unknown[lacking].all() else Code.TODAY_NOT_STEADY, names[lacking])
+    if breaks and not np.array_equal(today.plan, planned.plan):
+        yield Finding(Code.TODAY_BREAKS, breaches=breaks)
+    moved = park.anywhere(np.abs(today.plan.alpha - planned.plan.alpha) > SAME_PLAN)
+    same_seats = park.by_ride(np.isclose(today.offered, planned.offered)).all(axis=1)
+    yield from about(Code.SAME_SEATS_AS_TODAY, names[moved & same_seats & (park.rides.seats > 0)])
+
+
+def _budgets(prediction: Prediction) -> Iterator[BudgetResult]:
+    budgets, used = prediction.park.budgets, prediction.park.used(prediction.rates).tolist()
+    for name, kind, cap, peak, each in zip(
+        budgets.names, budgets.kinds, budgets.caps, prediction.used, used, strict=True
+    ):
+        by_period = tuple(each) if isinstance(each, list) else None
+        yield BudgetResult(name=name, of=kind, max=cap, used=peak, shadow_price=None, used_by_period=by_period)

@@ -2,23 +2,11 @@
 
 from typing import Literal
 
+from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import InputError, shown
-from alloc_opt.planning.given import ScenarioLike, checked_alpha, ride_index, scenario_of
-from alloc_opt.planning.record import Record
+from alloc_opt.planning.arguments import ScenarioLike, checked_alpha, ride_index, scenario_of
 from alloc_opt.queueing.quotes import joins_inline, plain_wait, refined_wait
-from alloc_opt.scenario.schema import Scenario
-
-
-class Quote(Record):
-    """A closed line's waits are None."""
-
-    ride: str
-    alpha: float
-    alpha_from: Literal["argument", "current_alpha", "plan"]
-    inline_wait_minutes: float | None
-    offline_wait_minutes: float | None
-    offline_wait_refined_minutes: float | None
-    joins: Literal["inline", "offline"]
+from alloc_opt.results.quote import Quote
 
 
 def quote(
@@ -63,7 +51,7 @@ def quote(
 
 
 def _planned(scenario: Scenario, index: int, at: str | None) -> tuple[float, float]:
-    from alloc_opt.planning.solve import solve
+    from alloc_opt.planning.horizons.choice import horizon_of
 
     if (scenario.day is None) != (at is None):
         raise InputError(
@@ -72,9 +60,10 @@ def _planned(scenario: Scenario, index: int, at: str | None) -> tuple[float, flo
             else "A time is given, but the scenario has no day."
         )
     period = scenario.day.period_at(at) if scenario.day and at is not None else 0
-    result = solve(scenario, simulate=False)
-    if result.status == "infeasible":
+    horizon = horizon_of(scenario)
+    deadline = horizon.deadline(None)
+    solution = horizon.optimiser.best(deadline, horizon.starts(horizon.rivals(deadline)))
+    if solution is None:
         raise InputError("The scenario has no feasible plan to quote from. Give --alpha, or run solve to see why.")
-    ride = result.rides[index]
-    planned = ride.periods[period] if ride.periods else ride
-    return planned.alpha, planned.extra_capacity
+    alpha, extra = (float(horizon.park.by_ride(part)[index, period]) for part in solution.plan)
+    return alpha, extra

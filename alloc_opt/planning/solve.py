@@ -1,103 +1,105 @@
 """Optimise a scenario and check the plan."""
 
 import time
-from typing import Any
+from collections.abc import Iterator
 
-from alloc_opt.optimize.park import Solution
-from alloc_opt.optimize.search import OPTIMAL_GAP, gap_of
-from alloc_opt.planning import reasons
-from alloc_opt.planning.assess import assessed, effort_of
-from alloc_opt.planning.best import best_of, clashes_of, deadline_for, steady_rival
-from alloc_opt.planning.figures import Figures, Setting, unplanned_budgets
-from alloc_opt.planning.given import ScenarioLike, scenario_of
-from alloc_opt.planning.record import Provenance, number
-from alloc_opt.planning.result import BudgetResult, Conflict, Result, Solver
-from alloc_opt.planning.words import amount, percent
-from alloc_opt.progress import Progress, silent
-from alloc_opt.solvers import ipopt
+import numpy as np
+
+from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.prediction import Prediction
+from alloc_opt.domain.record import number
+from alloc_opt.domain.schema import Scenario
+from alloc_opt.domain.tolerances import BINDING
+from alloc_opt.optimize.interface import Holds
+from alloc_opt.optimize.solution import Solution
+from alloc_opt.planning.arguments import Effort
+from alloc_opt.planning.assess import assess
+from alloc_opt.planning.assessment import Assessment
+from alloc_opt.planning.horizons.base import Horizon
+from alloc_opt.planning.horizons.choice import horizon_of
+from alloc_opt.results.findings import Code, Finding, about
+from alloc_opt.results.plan import BudgetResult, Result, Solver
+from alloc_opt.results.provenance import Provenance
+from alloc_opt.runtime.progress import Progress
 
 
-def solve(
-    scenario: ScenarioLike,
-    *,
-    simulate: bool = True,
-    seed: int = 0,
-    arrivals: float | None = None,
-    jobs: int | None = None,
-    time_limit: float | None = None,
-    progress: Progress = silent,
-) -> Result:
-    """The cheapest plan that keeps every budget and limit, with its bound and its cross-checks.
-
-    If none exists, the status is `infeasible` and `conflicts` says why. `arrivals` fixes the length of
-    each ride's simulation. After `time_limit` seconds (60, or 300 for a day) the search returns its best.
-    Raises `InputError` for bad input and `SolverError` if the solver fails.
-    """
-    scenario = scenario_of(scenario)
-    setting, effort = Setting.of(scenario), effort_of(simulate, seed, arrivals, jobs, progress)
-    deadline = deadline_for(setting, time_limit)
-    header: dict[str, Any] = {
-        "name": scenario.name,
-        "cost_per": "day" if setting.day else "hour",
-        "provenance": Provenance.of(scenario, seed, simulate=simulate, arrivals=arrivals, time_limit=time_limit),
-    }
-    steady = steady_rival(setting, deadline) if setting.day else None
-    solution = best_of(setting, deadline, (steady, setting.constant(setting.current_alpha)), progress)
+def solved(
+    scenario: Scenario, effort: Effort | None, time_limit: float | None, provenance: Provenance, progress: Progress
+) -> Assessment:
+    horizon = horizon_of(scenario)
+    deadline = horizon.deadline(time_limit)
+    rivals = horizon.rivals(deadline)
+    solution = horizon.optimiser.best(deadline, horizon.starts(rivals), progress)
     if solution is None:
-        return Result(
-            **header,
-            status="infeasible",
-            budgets=unplanned_budgets(scenario),
-            conflicts=conflicts_of(setting, deadline),
-            warnings=scenario.source.notices,
-        )
+        return _infeasible(horizon, provenance, deadline)
 
     out_of_time = solution.cut_short or time.monotonic() > deadline
-    figures = Figures(setting, solution.plan)
-    columns = reasons.ride_reasons(figures, solution)
-    if not setting.day:
-        columns["closed_form_check"] = reasons.closed_form_checks(figures)
-    fields = assessed(figures, columns, {"steady": Figures(setting, steady)} if steady else {}, effort)
-    fields |= certificate(solution, fields["cost"])
-    if solution.lower_bound is not None and not solution.lower_bound <= solution.cost:
-        fields["warnings"] += (
-            f"The lower bound, {amount(solution.lower_bound)}, is above the plan's cost. That is a fault in alloc-opt, "
-            "so nothing is proven about this plan. Please report it.",
-        )
-    elif fields["status"] == "feasible" and (solution.cut_short or not setting.day):
-        cause = "The time limit ended the search" if out_of_time else "The search could not close its gap"
-        margin = f" It may be up to {percent(fields['gap'])} dearer than the best." if fields.get("gap") else ""
-        fields["warnings"] += (f"{cause}, so this is the best plan found, not a proven optimum.{margin}",)
-    if setting.day and effort and steady is None:
-        fields["warnings"] += ("The scenario has no steady-state plan to compare the day plan with.",)
-    return Result(**header, **fields, **_solver_fields(figures, solution))
-
-
-def conflicts_of(setting: Setting, deadline: float) -> tuple[Conflict, ...]:
-    clashes = clashes_of(setting, deadline)
-    return tuple(reasons.conflict_of(clash, index == 0) for index, clash in enumerate(clashes))
-
-
-def certificate(solution: Solution, cost: float) -> dict[str, Any]:
-    if solution.lower_bound is None:
-        return {"status": "feasible"}
-    gap = gap_of(solution.cost, solution.lower_bound)
-    if not gap >= 0:
-        return {"status": "feasible"}
-    bound = min(solution.lower_bound, cost)  # the two costs are sums in different orders
-    return {"status": "optimal" if gap <= OPTIMAL_GAP else "feasible", "lower_bound": number(bound), "gap": number(gap)}
-
-
-def _solver_fields(figures: Figures, solution: Solution) -> dict[str, Any]:
-    whole = figures.setting.park.whole_seats
-    prices = solution.prices if solution.shadow_prices is None else solution.shadow_prices
-    budgets = [
-        BudgetResult(**row, shadow_price=price, explanation=reasons.budget_reason(figures, index, price, whole))
-        for index, (row, price) in enumerate(zip(figures.budgets(), prices.tolist(), strict=True))
+    prediction, holds = Prediction(horizon.park, solution.plan), horizon.optimiser.holds(solution)
+    keys = np.array(list(holds.by_key), object)
+    held_by = [tuple(keys[row]) for row in np.array(list(holds.by_key.values())).T]
+    rides = [
+        ride.model_copy(update={"held_by": some, "closed_form_check": check})
+        for ride, some, check in zip(horizon.rides(prediction), held_by, horizon.solver_checks(prediction), strict=True)
     ]
-    name = "ipopt+highs" if whole else "ipopt"
-    return {
-        "budgets": tuple(budgets),
-        "solver": Solver(name=name, version=ipopt.VERSION, iterations=solution.iterations, nodes=solution.nodes),
-        "whole_seats_cost": solution.fractional and max(solution.cost - solution.fractional.cost, 0.0),
+    found = assess(horizon, prediction, rides, rivals, effort, provenance)
+    found.warnings += horizon.search_findings(solution, out_of_time, bool(rivals) or not effort)
+    found.reasons = {
+        index: list(_reasons(horizon, solution.plan.alpha[index], some, holds, index))
+        for index, some in enumerate(held_by)
     }
+    prices = (solution.prices if solution.shadow_prices is None else solution.shadow_prices).tolist()
+    found.budget_notes = {index: [_worth(prediction, index, price)] for index, price in enumerate(prices)}
+    found.result = _optimised(found.result, solution, prices, horizon.park.whole_seats)
+    return found
+
+
+def _infeasible(horizon: Horizon, provenance: Provenance, deadline: float) -> Assessment:
+    scenario = horizon.scenario
+    budgets = tuple(
+        BudgetResult(name=each.name, of=each.of, max=each.max, used=None, shadow_price=None)
+        for each in scenario.budgets
+    )
+    result = Result(
+        name=scenario.name, status="infeasible", cost_per=horizon.cost_per, budgets=budgets, provenance=provenance
+    )
+    return Assessment(result, clashes=horizon.optimiser.clashes(deadline))
+
+
+def _optimised(result: Result, solution: Solution, prices: list[float], whole_seats: bool) -> Result:
+    from alloc_opt.solvers.ipopt import VERSION
+
+    assert result.cost is not None
+    # The solver's cost and the result's are sums in different orders.
+    bound = None if solution.lower_bound is None or solution.bound_is_false else min(solution.lower_bound, result.cost)
+    name = "ipopt+highs" if whole_seats else "ipopt"
+    priced = zip(result.budgets, prices, strict=True)
+    return result.model_copy(
+        update={
+            "status": "optimal" if solution.optimal else "feasible",
+            "lower_bound": number(bound),
+            "gap": number(solution.gap),
+            "whole_seats_cost": solution.fractional and max(solution.cost - solution.fractional.cost, 0.0),
+            "solver": Solver(name=name, version=VERSION, iterations=solution.iterations, nodes=solution.nodes),
+            "budgets": tuple(budget.model_copy(update={"shadow_price": price}) for budget, price in priced),
+        }
+    )
+
+
+def _reasons(horizon: Horizon, alpha: Array, held_by: tuple[str, ...], holds: Holds, ride: int) -> Iterator[Finding]:
+    if not held_by:
+        one_line = Code.STANDBY_ONLY if np.all(alpha == 1) else Code.VIRTUAL_ONLY if np.all(alpha == 0) else None
+        yield Finding(one_line or horizon.unheld(alpha))
+        return
+    yield from about(Code.HELD, held_by)
+    if holds.free_alpha is not None and holds.free_saving is not None:
+        yield Finding.of(Code.LEFT_FREE, holds.free_alpha[ride], holds.free_saving[ride])
+
+
+def _worth(prediction: Prediction, budget: int, price: float) -> Finding:
+    park = prediction.park
+    spare, kind = park.budgets.caps[budget] - prediction.used[budget], park.budgets.kinds[budget]
+    if price > 0:
+        return Finding.of(Code.BUDGET_PRICED_IN_STEPS if park.whole_seats else Code.BUDGET_PRICED, price, key=kind)
+    if spare > BINDING * park.budget_sizes[budget]:
+        return Finding.of(Code.BUDGET_SPARE, spare, key=kind)
+    return Finding(Code.BUDGET_JUST_ENOUGH)

@@ -1,8 +1,12 @@
 """The waits to post, from the counts in line (section 2.1)."""
 
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
+
+from alloc_opt.domain.arrays import Array
+
+Hours = TypeVar("Hours", float, Array)
 
 
 def plain_wait(count: float, rate: float) -> float:
@@ -10,7 +14,7 @@ def plain_wait(count: float, rate: float) -> float:
     return count / rate
 
 
-def refined_wait(plain: Any, abandonment_rate: float) -> Any:
+def refined_wait(plain: Hours, abandonment_rate: float) -> Hours:
     """Hours until those ahead are gone when each may also give up, from the plain wait.
 
     They thin out as dn/dt = -(rate + γn), which reaches zero at ln(1 + γn/rate)/γ.

@@ -3,10 +3,10 @@
 import os
 from pathlib import Path
 
-from alloc_opt.planning.result import BudgetResult, Result, budget_rows, period_rows, ride_rows
-from alloc_opt.planning.sensitivity.result import TABLES, Sensitivity
+from alloc_opt.report.csv_files import csv_bytes
 from alloc_opt.report.storage import check_folder, replace_files
-from alloc_opt.report.tables import csv_bytes
+from alloc_opt.results.plan import BudgetResult, Result, budget_rows, period_rows, ride_rows
+from alloc_opt.results.sensitivity import TABLES, Sensitivity
 
 PLAN_FILES = ("report.html", "result.json", "rides.csv", "budgets.csv", "periods.csv", "plan.xlsx")
 SENSITIVITY_FILES = ("sensitivity.html", "sensitivity.json", *(f"sensitivity_{name}.csv" for name in TABLES))
@@ -17,7 +17,7 @@ def write_report(result: Result | Sensitivity, out: str | os.PathLike[str]) -> P
 
     An earlier report there is replaced as a whole, or left whole if this fails.
     """
-    from alloc_opt.report import pages
+    from alloc_opt.report.html import pages
 
     folder, names = Path(out), PLAN_FILES if isinstance(result, Result) else SENSITIVITY_FILES
     check_folder(folder, names, result.provenance.scenario.source.paths)

@@ -22,11 +22,11 @@ def write_starter(path: Path) -> None:
     _check_target(path)
     if os.path.lexists(path):
         raise InputError(f"{path}: this file exists, and was left as it is. Choose another name.")
-    write_scenario(path, files("alloc_opt.report").joinpath("templates/starter.yaml").read_text("utf-8"))
+    write_scenario(path, files("alloc_opt.report").joinpath("starter.yaml").read_text("utf-8"))
 
 
 def check_fitted_target(path: Path) -> None:
-    from alloc_opt.planning.calibration import is_unedited
+    from alloc_opt.report.calibration import is_unedited
 
     _check_target(path)
     if path.exists():

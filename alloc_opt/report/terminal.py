@@ -8,9 +8,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from alloc_opt.planning.words import amount, counted, percent
+from alloc_opt.domain.schema import Scenario
 from alloc_opt.report.text import interval, line_wait, minutes, per, printable, saving, standing
-from alloc_opt.scenario.schema import Scenario
+from alloc_opt.report.words import amount, counted, percent
 
 _MOST_ROWS = 24
 

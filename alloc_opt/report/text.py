@@ -1,9 +1,11 @@
 """Keeping users' text as text, and phrases that several outputs share."""
 
 import re
-from typing import Any
 
-from alloc_opt.planning.words import amount, listed, percent
+from alloc_opt.errors import listed
+from alloc_opt.report.words import amount, percent
+from alloc_opt.results.plan import Result, RideResult
+from alloc_opt.results.sensitivity import Sensitivity
 
 # Control characters move a terminal's cursor, and the marks of direction reorder the figures beside a name.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -29,7 +31,7 @@ def minutes(value: float | None) -> str:
     )
 
 
-def line_wait(ride: Any, line: str) -> str:
+def line_wait(ride: RideResult, line: str) -> str:
     """A ride's fullest predicted wait in one line."""
     wait = getattr(ride.fullest, f"{line}_wait_minutes")
     return "no seats" if wait is None and getattr(ride, f"{line}_wait_minutes") is not None else minutes(wait)
@@ -48,11 +50,11 @@ def interval(value: float | None, halfwidth: float | None) -> str:
     )
 
 
-def per(result: Any) -> str:
+def per(result: Result | Sensitivity) -> str:
     return "a day" if result.cost_per == "day" else "an hour"
 
 
-def saving(result: Any) -> str:
+def saving(result: Result) -> str:
     """Against today's split, by the same formula."""
     if result.current_cost is None or result.cost is None:
         return ""
@@ -60,13 +62,13 @@ def saving(result: Any) -> str:
     if abs(gain) <= 1e-9 * abs(result.cost):
         return "It costs the same as today's split."
     share = f" ({percent(abs(gain / result.current_cost))})" if result.current_cost > 0 else ""
-    if gain > 0:
-        return f"It saves {amount(gain)} {per(result)}{share} on today's split."
     broken = f", which breaks {listed(result.current_breaks, 2)}" if result.current_breaks else ""
+    if gain > 0:
+        return f"It saves {amount(gain)} {per(result)}{share} on today's split{broken}."
     return f"It costs {amount(-gain)} {per(result)}{share} more than today's split{broken}."
 
 
-def standing(result: Any) -> str:
+def standing(result: Result) -> str:
     """What the status means."""
     if result.status == "optimal":
         allowed = " that keeps to the scenario" if result.current_breaks else ""

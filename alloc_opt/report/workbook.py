@@ -7,10 +7,10 @@ from typing import Any
 
 import xlsxwriter
 
-from alloc_opt.planning.result import Result
-from alloc_opt.planning.words import BUDGET_UNITS
+from alloc_opt.domain.measures import BUDGET_UNITS, REPORTED
+from alloc_opt.domain.schema import Ride, unit_of
 from alloc_opt.report.text import per, saving, standing
-from alloc_opt.scenario.schema import Ride, unit_of
+from alloc_opt.results.plan import Result
 
 _TEXT, _SENTENCE, _SHARE, _WHOLE, _FINE, _AS_GIVEN = ("text", "sentence", "0.0%", "#,##0", "#,##0.00", "General")
 
@@ -119,15 +119,10 @@ def _periods(book: _Book, pairs: list[Any]) -> None:
 
 
 def _cross_check(book: _Book, result: Result) -> None:
-    measures = {
-        "cost": ("cost", f"money per {result.cost_per}", "cost_halfwidth"),
-        "inline_queue": ("standby line", "guests", "inline_queue_halfwidth"),
-        "offline_queue": ("virtual queue", "guests", "offline_queue_halfwidth"),
-        "inline_wait_minutes": ("standby wait", "minutes", "inline_wait_halfwidth_minutes"),
-        "offline_wait_minutes": ("virtual wait", "minutes", "offline_wait_halfwidth_minutes"),
-    }
+    measures = {name: measure for name, measure in REPORTED.items() if measure.halfwidth}
     columns = [("Ride", _TEXT), ("Verdict", _AS_GIVEN), ("Closed-form standby share", _SHARE)]
-    for title, unit, _ in measures.values():
+    for measure in measures.values():
+        title, unit = measure.label, measure.unit.format(per=result.cost_per)
         columns += [
             (f"Predicted {title} ({unit})", _FINE),
             (f"Simulated {title} ({unit})", _FINE),
@@ -138,8 +133,9 @@ def _cross_check(book: _Book, result: Result) -> None:
         for ride in result.rides:
             seen = ride.simulated
             row: list[Any] = [ride.name, seen.verdict if seen else "not simulated", ride.closed_form_alpha]
-            for field, (_, _, doubt) in measures.items() if seen else ():
-                row += [getattr(ride.fullest, field), getattr(seen, field), getattr(seen, doubt)]
+            if seen:
+                for name in measures:
+                    row += [getattr(ride.fullest, name), getattr(seen, name), seen.halfwidth(name)]
             yield [*row, seen.arrivals, seen.explanation] if seen else row
 
     book.sheet("Cross-check", [*columns, ("Guests simulated", _WHOLE), ("Explanation", _SENTENCE)], rows())
@@ -186,7 +182,7 @@ def workbook_bytes(result: Result) -> bytes:
             ("Budget", _TEXT),
             ("Unit", _TEXT),
             ("Limit", _FINE),
-            ("Used", _FINE),
+            ("Used in the model", _FINE),
             (f"Shadow price (money per {result.cost_per} and unit)", "#,##0.0000"),
             ("What that means", _SENTENCE),
         ],

@@ -4,23 +4,31 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from alloc_opt.simulate import state as at
+from alloc_opt.domain.arrays import Array
 from alloc_opt.simulate.estimates import Estimate, mean_of
+from alloc_opt.simulate.kernels import state as at
 from alloc_opt.simulate.replica import Replica, Run
-from alloc_opt.simulate.state import Array
+from alloc_opt.simulate.tallies import Sample
 
 TARGET = 0.02  # the cost's half-width, as a share of the cost
 
 Task = Iterator[float]  # does its work as it is iterated, and yields the effort of each slice
 
 
+class Costs(NamedTuple):
+    no_show: float
+    inline_hour: float
+    offline_hour: float
+
+
 @dataclass(frozen=True)
 class Request:
     run: Run
-    costs: tuple[float, float, float]  # of a no-show, and of a guest-hour in each line
+    costs: Costs
     rivals: tuple[Run, ...] = ()
     follow_guests: bool = True
 
@@ -46,6 +54,19 @@ class Observed:
     @property
     def cost(self) -> Estimate:
         return mean_of(self.period_costs.sum(axis=1))
+
+    def whole(self) -> Sample:
+        """Flows are per hour in steady state, and for the whole day otherwise."""
+        run, costs = self.request.run, self.period_costs.sum(axis=1)
+        hours = self.units * len(run.periods) * (run.period_hours or 1)
+        while_open = self.tallies[:, :-1].sum(axis=1)
+        return Sample(self.tallies.sum(axis=1), while_open, hours, self.units, costs, self.request.follow_guests)
+
+    def period(self, index: int) -> Sample:
+        """Flows are per hour. Waits are those of the guests who arrived in the period."""
+        length, tally = self.request.run.period_hours or 1, self.tallies[:, index]
+        hours = self.units * length
+        return Sample(tally, tally, hours, hours, self.period_costs[:, index] / length, self.request.follow_guests)
 
 
 class Experiment:
@@ -107,10 +128,10 @@ class Experiment:
 
     def _period_costs(self, plan: int, counted: bool = True) -> Array:
         """With the no-shows that were counted, or those to be expected from the guest-hours."""
-        tallies, (no_show, *holding) = self._tallies(plan), self.request.costs
+        tallies, costs = self._tallies(plan), self.request.costs
         offline, rate = tallies[:, :, at.OFFLINE], self.request.run.system.abandonment_rate
         quitters = offline[:, :, at.GAVE_UP] if counted else rate * offline[:, :, at.AREA]
-        total = no_show * quitters + tallies[:, :, :, at.AREA] @ np.array(holding)
+        total = costs.no_show * quitters + tallies[:, :, :, at.AREA] @ np.array([costs.inline_hour, costs.offline_hour])
         return total / self._replicas[plan, 0].units
 
     def compare(self) -> None:

@@ -5,12 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from alloc_opt.simulate import driver, waits
-from alloc_opt.simulate import state as at
-from alloc_opt.simulate.state import Array, Draws, Lines, Period, System
+from alloc_opt.domain.arrays import Array, Numbers
+from alloc_opt.domain.schema import Ride
+from alloc_opt.simulate.kernels import driver, waits
+from alloc_opt.simulate.kernels import state as at
+from alloc_opt.simulate.kernels.state import Draws, Lines, Period, System
 
 _DRAWN_AHEAD = 2048
 _SLICE = 1_000_000  # arrivals between two looks at Ctrl-C and the progress bar
+_LEAST_LOAD = 1e-5  # below this a service time is lost in the clock's rounding
+_MOST_A_DAY = 2e7
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,35 @@ class Run:
     period_hours: float | None = None  # None in steady state
     opening_queue: int = 0
     warm_up_hours: float = 0.0
+
+    @classmethod
+    def of(
+        cls,
+        ride: Ride,
+        arrivals: Numbers,
+        alpha: Numbers,
+        extra: Numbers,
+        period_hours: float | None = None,
+        warm_up_hours: float = 0.0,
+    ) -> "Run":
+        """The arrivals and the plan have an item for each period of a day."""
+        system = System(
+            ride.seats or 0,
+            ride.abandonment_rate,
+            ride.inline_wait_cost,
+            ride.offline_wait_cost,
+            ride.arrival_scv,
+            ride.service_scv,
+        )
+        periods = tuple(Period(*row) for row in np.column_stack((arrivals, ride.capacity + extra, alpha)).tolist())
+        return cls(system, periods, period_hours, round(ride.opening_queue) if period_hours else 0, warm_up_hours)
+
+    @property
+    def is_feasible(self) -> bool:
+        """Whether it has neither too few guests to simulate, nor too many."""
+        if self.period_hours:
+            return 0 < self.arrivals_per_unit <= _MOST_A_DAY
+        return self.periods[0].arrival_rate >= _LEAST_LOAD * self.periods[0].capacity
 
     @property
     def arrivals_per_unit(self) -> float:

@@ -11,10 +11,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from alloc_opt.progress import Progress, silent
+from alloc_opt.domain.arrays import Array
+from alloc_opt.runtime.progress import Progress, silent
 from alloc_opt.simulate.experiment import Experiment, Observed, Request, Task
 from alloc_opt.simulate.replica import Replica
-from alloc_opt.simulate.state import Array
 
 _LONE_EFFORT, _LEAST_EFFORT, _MOST_EFFORT = 600e6, 200e6, 2e9
 _EFFORT_PER_RIDE, _EFFORT_PER_DAY_RIDE = 1e6, 25e6

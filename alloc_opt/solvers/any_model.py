@@ -7,9 +7,9 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
+from alloc_opt.domain.arrays import Array, Mask
 from alloc_opt.errors import SolverError
 from alloc_opt.solvers import ipopt, starts, vetting
-from alloc_opt.solvers.arrays import Array, Mask
 from alloc_opt.solvers.checking import checked_objective
 from alloc_opt.solvers.expressions import leaf_value
 from alloc_opt.solvers.nlp import Nlp

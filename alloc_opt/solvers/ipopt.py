@@ -6,7 +6,7 @@ from typing import Any
 import cyipopt
 import numpy as np
 
-from alloc_opt.solvers.arrays import Array
+from alloc_opt.domain.arrays import Array
 from alloc_opt.solvers.callbacks import Callbacks
 from alloc_opt.solvers.problem import Bounds, Functions
 from alloc_opt.solvers.scaling import Scales

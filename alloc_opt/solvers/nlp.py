@@ -7,8 +7,8 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
+from alloc_opt.domain.arrays import Array, Indices
 from alloc_opt.solvers import ipopt, scaling
-from alloc_opt.solvers.arrays import Array, Indices
 from alloc_opt.solvers.derivatives.functions import TapeFunctions
 from alloc_opt.solvers.derivatives.recording import Recorder
 from alloc_opt.solvers.problem import Bounds

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
-from alloc_opt.solvers.arrays import Array, Indices
+from alloc_opt.domain.arrays import Array, Indices
 
 
 class Functions(Protocol):

@@ -9,7 +9,7 @@ import heapq
 import numpy as np
 from scipy.sparse import coo_array
 
-from alloc_opt.solvers.arrays import Array, Mask
+from alloc_opt.domain.arrays import Array, Mask
 from alloc_opt.solvers.problem import Bounds, Functions
 
 _NEGLIGIBLE = 1e-8  # of a gradient's largest entry

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alloc_opt.solvers.arrays import Array
+from alloc_opt.domain.arrays import Array
 from alloc_opt.solvers.problem import Bounds, Functions
 
 

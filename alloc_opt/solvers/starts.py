@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from alloc_opt.solvers.arrays import Array, Indices, Mask
+from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.solvers.problem import Bounds, Functions
 from alloc_opt.solvers.scaling import units_at
 

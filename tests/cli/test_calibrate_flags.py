@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from alloc_opt import load
-from tests.scenario.test_tables import workbook
+from tests.inputs.test_tables import workbook
 from tests.support.commands import covers
 
 LOG = "time,wait\n2026-07-04 10:30,20\n2026-07-04 11:30,30\n"

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import alloc_opt
-from tests.optimize.test_known_answers import LOCAL_OPTIMUM_A, trap
+from tests.optimize.steady.test_known_answers import LOCAL_OPTIMUM_A, trap
 from tests.support.commands import covers
 from tests.support.parks import SCENARIOS, one_ride, two_rides
 

@@ -8,8 +8,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from alloc_opt import InputError, SolverError, build_model, solve, solve_model
-from alloc_opt.optimize.model import MEASURES, steady_model
-from alloc_opt.optimize.park import Park, Plan
+from alloc_opt.domain.measures import MEASURES
+from alloc_opt.domain.plan import Plan
+from alloc_opt.optimize.steady.model import steady_model
+from alloc_opt.queueing.steady.park import SteadyPark
 from tests.support import reference
 from tests.support.parks import busy_day, one_ride, two_rides
 
@@ -29,7 +31,7 @@ def test_the_pyomo_expression_equals_the_numpy_formula(load, alpha, capacity, ra
         inline_wait_cost=weight,
         offline_holding_cost=1,
     )
-    park, plan = Park.of(scenario), Plan(np.array([alpha]), np.zeros(1))
+    park, plan = SteadyPark.of(scenario), Plan(np.array([alpha]), np.zeros(1))
     model, state = steady_model(park, plan, named_measures=True), park.state(plan)
     assert pyo.value(model.objective) == approx(state.cost[0], rel=1e-9)
     for measure in MEASURES:

@@ -8,10 +8,10 @@ import pytest
 from pytest import approx
 
 from alloc_opt import InputError, calibrate, evaluate, load
-from alloc_opt.simulate import state as at
+from alloc_opt.simulate.kernels import state as at
+from alloc_opt.simulate.kernels.state import Period, System
 from alloc_opt.simulate.replica import Replica, Run
-from alloc_opt.simulate.state import Period, System
-from tests.scenario.test_tables import workbook
+from tests.inputs.test_tables import workbook
 
 DEMAND = (1900, 2000, 1850, 1700, 1750, 1600, 1400, 1200)
 FIRST = dt.datetime(2026, 3, 1, 9)

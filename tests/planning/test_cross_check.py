@@ -147,7 +147,7 @@ def test_evaluate_takes_todays_plan_and_says_what_it_breaks():
     assert result.cost == approx(
         sum(reference.measures(each, each.current_alpha)["cost"] for each in two_rides().rides)
     )
-    assert "breaks the budget passes" in result.warnings[0]
+    assert "breaks the budget passes (1,200 against 1,000)" in result.warnings[0]
 
 
 def test_a_closed_line_has_no_wait():

@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 from alloc_opt import Budget, Day, InputError, Scenario, SolverError, evaluate, solve
-from alloc_opt.optimize.day_conflicts import proven_clashes
-from alloc_opt.optimize.day_park import DayPark
-from alloc_opt.scenario.keys import Change, Key, changed, parse_key
+from alloc_opt.inputs.keys import Change, Key, changed, parse_key
+from alloc_opt.optimize.day.conflicts import proven_clashes
+from alloc_opt.queueing.day.park import DayPark
 from tests.support.days import excess_over_simple_plans, simulated_costs
 from tests.support.parks import BUSY_DAY, busy_day, random_day, ride, two_rides
 
@@ -148,7 +148,7 @@ def test_limits_that_a_plan_keeps_are_never_proven_impossible(seed):
 
     def proven(share):
         budgets = [Budget(name=of, of=of, max=share * peak) for of, peak in zip(QUEUES, peaks, strict=True)]
-        return proven_clashes(DayPark.of(Scenario(rides=[ride(**given)], budgets=budgets, day=day)))
+        return proven_clashes(DayPark.of(Scenario(rides=[ride(**given)], budgets=budgets, day=day), day))
 
     assert not proven(1)
     assert proven(0.97) or given["abandonment_rate"] > 0.01

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from alloc_opt.simulate import state as at
+from alloc_opt.simulate.kernels import state as at
+from alloc_opt.simulate.kernels.state import Period, System
+from alloc_opt.simulate.kernels.trains import board
 from alloc_opt.simulate.replica import Replica, Run
-from alloc_opt.simulate.state import Period, System
-from alloc_opt.simulate.trains import board
 
 shares = st.sampled_from([0.0, 1.0]) | st.floats(0, 1)
 scvs = st.sampled_from([0.0, 1.0, 0.3, 4.0])

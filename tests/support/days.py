@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from alloc_opt.simulate.experiment import Request
+from alloc_opt.simulate.experiment import Costs, Request
+from alloc_opt.simulate.kernels.state import Period, System
 from alloc_opt.simulate.replica import Run
 from alloc_opt.simulate.rounds import simulate
-from alloc_opt.simulate.state import Period, System
 
 
 def simulated_costs(scenario, plans, days, seed=0):
@@ -22,7 +22,7 @@ def simulated_costs(scenario, plans, days, seed=0):
         )
         for plan in plans
     )
-    costs = (ride.abandonment_cost, ride.inline_holding_cost, ride.offline_holding_cost)
+    costs = Costs(ride.abandonment_cost, ride.inline_holding_cost, ride.offline_holding_cost)
     (seen,) = simulate([Request(first, costs, tuple(others), False)], seed, round(days * first.arrivals_per_unit), 2)
     return seen.cost.mean + np.array([0, *(seen.differences[index].mean for index in range(len(others)))])
 

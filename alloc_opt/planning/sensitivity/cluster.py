@@ -13,11 +13,10 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from alloc_opt.errors import InputError, SolverError, shown
-from alloc_opt.planning.sensitivity.errors import ClusterError
+from alloc_opt.errors import ClusterError, InputError, SolverError, shown
 from alloc_opt.planning.sensitivity.points import Answer, Job, Point, answer_all
 from alloc_opt.planning.sensitivity.workers import Batch, Done
-from alloc_opt.progress import Progress
+from alloc_opt.runtime.progress import Progress
 
 _BATCHES_PER_WORKER = 4  # enough that a worker is not idle while its answers travel
 _LOOK_SECONDS = 0.5  # how often the workers are counted

@@ -6,13 +6,14 @@ is the regret of keeping the plan when the input turns out different.
 
 import numpy as np
 
-from alloc_opt.optimize.park import Solution
-from alloc_opt.planning.figures import Figures, Setting
+from alloc_opt.domain.prediction import Prediction
+from alloc_opt.inputs.keys import Change, Key
+from alloc_opt.optimize.solution import Solution
+from alloc_opt.planning.horizons.base import Horizon
 from alloc_opt.planning.sensitivity.elasticities import step_of
 from alloc_opt.planning.sensitivity.points import Point, mean_alpha
-from alloc_opt.planning.sensitivity.result import Doubt
 from alloc_opt.planning.sensitivity.runner import Runner
-from alloc_opt.scenario.keys import Change, Key
+from alloc_opt.results.sensitivity import Doubt
 
 # Assumptions: how far off each input may be, as a share of it. Also the default ranges of --sobol.
 ASSUMED_ERRORS = {
@@ -26,9 +27,9 @@ ASSUMED_ERRORS = {
 _EFFORT = 2600  # in `Runner.effort`: every ride of a 12-ride park
 
 
-def doubts(setting: Setting, solution: Solution, runner: Runner) -> tuple[Doubt, ...]:
+def doubts(horizon: Horizon, solution: Solution, runner: Runner) -> tuple[Doubt, ...]:
     """For the whole park, and for as many of its dearest rides as the effort allows. Worst first."""
-    park, costs = setting.park, Figures(setting, solution.plan).costs
+    park, costs = horizon.park, Prediction(horizon.park, solution.plan).costs
     affordable = max(_EFFORT // (2 * len(ASSUMED_ERRORS) * runner.effort) - 1, 0)
     dearest = np.argsort(-np.abs(costs), kind="stable")[: affordable if len(costs) > 1 else 1].tolist()
     keys = [Key("rides", "*", field) for field in ASSUMED_ERRORS if len(costs) > 1 and getattr(park.rides, field).any()]
@@ -43,7 +44,7 @@ def doubts(setting: Setting, solution: Solution, runner: Runner) -> tuple[Doubt,
         "What to measure", (Point((Change(key, 1 + move, True),), True) for key, move in moves), len(moves)
     )
     base = mean_alpha(solution.plan)
-    steps = [step_of(move, answer, park.names, base) for (_, move), answer in zip(moves, answers, strict=True)]
+    steps = [step_of(move, answer, runner, park.names, base) for (_, move), answer in zip(moves, answers, strict=True)]
     found = [
         Doubt(
             key=str(key),

@@ -1,27 +1,41 @@
 """Every input's elasticity, with re-solves that show how each α moves."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from alloc_opt.optimize.park import Solution
-from alloc_opt.planning.figures import Figures, Setting
-from alloc_opt.planning.record import number
+from alloc_opt.domain.arrays import Array, Numbers
+from alloc_opt.domain.record import number
+from alloc_opt.domain.rides import Rides
+from alloc_opt.domain.schema import NUMERIC_RIDE_KEYS
+from alloc_opt.inputs.keys import Change, Key, rebuilt
+from alloc_opt.optimize.solution import Solution
+from alloc_opt.planning.horizons.base import Horizon
+from alloc_opt.planning.horizons.choice import horizon_of
+from alloc_opt.planning.horizons.day import DayHorizon
 from alloc_opt.planning.sensitivity.points import Answer, Point, mean_alpha
-from alloc_opt.planning.sensitivity.result import Elasticity, Step
 from alloc_opt.planning.sensitivity.runner import Runner
-from alloc_opt.planning.sensitivity.slopes import Slopes, demand_scale
-from alloc_opt.planning.words import KEY_NAMES
-from alloc_opt.queueing.rides import Array, Rides
-from alloc_opt.scenario.keys import Change, Key
-from alloc_opt.scenario.schema import NUMERIC_RIDE_KEYS
+from alloc_opt.planning.sensitivity.slopes import Slopes
+from alloc_opt.results.sensitivity import Elasticity, Step
 
 STEP = 0.1
 _EFFORT = 9000  # of the re-solves, in `Runner.effort`: every input of a 12-ride park
 _LEAST_RESOLVED = 6  # inputs
 _ROUNDING = 1e-9  # a smaller elasticity is noise
+# Unlike bounds, limits and prices, which count only where they bind.
+_ALWAYS_COUNT = (
+    "arrival_rate",
+    "capacity",
+    "abandonment_rate",
+    "abandonment_cost",
+    "inline_holding_cost",
+    "offline_holding_cost",
+    "inline_wait_cost",
+    "offline_wait_cost",
+    "arrival_scv",
+    "service_scv",
+)
 
 
 class _Input(NamedTuple):
@@ -44,15 +58,15 @@ class _Input(NamedTuple):
         ]
 
 
-def step_of(change: float, answer: Answer, names: Sequence[str], base_alpha: Sequence[float]) -> Step:
+def step_of(change: float, answer: Answer, runner: Runner, names: Sequence[str], base_alpha: Sequence[float]) -> Step:
     moves = (now - before for now, before in zip(answer.alpha, base_alpha, strict=False))
     moved = {name: move for name, move in zip(names, moves, strict=False) if abs(move) >= 1e-5}
-    return Step(**answer.outcome, change=change, alpha_change=moved)
+    return Step(**dict(runner.outcome(answer)), change=change, alpha_change=moved)
 
 
 def _steps_from_zero(rides: Rides, key: str) -> Array:
     holding = np.maximum(np.abs(rides.inline_holding_cost), np.abs(rides.offline_holding_cost))
-    sizes: dict[str, Any] = {
+    sizes: dict[str, Numbers] = {
         "alpha_min": 0.5,
         "abandonment_rate": 0.1,
         "extra_capacity_max": 0.03 * rides.capacity,
@@ -63,28 +77,28 @@ def _steps_from_zero(rides: Rides, key: str) -> Array:
     return STEP * np.ones(len(holding)) * sizes.get(key, 1.0)
 
 
-def _ride_inputs(setting: Setting, solution: Solution, slopes: Slopes) -> Iterator[_Input]:
-    park, scenario = setting.park, setting.scenario
+def _ride_inputs(horizon: Horizon, solution: Solution, slopes: Slopes) -> Iterator[_Input]:
+    park, scenario = horizon.park, horizon.scenario
     # Near capacity a tenth more demand is another ride altogether, so the step follows the queue's own scale.
     sharp = np.array(
-        [float(f"{share:.1g}") for share in np.clip(0.4 * demand_scale(Figures(setting, solution.plan)), 1e-6, STEP)]
+        [float(f"{share:.1g}") for share in np.clip(0.4 * horizon.demand_scale(solution.plan), 1e-6, STEP)]
     )
     for key in NUMERIC_RIDE_KEYS:
         values = np.array([getattr(ride, key) for ride in scenario.rides], float)
         given = np.flatnonzero(np.isfinite(values))
-        if key == "opening_queue" and not setting.day:
+        if key in horizon.unused_keys:
             continue
         slope = np.zeros(len(values)) if key == "current_alpha" else slopes.of_ride_key(key)
         steps = np.where(
             values == 0, _steps_from_zero(park.rides, key), sharp if key in ("arrival_rate", "capacity") else STEP
         )
         # A constraint that does not bind changes nothing, and seats come only whole.
-        steps = steps * ((slope != 0) | (key in KEY_NAMES)) * (key != "seats")
+        steps = steps * ((slope != 0) | (key in _ALWAYS_COUNT)) * (key != "seats")
         for index in given.tolist():
             value = float(values[index])
             yield _Input(Key("rides", park.names[index], key), value, slope[index], value * slope[index], steps[index])
         scaled = given[values[given] != 0]
-        if len(scaled) > 1 and key in KEY_NAMES:
+        if len(scaled) > 1 and key in _ALWAYS_COUNT:
             same = len(given) == len(values) and np.ptp(values) == 0
             value_of_all, slope_of_all = (float(values[0]), slope.sum()) if same else (None, None)
             yield _Input(
@@ -92,18 +106,19 @@ def _ride_inputs(setting: Setting, solution: Solution, slopes: Slopes) -> Iterat
             )
 
 
-def _inputs(setting: Setting, solution: Solution) -> Iterator[_Input]:
-    park, day, slopes = setting.park, setting.scenario.day, Slopes(setting, solution)
-    yield from _ride_inputs(setting, solution, slopes)
+def _inputs(horizon: Horizon, solution: Solution) -> Iterator[_Input]:
+    park, slopes = horizon.park, Slopes(horizon, solution)
+    yield from _ride_inputs(horizon, solution, slopes)
     assert solution.shadow_prices is not None
     for name, cap, price, size in zip(
-        park.budget_names, park.caps.tolist(), solution.shadow_prices, park.budget_sizes, strict=True
+        park.budgets.names, park.budgets.caps.tolist(), solution.shadow_prices, park.budget_sizes, strict=True
     ):
         yield _Input(Key("budgets", name, "max"), cap, -price, -price * cap, STEP if cap else 10 * size)
-    if day:
-        following = np.array([ride.demand is None for ride in setting.scenario.rides])
+    if isinstance(horizon, DayHorizon):
+        day = horizon.day
+        following = np.array([ride.demand is None for ride in horizon.scenario.rides])
         for period, demand in enumerate(day.demand):
-            response = slopes.of_period(period, following)
+            response = slopes.of_period(horizon.park, period, following)
             yield _Input(
                 Key("day", "", "demand"),
                 demand,
@@ -122,10 +137,9 @@ def _inputs(setting: Setting, solution: Solution) -> Iterator[_Input]:
             )
 
 
-def elasticities(setting: Setting, solution: Solution, runner: Runner) -> tuple[Elasticity, ...]:
+def elasticities(horizon: Horizon, solution: Solution, runner: Runner) -> tuple[Elasticity, ...]:
     """Largest first. With whole seats the cost moves in steps, so the slopes are those without them."""
-    park = replace(setting.park, whole_seats=False)
-    smooth = replace(setting, park=park, day=setting.day and replace(setting.day, park=park))
+    park, smooth = horizon.park, horizon_of(rebuilt(horizon.scenario, {"whole_seats": False}))
     cost = abs((solution.fractional or solution).cost)
     with np.errstate(all="ignore"):
         inputs = list(_inputs(smooth, solution.fractional or solution))
@@ -145,7 +159,7 @@ def elasticities(setting: Setting, solution: Solution, runner: Runner) -> tuple[
     answers = runner.answers("Elasticities", (point for *_, point in asked), len(asked))
     base = mean_alpha(solution.plan)
     steps = {
-        (index, move > 0): step_of(move, answer, park.names, base)
+        (index, move > 0): step_of(move, answer, runner, park.names, base)
         for (index, move, _), answer in zip(asked, answers, strict=True)
     }
     return tuple(

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from alloc_opt.errors import InputError
-from alloc_opt.planning.record import versions
 from alloc_opt.planning.sensitivity.points import Answer, Job, Point
+from alloc_opt.results.provenance import versions
 
 
 class Journal:
@@ -17,7 +17,7 @@ class Journal:
 
     def __init__(self, path: Path, job: Job) -> None:
         kept = job.kept and [part.tolist() for part in job.kept]
-        inputs = json.dumps([job.scenario.model_dump(), kept, job.time_limit, versions()])
+        inputs = json.dumps([job.scenario.model_dump(), kept, job.time_limit, versions(), Answer._fields])
         self._inputs, self._path = hashlib.sha256(inputs.encode()).hexdigest(), path
         with self._storing():
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -49,7 +49,7 @@ class Journal:
         query = "SELECT answer FROM points WHERE point = ? AND inputs = ?"
         with self._storing():
             row = self._database.execute(query, (json.dumps(point), self._inputs)).fetchone()
-        return row and Answer(*json.loads(row[0]))
+        return row and Answer.from_json(row[0])
 
     def put(self, points: Sequence[Point], answers: Sequence[Answer]) -> None:
         rows = [

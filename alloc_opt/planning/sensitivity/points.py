@@ -1,19 +1,20 @@
 """One re-solve: the unit of work that cores and clusters share."""
 
+import json
 import threading
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from alloc_opt.domain.plan import Plan
+from alloc_opt.domain.prediction import Breach, Prediction
+from alloc_opt.domain.record import number
+from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import InputError, SolverError
-from alloc_opt.optimize.park import Plan
-from alloc_opt.planning.best import best_of, deadline_for
-from alloc_opt.planning.figures import Figures, Setting
-from alloc_opt.planning.record import number
-from alloc_opt.planning.solve import certificate
-from alloc_opt.scenario.keys import Change, changed
-from alloc_opt.scenario.schema import Scenario
+from alloc_opt.inputs.keys import Change, changed
+from alloc_opt.planning.horizons.choice import horizon_of
+from alloc_opt.results.sensitivity import Status
 from alloc_opt.version import __version__
 
 _ONE_AT_A_TIME = threading.Lock()  # IPOPT's linear solver is not safe in a worker's threads
@@ -35,11 +36,26 @@ class Point(NamedTuple):
 class Answer(NamedTuple):
     """Plain data, so that it can be stored as JSON."""
 
-    outcome: dict[str, Any]  # the fields of an `Outcome`
+    status: Status
+    message: str = ""  # of an error
+    cost: float | None = None
     alpha: Sequence[float] = ()
+    kept_cost: float | None = None  # of the base plan under the same change
+    kept_breaks: Sequence[Breach] = ()
     shadow_price: float | None = None
     used: float | None = None
     use: Sequence[float] = ()
+
+    @classmethod
+    def from_json(cls, text: str) -> "Answer":
+        answer = cls(*json.loads(text))
+        return answer._replace(kept_breaks=[Breach(*each) for each in answer.kept_breaks])
+
+    @property
+    def regret(self) -> float | None:
+        if self.cost is None or self.kept_cost is None or self.kept_breaks:
+            return None
+        return max(self.kept_cost - self.cost, 0.0)
 
 
 def answer_all(job: Job, points: Sequence[Point]) -> list[Answer]:
@@ -53,40 +69,37 @@ def mean_alpha(plan: Plan) -> list[float]:
     return plan.alpha.reshape(len(plan.alpha), -1).mean(axis=1).tolist()
 
 
-def ride_use(figures: Figures, budget: int) -> list[float]:
+def mean_use(prediction: Prediction, budget: int) -> list[float]:
     """Each ride's use of a budget; in a day, its mean."""
-    park = figures.setting.park
-    use = getattr(figures.state, park.budget_kinds[budget]).reshape(len(park.names), -1).mean(axis=1)
-    return (use * park.members[budget]).tolist()
+    park = prediction.park
+    return park.by_ride(park.ride_use(prediction.rates)[budget]).mean(axis=1).tolist()
 
 
 def _answer(job: Job, point: Point) -> Answer:
     try:
-        setting = Setting.of(changed(job.scenario, point.changes))
+        horizon = horizon_of(changed(job.scenario, point.changes))
     except InputError as error:
-        return Answer({"status": "invalid", "message": " ".join(error.problems[:3])})
-    outcome = _kept(setting, job.kept) if job.kept else {}
+        return Answer("invalid", " ".join(error.problems[:3]))
+    answer = _with_kept_plan(Prediction(horizon.park, job.kept)) if job.kept else Answer("infeasible")
     try:
-        solution = best_of(setting, deadline_for(setting, job.time_limit), (job.kept,), quick=point.quick)
+        starts = [job.kept] if job.kept else []
+        solution = horizon.optimiser.best(horizon.deadline(job.time_limit), starts, quick=point.quick)
     except (SolverError, InputError) as error:
-        return Answer(outcome | {"status": "failed", "message": str(error)})
+        return answer._replace(status="failed", message=str(error))
     if solution is None:
-        return Answer(outcome | {"status": "infeasible", "message": "No plan keeps every budget and limit."})
+        return answer
 
-    figures = Figures(setting, solution.plan)
-    cost = float(figures.costs.sum())
-    outcome |= {"status": certificate(solution, cost)["status"], "cost": cost}
-    if outcome.get("kept_plan_cost") is not None and not outcome["kept_plan_breaks"]:
-        outcome["regret"] = max(outcome["kept_plan_cost"] - cost, 0.0)
+    found = Prediction(horizon.park, solution.plan)
+    answer = answer._replace(
+        status="optimal" if solution.optimal else "feasible", cost=found.cost, alpha=mean_alpha(found.plan)
+    )
     if point.budget is None or solution.shadow_prices is None:
-        return Answer(outcome, mean_alpha(solution.plan))
-    price, used = solution.shadow_prices[point.budget], figures.used[point.budget]
-    return Answer(outcome, mean_alpha(solution.plan), float(price), float(used), ride_use(figures, point.budget))
+        return answer
+    price, used = float(solution.shadow_prices[point.budget]), float(found.used[point.budget])
+    return answer._replace(shadow_price=price, used=used, use=mean_use(found, point.budget))
 
 
 @np.errstate(invalid="ignore")  # the kept plan may have no steady state
-def _kept(setting: Setting, plan: Plan) -> dict[str, Any]:
-    figures = Figures(setting, plan)
-    lost = [f"{setting.park.names[index]}'s steady state" for index in np.flatnonzero(~np.isfinite(figures.costs))]
-    breaks = lost or figures.breaches()
-    return {"kept_plan_cost": number(figures.costs.sum()), "kept_plan_breaks": breaks[:20]}
+def _with_kept_plan(kept: Prediction) -> Answer:
+    lost = [Breach("steady_state", (kept.park.names[index],)) for index in np.flatnonzero(~np.isfinite(kept.costs))]
+    return Answer("infeasible", kept_cost=number(kept.cost), kept_breaks=(lost or kept.breaches())[:20])

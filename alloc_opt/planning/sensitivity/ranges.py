@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from alloc_opt.domain import limits
+from alloc_opt.domain.schema import Scenario, kind_of
 from alloc_opt.errors import InputError, shown
-from alloc_opt.scenario import limits
-from alloc_opt.scenario.keys import MODELS, Change, Key, targets
-from alloc_opt.scenario.numbers import PLAIN
-from alloc_opt.scenario.overrides import split_assignment
-from alloc_opt.scenario.schema import Scenario, kind_of
+from alloc_opt.inputs.keys import MODELS, Change, Key, targets
+from alloc_opt.inputs.numbers import PLAIN
+from alloc_opt.inputs.overrides import split_assignment
 
 Vary = Iterable[str] | Mapping[str, Any]
 

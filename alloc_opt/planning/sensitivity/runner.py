@@ -1,24 +1,33 @@
 """Solve many points, in any order and on any workers, and hand the answers back in order."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
+from alloc_opt.domain.prediction import Breach
 from alloc_opt.planning.sensitivity.cluster import Cluster
 from alloc_opt.planning.sensitivity.journal import Journal
 from alloc_opt.planning.sensitivity.points import Answer, Job, Point
 from alloc_opt.planning.sensitivity.workers import Batch, Cores
-from alloc_opt.progress import Progress
+from alloc_opt.results.sensitivity import Outcome
+from alloc_opt.runtime.progress import Progress
+
+_NO_PLAN = "No plan keeps every budget and limit."
 
 
 class Runner:
-    def __init__(self, job: Job, workers: Cores | Cluster, journal: Path | None, progress: Progress) -> None:
-        self._job, self._workers, self._progress = job, workers, progress
-        self._journal = journal and Journal(journal, job)
-        scenario = job.scenario
-        # What one re-solve costs, counted in rides in steady state.
-        self.effort = (4 + len(scenario.rides)) * (3 if scenario.whole_seats else 1)
-        if scenario.day:
-            self.effort = len(scenario.rides) * max(len(scenario.day.demand), 8) * 5
+    """`describe` words what a kept plan breaks, and `effort` is that of one solve."""
+
+    def __init__(
+        self,
+        job: Job,
+        workers: Cores | Cluster,
+        journal: Path | None,
+        progress: Progress,
+        describe: Callable[[Breach], str],
+        effort: int,
+    ) -> None:
+        self._job, self._workers, self._progress, self._describe = job, workers, progress, describe
+        self._journal, self.effort = journal and Journal(journal, job), effort
         if self._journal and self._journal.found:
             progress(f"Resuming: {self._journal.found:,} points were already finished.", 0, 0)
 
@@ -36,6 +45,16 @@ class Runner:
                 yield ready.pop(given)
                 given += 1
         yield from (ready[position] for position in sorted(ready))
+
+    def outcome(self, answer: Answer) -> Outcome:
+        return Outcome(
+            status=answer.status,
+            cost=answer.cost,
+            kept_plan_cost=answer.kept_cost,
+            regret=answer.regret,
+            kept_plan_breaks=tuple(map(self._describe, answer.kept_breaks)),
+            message=_NO_PLAN if answer.status == "infeasible" else answer.message,
+        )
 
     def _batches(self, points: Iterable[Point], ready: dict[int, Answer]) -> Iterator[Batch]:
         size, batch = max(130 // self.effort, 1), {}

@@ -1,21 +1,20 @@
 """Which inputs the optimal cost's variance comes from, when all are uncertain at once."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from alloc_opt.domain import limits
+from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.record import number
+from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import InputError, shown
-from alloc_opt.planning.record import number
+from alloc_opt.inputs.keys import Key
 from alloc_opt.planning.sensitivity.doubts import ASSUMED_ERRORS
 from alloc_opt.planning.sensitivity.points import Point
 from alloc_opt.planning.sensitivity.ranges import Range
-from alloc_opt.planning.sensitivity.result import Percentiles, Sobol, SobolIndex
 from alloc_opt.planning.sensitivity.runner import Runner
-from alloc_opt.queueing.rides import Array
-from alloc_opt.scenario import limits
-from alloc_opt.scenario.keys import Key
-from alloc_opt.scenario.schema import Scenario
+from alloc_opt.results.sensitivity import Percentiles, Sobol, SobolIndex
 
 LEAST_COMPLETE = 0.9  # of the samples; leaving out more would change what the indices mean
 _FIELDS = {"first_order": "S1", "first_order_halfwidth": "S1_conf", "total": "ST", "total_halfwidth": "ST_conf"}
@@ -59,13 +58,13 @@ def sobol_indices(ranges: Sequence[Range], size: int, names: Sequence[str], seed
     alphas = np.full((size, 2, len(names)), np.nan, np.float32)  # of the first and last point of each sample
     for index, answer in enumerate(runner.answers("Sobol sample", points, len(design))):
         if answer.alpha:
-            costs[index] = answer.outcome["cost"]
+            costs[index] = answer.cost
             if index % width in (0, width - 1):
                 alphas[index // width, index % width // (width - 1)] = answer.alpha
 
     table = costs.reshape(size, width)
     complete = table[np.isfinite(table).all(axis=1)]
-    found: Any = dict.fromkeys(_FIELDS.values(), np.full(len(ranges), np.nan))
+    found: Mapping[str, Array] = dict.fromkeys(_FIELDS.values(), np.full(len(ranges), np.nan))
     if len(complete) >= max(LEAST_COMPLETE * size, 2):
         if np.ptp(complete) > 1e-9 * np.abs(complete).max():
             with np.errstate(all="ignore"):

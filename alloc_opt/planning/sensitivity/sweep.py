@@ -3,16 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import Any
 
 from alloc_opt.planning.sensitivity.points import Point
 from alloc_opt.planning.sensitivity.ranges import Range
-from alloc_opt.planning.sensitivity.result import SweepPoint
 from alloc_opt.planning.sensitivity.runner import Runner
-
-
-def mode_of(alpha: float) -> Any:
-    return "all standby" if alpha >= 1 - 1e-9 else "all virtual" if alpha <= 1e-9 else "mixed"
+from alloc_opt.results.sensitivity import SweepPoint, mode_of
 
 
 def sweep(
@@ -32,6 +27,11 @@ def sweep(
             name: mode_of(share) for name, share in alpha.items() if base and mode_of(share) != mode_of(base[name])
         }
         found.append(
-            SweepPoint(**answer.outcome, values=dict(zip(keys, values, strict=True)), alpha=alpha, switched=switched)
+            SweepPoint(
+                **dict(runner.outcome(answer)),
+                values=dict(zip(keys, values, strict=True)),
+                alpha=alpha,
+                switched=switched,
+            )
         )
     return tuple(found)

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from alloc_opt.queueing.rides import Array
+from alloc_opt.domain.arrays import Array
 
 
 class Algebra(Protocol):
@@ -13,14 +13,14 @@ class Algebra(Protocol):
         """The same values. In a Pyomo model they become the variables `name[ride, index]`."""
 
 
-class Numbers:
+class PlainNumbers:
     """Plain NumPy, which has no use for names."""
 
-    def at(self, axis: str, index: int) -> "Numbers":
+    def at(self, axis: str, index: int) -> "PlainNumbers":
         return self
 
     def named(self, name: str, values: Array) -> Array:
         return values
 
 
-NUMBERS = Numbers()
+NUMBERS = PlainNumbers()

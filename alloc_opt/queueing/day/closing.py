@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from alloc_opt.domain.arrays import Array
 from alloc_opt.queueing.day.algebra import Algebra
 from alloc_opt.queueing.day.inputs import Inputs
 from alloc_opt.queueing.day.smoothing import CORNER, positive_part, rounded
 from alloc_opt.queueing.day.step import State
-from alloc_opt.queueing.rides import Array
 
 STEPS = 8  # each takes an equal part of the time that is left
 _FEW_GUESTS = 0.01  # the width of a closed line's corner

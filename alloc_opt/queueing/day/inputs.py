@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.rides import Rides
+from alloc_opt.queueing.balance import offline_share
 from alloc_opt.queueing.day import corrections
 from alloc_opt.queueing.day.algebra import Algebra
 from alloc_opt.queueing.day.smoothing import both_open, end_weight
-from alloc_opt.queueing.measures import blend
-from alloc_opt.queueing.rides import Array, Rides
 
 
 class Decision(NamedTuple):
@@ -34,9 +35,7 @@ class Inputs(NamedTuple):
     @classmethod
     def of(cls, rides: Rides, hours: float, arrivals: Array, decision: Decision, algebra: Algebra) -> "Inputs":
         capacity, exposure = rides.capacity + decision.extra, rides.abandonment_rate * hours
-        share = algebra.named(
-            "offline_share", (1 - decision.alpha) * rides.inline_wait_cost / blend(rides, decision.alpha)
-        )
+        share = algebra.named("offline_share", offline_share(rides, decision.alpha))
         quitting = rides.abandonment_rate * corrections.passing_while_busy(rides) * share
         return cls(
             rides,

@@ -5,7 +5,7 @@ With f its density, the level m follows dm/dt = θ - γQ_O + σ²f(0)/2. The las
 
 import math
 
-from alloc_opt.queueing.rides import Array
+from alloc_opt.domain.arrays import Array
 
 # `nearness` has the cut-off normal's value and slope at z = 0, and the exponential's value at z = -1.
 _SLOPE = 2 - math.pi / 2

@@ -4,10 +4,10 @@ Arrivals restore the balance of Theorem 1, but no line shrinks faster than it is
 α, or when demand falls, one line can be stuck above its balanced length.
 """
 
+from alloc_opt.domain.arrays import Array
 from alloc_opt.queueing.day.algebra import Algebra
 from alloc_opt.queueing.day.inputs import Inputs
 from alloc_opt.queueing.day.smoothing import CLOSED_SHARE, CORNER, positive_part, rounded
-from alloc_opt.queueing.rides import Array
 
 
 def offline_backlog(

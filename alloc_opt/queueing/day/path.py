@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.rates import Totals
+from alloc_opt.domain.rides import Rides
 from alloc_opt.queueing.day.algebra import NUMBERS, Algebra
 from alloc_opt.queueing.day.clock import Clock
 from alloc_opt.queueing.day.closing import hours_after_closing
 from alloc_opt.queueing.day.inputs import Decision, Inputs
 from alloc_opt.queueing.day.periods import PeriodMeans
 from alloc_opt.queueing.day.step import Means, State, step
-from alloc_opt.queueing.measures import Totals
-from alloc_opt.queueing.rides import Array, Rides
 
 
 class DayPath(NamedTuple):

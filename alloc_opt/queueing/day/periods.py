@@ -1,12 +1,14 @@
 """The measures of a period, from its means."""
 
+from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.rates import Rates
+from alloc_opt.domain.rides import Rides
+from alloc_opt.queueing.balance import blend
 from alloc_opt.queueing.day.smoothing import CLOSED_SHARE
 from alloc_opt.queueing.day.step import Means
-from alloc_opt.queueing.measures import Totals, blend
-from alloc_opt.queueing.rides import Array, Rides
 
 
-class PeriodMeans(Totals):
+class PeriodMeans(Rates):
     """Costs and flows are per hour, as in steady state."""
 
     def __init__(self, rides: Rides, alpha: Array, extra: Array, means: Means) -> None:

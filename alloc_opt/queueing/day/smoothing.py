@@ -1,6 +1,6 @@
 """Numerical devices: rounded corners, because IPOPT needs two derivatives, and the weight of a step's end."""
 
-from alloc_opt.queueing.rides import Array
+from alloc_opt.domain.arrays import Array
 
 # A line with this share of the seats is as good as closed. Whatever would jump when a line closes changes
 # smoothly over about this range of α.

@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
+from alloc_opt.domain.arrays import Array
 from alloc_opt.queueing.day import corrections
 from alloc_opt.queueing.day.algebra import NUMBERS, Algebra
 from alloc_opt.queueing.day.inputs import Inputs
 from alloc_opt.queueing.day.level import next_level
 from alloc_opt.queueing.day.lines import offline_backlog
 from alloc_opt.queueing.day.smoothing import positive_part
-from alloc_opt.queueing.rides import Array
 
 _LEAST_VARIANCE = 1e-4  # of capacity: rounds the corner at which a line with no randomness empties
 

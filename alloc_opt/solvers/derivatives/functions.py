@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from alloc_opt.solvers.arrays import Array, Indices
+from alloc_opt.domain.arrays import Array, Indices
 from alloc_opt.solvers.derivatives import kernels
 from alloc_opt.solvers.derivatives.tape import Tape
 

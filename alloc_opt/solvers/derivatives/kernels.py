@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alloc_opt.compiled import inlined, kernel, unsigned
-from alloc_opt.solvers.arrays import Array, Indices
+from alloc_opt.domain.arrays import Array, Indices
+from alloc_opt.runtime.compiled import inlined, kernel, unsigned
 
 # The operations up to DIVIDE take two operands. AFFINE is first·a + second, and the others take one.
 ADD, MULTIPLY, DIVIDE, VARIABLE, AFFINE, POWER, SQRT, EXP, LOG, ABS = range(10)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from alloc_opt.solvers.arrays import Array, Indices
+from alloc_opt.domain.arrays import Array, Indices
 from alloc_opt.solvers.derivatives.kernels import VARIABLE, Operations
 
 Operand = int | float  # a node's position, or a constant

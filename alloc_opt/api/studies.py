@@ -1,0 +1,40 @@
+"""`sensitivity`."""
+
+import os
+from pathlib import Path
+
+from alloc_opt.planning.arguments import ScenarioLike, checked_seed, scenario_of
+from alloc_opt.planning.sensitivity.ranges import Vary
+from alloc_opt.planning.sensitivity.study import Sharing, studied
+from alloc_opt.report.sentences.phrases import breach_in_words
+from alloc_opt.report.sentences.plan import conflicts_of
+from alloc_opt.report.sentences.sensitivity import findings, study_warnings
+from alloc_opt.results.sensitivity import Sensitivity
+from alloc_opt.runtime.progress import Progress, core_count, silent
+
+
+def sensitivity(
+    scenario: ScenarioLike,
+    vary: Vary = (),
+    *,
+    sobol: int | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    time_limit: float | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: Progress = silent,
+) -> Sensitivity:
+    """Elasticities, what to measure, each budget's frontier, and optionally a sweep and Sobol indices.
+
+    `vary` holds `KEY=VALUES` texts as `--vary` takes them, or maps keys to such values or to lists.
+    `scheduler` is a Dask scheduler's address. Finished points are kept in the file `checkpoint`, and
+    are reused as long as the scenario is the same. A cluster that cannot do the work raises `SolverError`.
+    """
+    scenario = scenario_of(scenario)
+    sharing = Sharing(core_count(jobs), scheduler, Path(checkpoint) if checkpoint else None, progress)
+    result, clashes = studied(scenario, vary, sobol, checked_seed(seed), time_limit, sharing, breach_in_words)
+    warnings = (*scenario.source.notices, *study_warnings(result, sobol))
+    return result.model_copy(
+        update={"findings": findings(result), "conflicts": conflicts_of(clashes), "warnings": warnings}
+    )

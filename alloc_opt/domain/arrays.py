@@ -1,0 +1,12 @@
+"""The types of arrays.
+
+The formulas take an `Array` for each quantity. To build a Pyomo model, they are given arrays of its expressions.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+Numbers = Array | float

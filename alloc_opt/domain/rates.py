@@ -1,0 +1,72 @@
+"""The measures of rides under a plan, as arrays. Costs and flows are per hour."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array, Mask
+from alloc_opt.domain.measures import LIMITS
+from alloc_opt.domain.rides import Rides
+from alloc_opt.domain.tolerances import TOLERANCE
+
+
+class Totals:
+    """The measures that add up over rides: the cost, and all that a budget may cap."""
+
+    def __init__(self, rides: Rides, inline_queue: Array, offline_queue: Array, offline_seats: Array, extra: Array):
+        self.rides = rides
+        self.inline_queue = inline_queue
+        self.offline_queue = offline_queue
+        self.offline_seats = offline_seats
+        self.extra_capacity = extra
+
+    @property
+    def abandonments(self) -> Array:
+        return self.rides.abandonment_rate * self.offline_queue
+
+    @property
+    def cost(self) -> Array:
+        """Objective (21): (cγ + h_O) Q_O + h_I Q_I."""
+        return self.rides.offline_unit_cost * self.offline_queue + self.rides.inline_holding_cost * self.inline_queue
+
+    @property
+    def spend(self) -> Array:
+        return self.rides.offline_seat_cost * self.offline_seats + self.rides.extra_capacity_cost * self.extra_capacity
+
+    @np.errstate(all="ignore")  # a plan with no steady state has infinite queues
+    def measure(self, name: str) -> Array:
+        """One of the table's."""
+        return getattr(self, name)
+
+
+class Rates(Totals, ABC):
+    """Every measure. A closed line's are their limits as it closes, so that a constraint on them stays smooth."""
+
+    alpha: Array
+    capacity: Array  # with the extra
+
+    @property
+    @abstractmethod
+    def inline_wait_minutes(self) -> Array: ...
+
+    @property
+    @abstractmethod
+    def offline_wait_minutes(self) -> Array: ...
+
+    @property
+    @abstractmethod
+    def abandonment_probability(self) -> Array: ...
+
+    def limited(self, key: str) -> Array:
+        """The measure that this ride key limits."""
+        return self.measure(LIMITS[key])
+
+    def over_limit(self, key: str) -> Mask:
+        return self.limited(key) > self.rides.column(key) * (1 + TOLERANCE)
+
+    def over_any_limit(self) -> Mask:
+        over = np.zeros(np.shape(self.inline_queue), bool)
+        for key in LIMITS:
+            if np.isfinite(self.rides.column(key)).any():
+                over |= self.over_limit(key)
+        return over

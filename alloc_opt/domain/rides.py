@@ -1,0 +1,54 @@
+"""Rides' inputs as columns, so that one formula serves one ride or thousands."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array, Indices, Mask
+from alloc_opt.domain.schema import Ride
+
+
+class Rides(NamedTuple):
+    """Every numeric ride key. A limit that is not set is infinite, and `seats` is 0 without trains."""
+
+    arrival_rate: Array
+    capacity: Array
+    abandonment_rate: Array
+    abandonment_cost: Array
+    inline_holding_cost: Array
+    offline_holding_cost: Array
+    inline_wait_cost: Array
+    offline_wait_cost: Array
+    arrival_scv: Array
+    service_scv: Array
+    seats: Array
+    alpha_min: Array
+    alpha_max: Array
+    offline_seat_cost: Array
+    extra_capacity_max: Array
+    extra_capacity_cost: Array
+    max_inline_wait_minutes: Array
+    max_offline_wait_minutes: Array
+    max_abandonment_probability: Array
+    opening_queue: Array
+
+    @classmethod
+    def of(cls, rides: Sequence[Ride]) -> "Rides":
+        def column(key: str) -> Array:
+            unset = 0.0 if key == "seats" else np.inf
+            return np.array([unset if (value := getattr(ride, key)) is None else value for ride in rides], float)
+
+        return cls(*map(column, cls._fields))
+
+    def column(self, key: str) -> Array:
+        return getattr(self, key)
+
+    def take(self, index: int | Indices | Mask | tuple[slice, None]) -> "Rides":
+        """Each column indexed: one ride, a subset, a repetition, or `np.s_[:, None]` for an added axis."""
+        return Rides._make(column[index] for column in self)
+
+    @property
+    def offline_unit_cost(self) -> Array:
+        """A = cγ + h_O: what one guest in the virtual queue costs per hour."""
+        return self.abandonment_cost * self.abandonment_rate + self.offline_holding_cost

@@ -1,0 +1,198 @@
+"""What a scenario holds. Every key's unit, default and meaning is stated here and nowhere else."""
+
+import re
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from alloc_opt.domain import limits, rules
+from alloc_opt.errors import InputError, shown
+
+# What a number counts decides how it may be written: `1,600` riders, `80%` of seats, `$40`.
+Kind = Literal["count", "ratio", "money", "ratios", "text", "texts", "flag"]
+BudgetKind = Literal["offline_seats", "spend", "inline_queue", "offline_queue", "abandonments"]
+
+LARGEST = 1e12
+
+Multiples = Annotated[
+    tuple[Annotated[float, Field(ge=0, le=1000)], ...], Field(min_length=1, max_length=limits.PERIODS)
+]
+
+
+def _key(kind: Kind, unit: str, meaning: str, default: Any = ..., **bounds: Any) -> Any:
+    return Field(default, description=meaning, json_schema_extra={"kind": kind, "unit": unit}, **bounds)
+
+
+def _money(unit: str, meaning: str, default: Any = ..., least: float = -LARGEST) -> Any:
+    return _key("money", unit, meaning, default, ge=least, le=LARGEST)
+
+
+def _share(meaning: str, default: Any) -> Any:
+    return _key("ratio", "share", meaning, default, ge=0, le=1)
+
+
+def _rate(unit: str, meaning: str) -> Any:
+    return _key("count", unit, meaning, ge=1e-6, le=1e9)
+
+
+class _Input(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def _problems(self) -> Iterator[rules.Problem]:
+        return iter(())
+
+    @model_validator(mode="after")
+    def _keep_rules(self) -> Self:
+        problems = [problem.message for problem in self._problems()]
+        if problems:
+            raise ValueError(" ".join(problems))
+        return self
+
+
+class Ride(_Input):
+    """One ride with a standby (inline) line and a virtual (offline) queue."""
+
+    name: str = _key("text", "", "The ride's name, kept as typed.", min_length=1, max_length=500)
+    arrival_rate: float = _rate("guests per hour", "Guests who want to ride.")
+    capacity: float = _rate("riders per hour", "Riders that it can carry.")
+    abandonment_rate: float = _key(
+        "ratio",
+        "per hour",
+        "How fast a guest in the virtual queue gives up: 0.25 means after four hours, on average.",
+        ge=0,
+        le=1e6,
+    )
+    abandonment_cost: float = _money("money per guest", "The cost of one no-show.")
+    inline_holding_cost: float = _money(
+        "money per guest and hour", "The cost of a guest in the standby line. Negative is revenue."
+    )
+    offline_holding_cost: float = _money(
+        "money per guest and hour", "The cost of a guest in the virtual queue. Negative is revenue."
+    )
+    inline_wait_cost: float = _key(
+        "money", "weight", "How much guests mind a minute in the standby line.", 1.0, ge=1e-6, le=1e6
+    )
+    offline_wait_cost: float = _key(
+        "money", "weight", "How much guests mind a minute in the virtual queue.", 1.0, ge=1e-6, le=1e6
+    )
+    arrival_scv: float = _key(
+        "ratio", "ratio", "Squared coefficient of variation of the time between arrivals.", 1.0, ge=0, le=100
+    )
+    service_scv: float = _key(
+        "ratio", "ratio", "Squared coefficient of variation of the service time.", 0.0, ge=0, le=100
+    )
+    seats: int | None = _key(
+        "count", "seats per train", "Seats on a train. Without it, service is continuous.", None, ge=1, le=10_000
+    )
+    alpha_min: float = _share("The least share of seats for the standby line.", 0.0)
+    alpha_max: float = _share("The greatest share of seats for the standby line.", 1.0)
+    current_alpha: float | None = _share("Today's standby share, which savings are stated against.", None)
+    offline_seat_cost: float = _money("money per seat", "Spend for each virtual seat offered.", 0.0, 0)
+    extra_capacity_max: float = _key("count", "riders per hour", "Capacity that can be added.", 0.0, ge=0, le=1e9)
+    extra_capacity_cost: float = _money("money per rider", "Spend for each added rider per hour.", 0.0, 0)
+    max_inline_wait_minutes: float | None = _key(
+        "count", "minutes", "A limit on the mean standby wait.", None, gt=0, le=1e9
+    )
+    max_offline_wait_minutes: float | None = _key(
+        "count", "minutes", "A limit on the mean virtual wait.", None, gt=0, le=1e9
+    )
+    max_abandonment_probability: float | None = _share(
+        "A limit on the share of virtual-queue guests who give up.", None
+    )
+    demand: Multiples | None = _key(
+        "ratios", "multiples", "Day plans: this ride's own demand by period, in place of the day's.", None
+    )
+    opening_queue: float = _key(
+        "count", "guests", "Day plans: guests there at opening, who each choose a line.", 0.0, ge=0, le=1e6
+    )
+
+    def _problems(self) -> Iterator[rules.Problem]:
+        return rules.of_ride(self.__dict__)
+
+
+class Budget(_Input):
+    """A cap on the sum of one measure over some or all rides."""
+
+    name: str = _key("text", "", "The budget's name.", min_length=1, max_length=500)
+    of: BudgetKind = _key("text", "", "What is summed.")
+    max: float = _money("the unit of `of`", "The cap.", least=0)
+    rides: tuple[str, ...] | None = _key("texts", "", "The rides that it covers. Without it, all.", None, min_length=1)
+
+
+class Day(_Input):
+    """The periods of a day, which turn a scenario into a day plan."""
+
+    opens: str = _key("text", "HH:MM", "When the first period starts.", "10:00", pattern=rules.CLOCK)
+    period_minutes: int = _key("count", "minutes", "The length of each period.", 60, ge=1, le=1440)
+    demand: Multiples = _key("ratios", "multiples", "Each period's demand, as a multiple of `arrival_rate`.")
+    max_alpha_step: float | None = _share("How far α may move from one period to the next.", None)
+
+    def starts(self) -> list[str]:
+        """The clock time at which each period starts."""
+        offsets = (_minutes(self.opens) + self.period_minutes * index for index in range(len(self.demand)))
+        return [f"{offset // 60 % 24:02d}:{offset % 60:02d}" for offset in offsets]
+
+    def period_at(self, time: str) -> int:
+        if not re.fullmatch(rules.CLOCK, time):
+            raise InputError(f'The time is {shown(time)}; expected one such as "14:30".')
+        period = (_minutes(time) - _minutes(self.opens)) % 1440 // self.period_minutes
+        if period >= len(self.demand):
+            raise InputError(
+                f"The ride is closed at {time}; its periods start from {self.opens} to {self.starts()[-1]}."
+            )
+        return period
+
+
+def _minutes(clock: str) -> int:
+    hours, minutes = clock.split(":")
+    return 60 * int(hours) + int(minutes)
+
+
+class Source(_Input):
+    """Where a scenario came from, and what its reader had to say."""
+
+    paths: tuple[str, ...] = ()  # which no report may overwrite
+    hashes: dict[str, str] = {}
+    overrides: tuple[str, ...] = ()
+    notices: tuple[str, ...] = ()
+    columns: tuple[tuple[str, str, str], ...] = ()  # a ride table's header, its key, how it was read
+
+
+class Scenario(_Input):
+    """A park: its rides, the budgets that they share, and optionally its day."""
+
+    format: Literal[1] = _key("count", "", "The version of the file format.", 1)
+    name: str = _key("text", "", "The title of the report. In a file, the default is the file's stem.", "Park")
+    rides: tuple[Ride, ...] = Field(min_length=1, max_length=limits.RIDES)
+    budgets: tuple[Budget, ...] = Field((), max_length=limits.BUDGETS)
+    whole_seats: bool = _key("flag", "", "Give each line a whole number of seats on every train.", False)
+    day: Day | None = None
+    source: Source = Field(Source(), exclude=True, repr=False)
+
+    def _problems(self) -> Iterator[rules.Problem]:
+        return rules.of_park(
+            [ride.__dict__ for ride in self.rides],
+            [budget.__dict__ for budget in self.budgets],
+            None if self.day is None else self.day.__dict__,
+        )
+
+    def __eq__(self, other: object) -> bool:
+        """Two scenarios are equal when they describe the same park, wherever each was read from."""
+        return isinstance(other, Scenario) and self.model_dump() == other.model_dump()
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.rides, self.budgets, self.whole_seats, self.day))
+
+
+def kind_of(model: type[BaseModel], key: str) -> Kind:
+    extra: Any = model.model_fields[key].json_schema_extra
+    return extra["kind"]
+
+
+def unit_of(model: type[BaseModel], key: str) -> str:
+    extra: Any = model.model_fields[key].json_schema_extra
+    return extra["unit"]
+
+
+NUMERIC_RIDE_KEYS = tuple(key for key in Ride.model_fields if key not in ("name", "demand"))

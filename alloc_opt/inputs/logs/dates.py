@@ -1,0 +1,114 @@
+"""Dates and times as logs write them. Whether the day or the month comes first is left open."""
+
+import datetime as dt
+import re
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from alloc_opt.inputs.text import tidy
+
+_CLOCK = re.compile(
+    r"(?:^|(?<=[ T_,]))(?P<hour>[0-9]{1,2})"
+    r"(?:[:h](?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2})(?:[.,][0-9]+)?)?|(?= ?[ap]\.?m))"
+    r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<zone>Z|(?:UTC|GMT)?\s*[-+][0-9]{1,2}(?::?[0-9]{2})?|[A-Z]{2,5})?$",
+    re.IGNORECASE,
+)
+_NUMBERS = re.compile(r"([0-9]{1,4})[-/. ]+([0-9]{1,2})[-/. ]+([0-9]{1,4})\.?")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_SPREADSHEET_EPOCH = dt.datetime(1899, 12, 30)
+_EPOCH_OF_1904 = dt.datetime(1904, 1, 1)
+_UNIX_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
+
+
+class Date(NamedTuple):
+    """A day's number if the month is written first, and if the day is. 0 where that is no date."""
+
+    month_first: int
+    day_first: int
+
+
+class Moment(NamedTuple):
+    date: Date | None
+    seconds: int | None  # since that date's midnight; past 86,400 for a time such as 25:10
+    offset: int | None = None  # from UTC, in seconds, where one is written
+
+
+def _ordinal(year: int, month: int, day: int) -> int:
+    try:
+        return dt.date(year + 2000 * (year < 100), month, day).toordinal()
+    except ValueError:
+        return 0
+
+
+@lru_cache(maxsize=65_536)
+def _date(text: str) -> Date:
+    """Raises ValueError."""
+    text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ", "", text.casefold().strip(" ,t_"))
+    named = [index for index, month in enumerate(_MONTHS, 1) if month in text]
+    numbers = re.findall("[0-9]+", text)
+    if len(named) == 1 and len(numbers) == 2:
+        day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+        found = Date(*[_ordinal(int(year[:5]), named[0], int(day[:5]))] * 2)
+    elif match := _NUMBERS.fullmatch(text) or re.fullmatch("([0-9]{4})([0-9]{2})([0-9]{2})", text):
+        a, b, c = map(int, match.groups())
+        found = Date(*[_ordinal(a, b, c)] * 2) if len(match[1]) > 2 else Date(_ordinal(c, a, b), _ordinal(c, b, a))
+    else:
+        found = Date(0, 0)
+    if not any(found):
+        raise ValueError(text)
+    return found
+
+
+@lru_cache(maxsize=1 << 18)
+def _clock(
+    hour: str, minute: str | None, second: str | None, half: str | None, zone: str | None
+) -> tuple[int, int | None]:
+    hours, minutes, seconds = int(hour), int(minute or 0), int(second or 0)
+    if hours > (12 if half else 35) or minutes > 59 or seconds > 60:
+        raise ValueError(hour)
+    if half:
+        hours = hours % 12 + 12 * (half in "pP")
+    offset = 0 if zone and zone.upper() in ("Z", "UTC", "GMT") else None  # a name such as EDT marks local time
+    if zone and (parts := re.search(r"([-+])([0-9]{1,2}?):?([0-9]{2})?$", zone)):
+        offset = int(parts[1] + "1") * (3600 * int(parts[2]) + 60 * int(parts[3] or 0))
+    return 3600 * hours + 60 * minutes + seconds, offset
+
+
+def _of_datetime(value: dt.datetime) -> Moment:
+    value += dt.timedelta(milliseconds=500)  # a spreadsheet's 10:00 can be a hair short of it
+    seconds = 3600 * value.hour + 60 * value.minute + value.second
+    return Moment(Date(value.toordinal(), value.toordinal()), seconds, 0 if value.tzinfo else None)
+
+
+def _of_number(value: float, epoch: dt.datetime) -> Moment:
+    if 0 <= value < 1.5:  # a spreadsheet's time of day
+        return Moment(None, round(value * 86_400))
+    if 20_000 < value < 80_000:
+        return _of_datetime(epoch + dt.timedelta(days=value))
+    for unit in (1, 1000):
+        if 5e8 < value / unit < 5e9:
+            return _of_datetime(_UNIX_EPOCH + dt.timedelta(seconds=value / unit))
+    return Moment(_date(f"{value:.0f}"), None)
+
+
+def moment(cell: Any, counts_from_1904: bool = False) -> Moment:
+    """A date, a time of day, or both. A workbook may count its serial dates from 1904. Raises ValueError."""
+    epoch = _EPOCH_OF_1904 if counts_from_1904 else _SPREADSHEET_EPOCH
+    if isinstance(cell, str):
+        text = tidy(cell).replace("\u202f", " ").replace("\xa0", " ")[:100].removeprefix("'")
+        if match := _CLOCK.search(text):
+            return Moment(_date(text[: match.start()]) if match.start() else None, *_clock(*match.groups()))
+        if re.fullmatch(r"[0-9]+([.,][0-9]+)?", text):
+            return _of_number(float(text.replace(",", ".")), epoch)
+        return Moment(_date(text), None)
+    if isinstance(cell, dt.datetime):
+        return _of_datetime(cell)
+    if isinstance(cell, dt.date):  # also how a workbook gives midnight
+        return Moment(Date(cell.toordinal(), cell.toordinal()), None)
+    if isinstance(cell, dt.time):
+        return Moment(None, _of_datetime(dt.datetime.combine(dt.date.min, cell)).seconds)
+    if isinstance(cell, dt.timedelta):
+        return Moment(None, round(cell.total_seconds()))
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return _of_number(cell, epoch)
+    raise ValueError(str(cell))

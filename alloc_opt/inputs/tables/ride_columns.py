@@ -1,0 +1,88 @@
+"""Which ride key each column of a ride table holds."""
+
+import re
+from difflib import get_close_matches
+
+from alloc_opt.domain.schema import Ride, kind_of, unit_of
+from alloc_opt.errors import shown
+from alloc_opt.inputs.entries import Findings
+from alloc_opt.inputs.tables.table import Table
+from alloc_opt.inputs.text import as_key
+
+NAME_HEADERS = ("ride", "ride_name", "attraction", "attraction_name")
+
+_BY_LETTERS = {key.replace("_", ""): key for key in Ride.model_fields}
+_WITH_UNIT = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]])?\s*[:*]?", re.DOTALL)
+_ANY_UNIT = {"per", "a", "an", "in", "of", "and", "1", "0", "guest", "guests", "rider", "riders", "people"}
+_ANY_UNIT |= {"persons", "customers", "calls", "patients", "pax", "optional", "required", "assumed"}
+_SAME_AS = {
+    "hour": {"h", "hr", "hrs", "hours", "hourly", "pph"},
+    "minutes": {"min", "mins"},
+    "money": {"$", "€", "£", "¥", "usd", "eur", "gbp", "dollars", "euros"},
+    "share": {"fraction"},
+}
+
+
+def _split(header: str) -> tuple[str, str]:
+    """A header's key, and the unit in brackets after it."""
+    match = _WITH_UNIT.fullmatch(header[:200])
+    assert match  # every part of the pattern is optional
+    return as_key(match[1]), match[2] or ""
+
+
+def _known(word: str) -> str | None:
+    return _BY_LETTERS.get(word.replace("_", "").replace(".", ""))
+
+
+def _resembles(word: str) -> str | None:
+    if near := get_close_matches(word, Ride.model_fields, n=1, cutoff=0.8):
+        return near[0]
+    parts = set(word.split("_"))
+    reordered = (key for key in Ride.model_fields if parts == set(key.split("_")))
+    swapped = (key for key in Ride.model_fields if sorted(word) == sorted(key) and word[0] == key[0])
+    with_unit = (key for key in Ride.model_fields if key != "name" and re.match(f"{key}(_per_|_?/)", word))
+    return next(reordered, None) or next(swapped, None) or next(with_unit, None)
+
+
+def header_score(cells: list[str]) -> int:
+    words = {_split(cell)[0] for cell in cells[:1000] if cell}
+    keys = {_known(word) for word in words} - {None}
+    return len(keys) + ("name" not in keys and not words.isdisjoint(NAME_HEADERS))
+
+
+def unit_fits(key: str, unit: str) -> bool:
+    allowed = set(unit_of(Ride, key).split())
+    allowed |= _ANY_UNIT.union(*(same for word, same in _SAME_AS.items() if word in allowed))
+    return kind_of(Ride, key) == "text" or set(re.findall(r"\w+|[$€£¥%]", unit.casefold())) <= allowed
+
+
+def map_columns(table: Table, findings: Findings) -> dict[int, str]:
+    """The ride key of each column that has one."""
+    parsed = [_split(header) for header in table.header]
+    has_name = any(word == "name" for word, _ in parsed)
+    keys: dict[int, str] = {}
+    ignored = []
+    for column, (word, unit) in enumerate(parsed):
+        header, place = shown(table.header[column]), table.place(table.header_row, column)
+        key = "name" if word in NAME_HEADERS and not has_name else _known(word)
+        if key in keys.values():
+            findings.add(place, f"The column {header} repeats {key}; expected each key once.")
+        elif key:
+            keys[column] = key
+            if not unit_fits(key, unit):
+                findings.add(
+                    place,
+                    f"The column {header} names the unit {shown(unit)}, but {key} is read as "
+                    f"{unit_of(Ride, key)}. Convert the values if need be, and take the unit out of the header.",
+                )
+        elif word and (meant := _resembles(word)):
+            findings.add(
+                place,
+                f"The column {header} is not a ride key. Did you mean {meant!r}? "
+                "To have it ignored, give it a header that looks like no key.",
+            )
+        elif word:
+            ignored.append(header)
+    if ignored:
+        findings.notices.append(f"Ignored columns of the ride table that are no ride key: {', '.join(ignored[:20])}.")
+    return keys

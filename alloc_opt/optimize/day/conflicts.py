@@ -1,0 +1,121 @@
+"""Why a day has no plan, where that can be proven, and otherwise how near the search came."""
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.measures import LIMITS, MEASURES
+from alloc_opt.domain.rates import Totals
+from alloc_opt.domain.tolerances import TOLERANCE
+from alloc_opt.inputs.keys import Key
+from alloc_opt.optimize.clash import Clash, Remedy, rounded_outward
+from alloc_opt.optimize.day import starts
+from alloc_opt.queueing.day.park import DayPark
+from alloc_opt.queueing.day.smoothing import CLOSED_SHARE
+from alloc_opt.queueing.overshoot import OVERSHOOT
+
+
+def proven_clashes(day: DayPark) -> list[Clash]:
+    """Clashes that need no search. Finding none does not mean that a plan exists."""
+    return _crossed_bounds(day) or _seat_budgets(day) or _overflowing(day)
+
+
+def _crossed_bounds(day: DayPark) -> list[Clash]:
+    (low, high) = day.alpha_range
+    clashes = []
+    for index in np.flatnonzero(low > high):
+        keys = (Key("rides", day.names[index], "alpha_max"), Key("rides", day.names[index], "alpha_min"))
+        remedies = (
+            Remedy(keys[0], float(day.rides.alpha_max[index]), rounded_outward(low[index], up=True)),
+            Remedy(keys[1], float(day.rides.alpha_min[index]), rounded_outward(high[index], up=False)),
+            Remedy(Key("", "", "whole_seats"), True, False),
+        )
+        clashes.append(Clash(tuple(remedy.key for remedy in remedies), remedies))
+    return clashes
+
+
+def _seat_budgets(day: DayPark) -> list[Clash]:
+    """Passes and spend are least at the highest α with no extra capacity."""
+    high = day.alpha_range[1]
+    nothing = np.zeros(day.shape)
+    passes = day.constant((1 - high) * day.rides.capacity).alpha
+    uses = day.ride_use(Totals(day.rides.take(np.s_[:, None]), nothing, nothing, passes, nothing))[..., 0]
+    least = uses.sum(axis=1)
+    clashes = []
+    for index in np.flatnonzero(day.over_budget(least)):
+        budget = Key("budgets", day.budgets.names[index], "max")
+        bounds = (Key("rides", day.names[ride], "alpha_max") for ride in np.flatnonzero(uses[index]))
+        clashes.append(
+            Clash(
+                (budget, *bounds),
+                (Remedy(budget, float(day.budgets.caps[index]), rounded_outward(least[index], up=True)),),
+            )
+        )
+    return clashes
+
+
+def _overflowing(day: DayPark) -> list[Clash]:
+    """Rides whose guests cannot fit into the two lines that their limits and budgets allow.
+
+    Guests are conserved: all who arrive and are neither carried nor lost are waiting. So the limits are
+    broken if that exceeds their room even with all extra capacity and the most no-shows that they allow.
+    """
+    rides, hours = day.rides, day.clock.period_hours
+    capacity, (low, high) = rides.capacity + rides.extra_capacity_max, day.alpha_range
+
+    def budget_room(kind: str) -> Array:
+        covering = day.budgets.members & (np.array(day.budgets.kinds, str) == kind)[:, None]
+        return np.where(covering, day.budgets.caps[:, None], np.inf).min(axis=0, initial=np.inf)
+
+    with np.errstate(all="ignore"):
+        odds = 1 / (1 / np.minimum(rides.max_abandonment_probability, 1) - 1)
+        inline_hours = rides.max_inline_wait_minutes / 60
+        offline_hours = np.fmin(rides.max_offline_wait_minutes / 60, odds / rides.abandonment_rate)
+        inline = np.minimum(capacity * inline_hours * (high + CLOSED_SHARE), budget_room("inline_queue"))
+        offline = np.minimum(capacity * offline_hours * (1 - low + CLOSED_SHARE), budget_room("offline_queue"))
+        offline = np.fmin(offline, budget_room("abandonments") / rides.abandonment_rate)
+        inline, offline = np.where(high == 0, 0.0, inline), np.where(low == 1, 0.0, offline)
+        room = np.minimum(inline + offline, capacity * np.maximum(inline_hours, offline_hours) * (1 + 2 * CLOSED_SHARE))
+        lost = np.where(np.isfinite(room), rides.abandonment_rate * np.minimum(offline, room) * hours, 0.0)
+
+    # A stretch of time may see one more train than its length warrants, and 1 + scv fewer arrivals. The day
+    # model also counts a train as leaving `OVERSHOOT` deviations fewer behind than a smooth flow would.
+    deviation = np.sqrt(rides.seats * rides.arrival_scv * day.arrivals.max(axis=1) / rides.capacity)
+    slack = rides.seats + 2 + rides.arrival_scv + rides.service_scv + OVERSHOOT * deviation
+    waiting, overflow = rides.opening_queue, np.zeros(len(capacity), bool)
+    for arrivals in day.arrivals.T:
+        growth = (arrivals - capacity) * hours
+        overflow |= waiting + growth / 2 - lost - slack > room  # the period's mean, had all no-shows left at its start
+        waiting = np.maximum(waiting + growth - lost, 0)
+    if not overflow.any():
+        return []
+    queue_budgets = np.array([MEASURES[kind].left_to_chance for kind in day.budgets.kinds], bool) & day.budgets.members[
+        :, overflow
+    ].any(axis=1)
+    keys = [Key("budgets", day.budgets.names[index], "max") for index in np.flatnonzero(queue_budgets)]
+    for index in np.flatnonzero(overflow):
+        set_keys = [key for key in LIMITS if np.isfinite(rides.column(key)[index])]
+        set_keys += ["alpha_min"] * int(low[index] > 0) + ["alpha_max"] * int(high[index] < 1)
+        keys += [Key("rides", day.names[index], key) for key in set_keys]
+    return [Clash(tuple(keys), nearest_miss(day), together=True)]
+
+
+def nearest_miss(day: DayPark) -> tuple[Remedy, ...]:
+    """The changes that together would let a plan of constant α through. Smaller ones may exist."""
+    options = []
+    for plan in starts.fallback_plans(day):
+        means = day.path(plan).means
+        used = day.peak_use(means)
+        needs = [
+            (Key("budgets", day.budgets.names[index], "max"), day.budgets.caps[index], used[index])
+            for index in np.flatnonzero(day.over_budget(used))
+        ]
+        for key in LIMITS:
+            peaks, caps = means.limited(key).max(axis=1), day.rides.column(key)
+            needs += [
+                (Key("rides", day.names[index], key), caps[index], peaks[index])
+                for index in np.flatnonzero(peaks > caps * (1 + TOLERANCE))
+            ]
+        options.append(
+            tuple(Remedy(key, float(now), rounded_outward(1.001 * needed, up=True)) for key, now, needed in needs)
+        )
+    return min(options, key=lambda remedies: sum(1 - remedy.now / remedy.needed for remedy in remedies))

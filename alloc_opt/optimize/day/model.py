@@ -1,0 +1,55 @@
+"""A park's day as a Pyomo NLP."""
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
+
+from alloc_opt.domain import limits
+from alloc_opt.domain.plan import Plan
+from alloc_opt.errors import InputError
+from alloc_opt.optimize.day.equations import Equations
+from alloc_opt.optimize.model_parts import add_budgets, add_decisions, add_limits, add_measures
+from alloc_opt.queueing.day import closing
+from alloc_opt.queueing.day.park import DayPark
+
+
+def check_size(day: DayPark) -> None:
+    rides, steps = len(day.arrivals), sum(day.clock.steps)
+    if rides * steps > limits.DAY_STEPS:
+        raise InputError(
+            f"{rides:,} rides with {steps:,} time steps each are over the limit of {limits.DAY_STEPS:,} steps "
+            "for a day plan. Plan fewer rides at once, or use --steady."
+        )
+
+
+def day_model(day: DayPark, start: Plan, named_measures: bool = False) -> pyo.ConcreteModel:
+    """`alpha[ride, period]` and `extra_capacity[ride, period]`, with budgets and limits in every period."""
+    check_size(day)
+    periods = day.periods
+    with PauseGC():
+        model = pyo.ConcreteModel("day")
+        model.rides = pyo.Set(initialize=day.names)
+        model.periods = pyo.Set(initialize=periods)
+        model.steps = pyo.Set(initialize=range(sum(day.clock.steps)))
+        model.closing_steps = pyo.Set(initialize=range(closing.STEPS))
+        plan = add_decisions(model, day.box, start, model.rides, model.periods)
+        equations = Equations(model)
+        path = day.path(plan, equations)
+        equations.add_lists()
+
+        model.objective = pyo.Objective(expr=sum(path.cost))
+        add_budgets(model, day.budgets, path.means, model.periods)
+        add_limits(model, path.means, model.rides, model.periods)
+        if day.max_step < 1:
+            model.max_alpha_step = pyo.Constraint(model.rides, model.periods)
+            # A step of 0 is given a hair, since IPOPT refuses more equations than it has free variables.
+            for name, step in zip(day.names, np.maximum(day.step_limits, 1e-9).tolist(), strict=True):
+                for period in periods[1:]:
+                    move = model.alpha[name, period] - model.alpha[name, period - 1]
+                    model.max_alpha_step[name, period] = (-step, move, step)
+        if named_measures:
+            model.after_close_cost = pyo.Expression(
+                model.rides, initialize=dict(zip(day.names, path.after_close.cost, strict=True))
+            )
+            add_measures(model, path.means, model.rides, model.periods)
+    return model

@@ -1,0 +1,52 @@
+"""The day behind the `Optimiser` interface."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pyomo.environ import ConcreteModel
+
+from alloc_opt.domain.plan import Plan
+from alloc_opt.errors import SolverError, listed
+from alloc_opt.optimize.clash import Clash
+from alloc_opt.optimize.day.conflicts import nearest_miss, proven_clashes
+from alloc_opt.optimize.day.holds import day_holds
+from alloc_opt.optimize.day.model import day_model
+from alloc_opt.optimize.day.search import DaySearch
+from alloc_opt.optimize.interface import Holds
+from alloc_opt.optimize.solution import Solution
+from alloc_opt.queueing.day.park import DayPark
+from alloc_opt.runtime.progress import Progress, silent
+from alloc_opt.solvers.nlp import Nlp
+
+
+@dataclass(frozen=True)
+class DayOptimiser:
+    park: DayPark
+
+    def best(
+        self, deadline: float, starts: Sequence[Plan] = (), progress: Progress = silent, quick: bool = False
+    ) -> Solution | None:
+        if proven_clashes(self.park):
+            return None
+        solution = DaySearch(self.park, deadline, progress).run(starts, quick)
+        if solution is None:
+            raise SolverError(
+                "No day plan that keeps every budget and limit was found, and nothing proves that none exists. "
+                f"These changes together would give one: {listed(list(map(str, nearest_miss(self.park))), 8)}."
+            )
+        return solution
+
+    def clashes(self, deadline: float) -> list[Clash]:
+        return proven_clashes(self.park)
+
+    def least_use(self, budget: int, deadline: float) -> float | None:
+        return None
+
+    def holds(self, solution: Solution) -> Holds:
+        return day_holds(self.park, solution)
+
+    def model(self, start: Plan) -> ConcreteModel:
+        model = day_model(self.park, start, named_measures=True)
+        states = Nlp(model)
+        states.load(states.current())
+        return model

@@ -1,0 +1,131 @@
+"""The best plan found for a park's day: IPOPT from several starts. There is no bound."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.plan import Box, Plan
+from alloc_opt.optimize.day import starts
+from alloc_opt.optimize.day.model import day_model
+from alloc_opt.optimize.local_solver import LocalSolver
+from alloc_opt.optimize.solution import Solution
+from alloc_opt.queueing.day.park import DayPark
+from alloc_opt.runtime.progress import Progress, silent
+
+_REPRICINGS = 4
+_SCATTERED = 240  # random starts, times the rides and periods of each
+_WORTHWHILE = 2e-4  # of the cost; far below the model's own error
+
+
+class DaySearch:
+    def __init__(self, day: DayPark, deadline: float, progress: Progress = silent) -> None:
+        self.day, self._deadline, self._progress = day, deadline, progress
+        self._solver = LocalSolver(day, day_model(day, day.box.low), day.keeps, rugged=True)
+        self._found: list[Solution] = []
+        self._cut_short = False
+        self._tried: list[Plan] = []
+
+    @property
+    def _best(self) -> Solution | None:
+        return min(self._found, key=lambda solution: solution.cost, default=None)
+
+    def _try(self, start: Plan, barrier: float) -> None:
+        if self._found and time.monotonic() > self._deadline:
+            self._cut_short = True
+        elif not any(np.array_equal(start, earlier) for earlier in self._tried):
+            self._progress("Planning the day", len(self._tried), len(self._tried) + 2)
+            self._tried.append(start)
+            solution = self._solver.solve(start, self.day.box, barrier)
+            start_cost = self.day.path(start).cost.sum() if self.day.keeps(start) else math.inf
+            if start_cost < (solution.cost if solution else math.inf):  # IPOPT left the start's valley
+                self._found += filter(
+                    None, [self._solver.solve(start, self.day.box, 1e-8) or self._solver.solution_at(start)]
+                )
+            self._found += filter(None, [solution])
+
+    def _finished(self, plan: Plan) -> Solution | None:
+        """The plan's α on the rides with whole seats, and IPOPT's choice of the rest."""
+        day, held = self.day, self.day.lattice[:, None] > 0
+        low, high = (Plan(np.where(held, plan.alpha, side.alpha), side.extra) for side in day.box)
+        polished = self._solver.solve(plan, Box(low, high), 1e-6) if not np.array_equal(low, high) else None
+        return polished or self._solver.solution_at(plan)
+
+    def run(self, given: Sequence[Plan] = (), quick: bool = False) -> Solution | None:
+        """None if no plan was found.
+
+        `given` are further starts, such as today's plan. `quick` trusts them to be near the best.
+        """
+        day, high = self.day, self.day.box.high
+        unpriced = np.zeros((len(day.budgets.caps), len(day.periods)))
+        simple = starts.simple_paths(day)
+        guesses = [Plan(starts.allowed(day, plan.alpha), np.minimum(plan.extra, high.extra)) for plan in given]
+        for start in guesses if quick else ():
+            self._try(start, 1e-5)
+        if not self._found:
+            self._try(starts.best_paths(day, simple, high.extra, unpriced)[0], 1e-3)
+            self._try(day.box.middle, 3e-2)
+        for start in guesses:
+            best = self._best
+            if best is None or (day.keeps(start) and day.path(start).cost.sum() < best.cost):
+                self._try(start, 1e-3)
+        for start in starts.fallback_plans(day) if not self._found else ():
+            if not self._found:
+                self._try(start, 1e-2)
+        self._reprice(simple, [plan.alpha for plan in guesses])
+        if not quick:
+            self._scatter()
+
+        best = self._best
+        if best is None:
+            return None
+        best = replace(self._tidied(best), shadow_prices=self._solver.shadow_prices(best, day.box))
+        found = self._with_whole_seats(best, [plan.alpha for plan in guesses]) if day.whole_seats else best
+        return found and replace(found, iterations=self._solver.iterations, cut_short=self._cut_short)
+
+    def _with_whole_seats(self, fractional: Solution, guides: list[Array]) -> Solution | None:
+        from alloc_opt.optimize.day.seats import choose_day_seats
+
+        day = self.day
+        whole = choose_day_seats(day, fractional, guides, self._finished, self._deadline)
+        if whole is None:  # a constant α has whole seats as it stands, where no rounding of a finer plan fits
+            for plan in starts.fallback_plans(day):
+                whole = whole or self._finished(plan)
+        priced = {name: getattr(fractional, name) for name in ("prices", "limit_prices", "shadow_prices", "step_price")}
+        return whole and replace(whole, fractional=fractional, **priced)
+
+    def _reprice(self, simple: Array, given: list[Array]) -> None:
+        """At the best plan's prices, move each ride to the best valley known, and solve again."""
+        day = self.day
+        for _ in range(_REPRICINGS):
+            best = self._best
+            if best is None or self._cut_short:
+                return
+            known = np.array([solution.plan.alpha for solution in self._found] + given)
+            paths = [starts.nearby_paths(day, best.plan.alpha), known, np.repeat(simple, len(day.arrivals), axis=1)]
+            start, saving = starts.best_paths(day, np.concatenate(paths), best.plan.extra, best.prices)
+            if saving <= _WORTHWHILE * abs(best.cost):
+                return
+            self._try(start, 1e-4)
+            if self._best is best:
+                return
+
+    def _scatter(self) -> None:
+        """Prices cannot show rides how to take turns at a scarce budget. Seeded starts can, in a small park."""
+        best, (low, high), generator = self._best, self.day.box, np.random.default_rng(0)
+        for _ in range(min(_SCATTERED // low.alpha.size, 10) if best and best.prices.any() else 0):
+            alpha = starts.allowed(self.day, generator.uniform(low.alpha, high.alpha))
+            self._try(Plan(alpha, high.extra / 2), 1e-2)
+
+    def _tidied(self, solution: Solution) -> Solution:
+        """With α that lie within a thousandth of a bound put on it, if that costs next to nothing."""
+        (low, high), (alpha, extra) = self.day.box, solution.plan
+        raised = np.where(high.alpha - alpha < 1e-3, high.alpha, alpha)
+        for tidy in (np.where(alpha - low.alpha < 1e-3, low.alpha, raised), raised):
+            found = self._solver.solution_at(Plan(tidy, extra))
+            if found and found.cost <= solution.cost + _WORTHWHILE * abs(solution.cost):
+                return replace(solution, plan=found.plan, cost=found.cost)
+        return solution

@@ -1,0 +1,134 @@
+"""Whole seats for a day: HiGHS picks one whole-day path of seats for each ride.
+
+A period's seats change the queues of all later ones, so each path is evaluated in full. Rides add up
+exactly, which makes the choice among paths a linear problem. Its answer then suggests the next paths.
+"""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.plan import Plan
+from alloc_opt.domain.tolerances import SEAT_ROUNDING, TOLERANCE
+from alloc_opt.optimize.day import starts
+from alloc_opt.optimize.solution import Solution
+from alloc_opt.queueing.day.park import DayPark
+from alloc_opt.solvers.choice import choose
+
+_ROUNDS = 40
+_PATHS = 400  # in one choice, beyond a few for each ride
+_GAP = 2e-4  # of the cost
+
+
+def choose_day_seats(
+    day: DayPark,
+    fractional: Solution,
+    guides: Sequence[Array],
+    finish: Callable[[Plan], Solution | None],
+    deadline: float,
+) -> Solution | None:
+    """`guides` are further paths of α. `finish` settles the continuous variables and checks the plan."""
+    plan, best = fractional.plan, None
+    simple = np.repeat(starts.simple_paths(day), len(plan.alpha), axis=1)
+    paths = np.concatenate([_roundings(day, plan.alpha), np.reshape(guides, (-1, *plan.alpha.shape)), simple])
+    for _ in range(3):  # new extra capacity may allow other seats
+        plan = _descend(day, plan, paths, fractional.prices, deadline)
+        solution = finish(plan)
+        if solution is None or (best and solution.cost > best.cost - _GAP * abs(best.cost)):
+            return min(filter(None, (best, solution)), key=lambda found: found.cost, default=None)
+        if np.array_equal(solution.plan, plan):
+            return solution
+        best, plan, paths = solution, solution.plan, solution.plan.alpha[None]
+    return best
+
+
+def _whole(day: DayPark, paths: Array, others: Array) -> Array:
+    """The nearest allowed paths in whole seats. Rides with no seats keep their α in `others`."""
+    seats = day.lattice[:, None]
+
+    def nearest(alpha: Array) -> Array:
+        return np.round(alpha * seats) / np.maximum(seats, 1)
+
+    return np.where(seats > 0, nearest(starts.allowed(day, nearest(paths))), others)
+
+
+def _roundings(day: DayPark, alpha: Array) -> Array:
+    """Each way of rounding, also with a seat or two always left to the line that might be stranded."""
+    seats = np.maximum(day.lattice[:, None], 1)
+    counts = [np.floor(alpha * seats + shift) for shift in (0.5, 1 - SEAT_ROUNDING, 0.75, 0.25, SEAT_ROUNDING)]
+    partly = (alpha > 0) & (alpha < 1)
+    kept = [
+        np.where(partly, np.clip(count, spare, np.maximum(seats - spare, spare)), count)
+        for count in counts
+        for spare in (1, 2)
+    ]
+    return np.array(counts + kept) / seats
+
+
+def _moves(day: DayPark, alpha: Array) -> Array:
+    """A seat more or less in one period, or in all from or up to one."""
+    period = np.array(day.periods)
+    times = period[:: math.ceil(len(period) / 24)]
+    stretches = [
+        *(period == time for time in period),
+        *(period >= time for time in times),
+        *(period < time for time in times[2:]),
+    ]
+    seat = 1 / np.maximum(day.lattice[:, None], 1)
+    return np.array([alpha + sign * stretch * seat for stretch in stretches for sign in (1, -1)])
+
+
+def _descend(day: DayPark, plan: Plan, paths: Array, prices: Array, deadline: float) -> Plan:
+    cost = math.inf
+    for _ in range(_ROUNDS):
+        paths = _whole(day, np.concatenate([paths, _moves(day, paths[0])]), plan.alpha)
+        alpha, found = _choose(day, paths, plan.extra, prices)
+        stalled = found > cost - _GAP * abs(found) if math.isfinite(found) else np.array_equal(alpha, paths[0])
+        if found <= cost:
+            plan, cost = Plan(alpha, plan.extra), found
+        if stalled or (math.isfinite(cost) and time.monotonic() > deadline):
+            break
+        paths = alpha[None]
+    return plan
+
+
+def _choose(day: DayPark, paths: Array, extra: Array, prices: Array) -> tuple[Array, float]:
+    """The best path for each ride, and their cost. It is infinite if they only come nearest to what is allowed."""
+    rides = np.arange(paths.shape[1])
+    costs, excess, amounts = [], [], []
+    for state in starts.states(day, paths, extra):
+        costs.append(state.cost)
+        excess.append(starts.limit_excess(state))
+        amounts.append(day.ride_use(state.means))
+    cost, over, amount = np.concatenate(costs), np.concatenate(excess), np.concatenate(amounts, axis=1)
+    priced = cost + np.einsum("bp,bkrp->kr", prices, amount)
+    priced = np.where(over <= over.min(axis=0) + TOLERANCE / 2, priced, np.inf)
+
+    options = []
+    for ride in rides:
+        distinct = np.unique(paths[:, ride], axis=0, return_index=True)[1]
+        ranked = sorted(
+            distinct[np.isfinite(priced[distinct, ride])], key=lambda index: (index > 0, priced[index, ride])
+        )
+        # Beside the best at the prices, the path that takes least of each budget.
+        thrift = amount[:, ranked, ride].sum(axis=-1)
+        thrifty = [ranked[index] for index in thrift.argmin(axis=1)]
+        options += [(ride, index) for index in dict.fromkeys(ranked[: 8 + _PATHS // len(rides)] + thrifty)]
+    owner, path = np.array(options).T
+    use = amount[:, path, owner].transpose(0, 2, 1) / day.budget_sizes[:, None, None]
+    everything = np.arange(len(owner))
+    rows = [
+        (everything, row, most + TOLERANCE / 2)
+        for rows, most in zip(use, day.budgets.caps / day.budget_sizes, strict=True)
+        for row in rows
+    ]
+    gap = _GAP * float(np.abs(cost[0]).sum())
+    chosen = choose(owner, cost[path, owner], rows, math.inf, gap, nodes=50).chosen
+    allowed = chosen is not None and over.min(axis=0).max() <= TOLERANCE
+    if chosen is None:
+        chosen = choose(owner, cost[path, owner], rows, math.inf, gap, nodes=50, fine=1e6 * gap).chosen
+    taken = np.zeros(len(rides), np.int64) if chosen is None else path[chosen]
+    return paths[taken, rides], float(cost[taken, rides].sum()) if allowed else math.inf

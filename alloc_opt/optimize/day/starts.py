@@ -1,0 +1,97 @@
+"""Plans for IPOPT to start a day from. The day's cost has many valleys, mostly one for each switching time."""
+
+from collections.abc import Iterator
+from itertools import pairwise, product
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.measures import LIMITS
+from alloc_opt.domain.plan import Plan
+from alloc_opt.queueing.day.park import DayPark
+from alloc_opt.queueing.day.path import DayPath
+
+_LEVELS = (0.0, 0.25, 0.5, 0.75, 0.9, 1.0)
+_SWITCHES = 14  # times tried, at most
+_CELLS = 4_000_000  # plans times rides times periods, evaluated at once
+
+
+def _switch_times(day: DayPark) -> list[int]:
+    count = len(day.periods)
+    return sorted(set(np.linspace(1, count - 1, min(_SWITCHES, count - 1)).round().astype(int).tolist()))
+
+
+def allowed(day: DayPark, alphas: Array) -> Array:
+    """The nearest paths that keep α's bounds, and ramp where they would jump too far."""
+    low, high = day.box
+    paths, step = np.clip(alphas, low.alpha, high.alpha), day.step_limits
+    for period in day.periods[1:]:
+        before = paths[..., period - 1]
+        paths[..., period] = np.clip(paths[..., period], before - step, before + step)
+    return paths
+
+
+def simple_paths(day: DayPark) -> Array:
+    """Constant α, one switch, and standby only until the rush and again after it."""
+    period, times = np.array(day.periods), _switch_times(day)
+    shapes = [np.full(len(period), level) for level in np.linspace(0, 1, 21)]
+    shapes += [np.where(period < time, a, b) for time in times for a, b in product(_LEVELS, repeat=2) if a != b]
+    shapes += [
+        np.where((first <= period) & (period < last), 0.0, 1.0) for first in times for last in times if first < last
+    ]
+    return np.array(shapes)[:, None, :]
+
+
+def nearby_paths(day: DayPark, alpha: Array) -> Array:
+    """The plan moved by a period, or with one stretch, its start or its end given wholly to one line."""
+    period, times = np.array(day.periods), [0, *_switch_times(day), len(day.periods)]
+    stretches = [(first <= period) & (period < last) for first, last in pairwise(times)]
+    stretches += [period < time for time in times[2:]] + [period >= time for time in times[1:-2]]
+    moved = [alpha[:, np.clip(period + shift, 0, period[-1])] for shift in (-1, 1)]
+    return np.array([alpha, *moved, *(np.where(stretch, level, alpha) for stretch in stretches for level in (0, 1))])
+
+
+def states(day: DayPark, alphas: Array, extra: Array) -> Iterator[DayPath]:
+    """Many paths, made allowed, a batch at a time."""
+    for part in filter(len, np.array_split(alphas, 1 + len(alphas) * day.arrivals.size // _CELLS)):
+        yield day.path(Plan(allowed(day, part), extra))
+
+
+@np.errstate(all="ignore")
+def limit_excess(state: DayPath) -> Array:
+    """By what share each ride passes its limits, summed over the day."""
+    means = state.means
+    shares = (means.limited(key) / np.maximum(means.rides.column(key), 1e-9) - 1 for key in LIMITS)
+    return np.sum([np.maximum(share, 0).sum(axis=-1) for share in shares], axis=0)
+
+
+def best_paths(day: DayPark, alphas: Array, extra: Array, prices: Array) -> tuple[Plan, float]:
+    """Each ride's cheapest path at the budgets' prices, and what that saves over the first path.
+
+    A path that breaks a limit is chosen only for want of a better one.
+    """
+    costs, excesses = [], []
+    for state in states(day, alphas, extra):
+        costs.append(state.cost + np.einsum("bp,bkrp->kr", prices, day.ride_use(state.means)))
+        excesses.append(limit_excess(state))
+    cost, excess = np.concatenate(costs), np.concatenate(excesses)
+    scores = cost + 3 * np.abs(cost).max(axis=0) * np.where(excess > 1e-6, excess, 0)
+    chosen, rides = scores.argmin(axis=0), np.arange(len(day.arrivals))
+    paths = np.broadcast_to(alphas, (len(alphas), *day.arrivals.shape))[chosen, rides]
+    return Plan(allowed(day, paths), extra), float((scores[0] - scores[chosen, rides]).sum())
+
+
+def _gentlest_constant(day: DayPark, extra: Array) -> Plan:
+    """For each ride, the constant α that passes its limits least; the highest, of equals."""
+    levels = np.array([day.on_lattice(np.full(day.arrivals.shape, level)) for level in np.linspace(1, 0, 41)])
+    paths = allowed(day, levels)
+    chosen = limit_excess(day.path(Plan(paths, extra))).argmin(axis=0)
+    return Plan(paths[chosen, np.arange(len(chosen))], extra)
+
+
+def fallback_plans(day: DayPark) -> Iterator[Plan]:
+    """Constant plans to fall back on: the gentlest with all extra capacity and with none, and the highest α."""
+    low, high = day.box
+    yield _gentlest_constant(day, high.extra)
+    yield _gentlest_constant(day, low.extra)
+    yield Plan(high.alpha, low.extra)

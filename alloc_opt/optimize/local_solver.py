@@ -1,0 +1,149 @@
+"""IPOPT on a park's Pyomo model, from any starting plan."""
+
+from collections.abc import Callable
+from itertools import product
+from typing import Any
+
+import numpy as np
+from pyomo.environ import ConcreteModel
+
+from alloc_opt.domain.arrays import Array, Indices, Mask
+from alloc_opt.domain.measures import LIMITS
+from alloc_opt.domain.park import Park
+from alloc_opt.domain.plan import Box, Plan
+from alloc_opt.domain.tolerances import BINDING, TOLERANCE
+from alloc_opt.optimize.solution import Solution
+from alloc_opt.solvers.ipopt import RUGGED, Outcome, near
+from alloc_opt.solvers.nlp import Nlp
+
+_AT_BOUND, _NEAR_BOUND = 1e-7, 1e-4  # of a variable's range
+
+
+def _lookup(component: Any, *axes: Any) -> list[Any]:
+    indices = axes[0] if len(axes) == 1 else product(*axes)
+    return [component[index] if index in component else None for index in indices]  # noqa: SIM401 (no dict)
+
+
+def _gather(values: Array, positions: Indices) -> Array:
+    return np.append(values, 0.0)[positions]  # position -1 reads the appended 0
+
+
+def _snapped(x: Array, least: Array, most: Array, share: float) -> Array:
+    reach = share * (most - least)
+    return np.where(x - least <= reach, least, np.where(most - x <= reach, most, x))
+
+
+class LocalSolver:
+    """`rugged` suits a model with many valleys, of which no optimum is claimed. Any valid point is then of use."""
+
+    def __init__(
+        self, park: Park, model: ConcreteModel, valid: Callable[[Plan], bool], rugged: bool = False, **options: float
+    ) -> None:
+        self._valid, self._rugged = valid, rugged
+        self._options: dict[str, Any] = (RUGGED if rugged else {}) | options
+        nlp = self._nlp = Nlp(model)
+        axes, shape = [range(length) for length in park.shape[1:]], (-1, *park.shape[1:])
+        self._columns = np.array(
+            [
+                nlp.columns(_lookup(part, park.names, *axes)).reshape(shape)
+                for part in (model.alpha, model.extra_capacity)
+            ]
+        )
+        self._budget_rows = nlp.rows(_lookup(model.budget, park.budgets.names, *axes)).reshape(shape)
+        self._limit_rows = {
+            key: nlp.rows(_lookup(model.component(key), park.names, *axes)).reshape(shape) for key in LIMITS
+        }
+        steps = model.component("max_alpha_step")
+        self._step_rows = nlp.rows([] if steps is None else list(steps.values()))
+        sizes = np.append(np.abs(nlp.row_high), 0.0)
+        sizes[self._budget_rows.T] = park.budget_sizes
+        self._row_sizes = sizes[:-1]
+        self.iterations = 0
+        self.message = ""
+
+    def _flat(self, plan: Plan) -> Array:
+        x = np.zeros(len(self._nlp.variables) + 1)
+        x[self._columns] = plan
+        return x[:-1]
+
+    def _plan(self, x: Array, start: Plan) -> Plan:
+        return Plan(*np.where(self._columns >= 0, _gather(x, self._columns), start))
+
+    def _run(self, x: Array, low: Array, high: Array, barrier: float, row_high: Array | None = None) -> Outcome:
+        # A cap of 0 leaves no interior for an interior-point method; a hair more does.
+        caps = self._nlp.row_high if row_high is None else row_high
+        caps = np.where(caps == 0, TOLERANCE / 100 * self._row_sizes, caps)
+        outcome = self._nlp.solve(x, low, high, caps, **near(barrier), **self._options)
+        self.iterations += outcome.iterations
+        self.message = outcome.message
+        return outcome
+
+    def solve(self, start: Plan, box: Box, barrier: float) -> Solution | None:
+        """A local optimum that has been checked against the NumPy formulas, or None."""
+        least, most = map(self._flat, box)
+        outcome = self._run(self._flat(start), least, most, barrier)
+        if not outcome.converged and not self._rugged:
+            # A cap that can only just be met leaves no interior either.
+            outcome = self._run(
+                self._flat(start), least, most, barrier, self._nlp.row_high + TOLERANCE / 2 * self._row_sizes
+            )
+            if not outcome.converged:
+                return None
+        close, far = (_snapped(outcome.x, least, most, reach) for reach in (_AT_BOUND, _NEAR_BOUND))
+        # Where the cost is level at a bound, IPOPT stops well short of it.
+        level = not np.array_equal(far, close) and self._nlp.values(far)[0] <= self._nlp.values(close)[0]
+        for x in (far, close, outcome.x) if level else (close, outcome.x):
+            if solution := self.solution_at(self._plan(x, start), outcome):
+                return solution
+        self.message = "its answer breaks a budget or a limit."
+        return None
+
+    def solution_at(self, plan: Plan, outcome: Outcome | None = None) -> Solution | None:
+        """The plan with IPOPT's prices, or with none. None if it breaks a budget or a limit."""
+        if not self._valid(plan):
+            return None
+        x = self._flat(plan)
+        values = self._nlp.values(x)
+        multipliers, slopes = (outcome.multipliers, outcome.slopes) if outcome else (0 * values[1:], 0 * x)
+        prices = np.where(self._binding(values), np.maximum(multipliers, 0), 0.0)
+        return Solution(
+            plan,
+            float(values[0]),
+            _gather(prices, self._budget_rows),
+            {key: _gather(prices, rows) for key, rows in self._limit_rows.items()},
+            Plan(*_gather(slopes, self._columns)),
+            step_price=float(np.abs(multipliers[self._step_rows]).sum()),
+        )
+
+    def _binding(self, values: Array) -> Mask:
+        return values[1:] >= self._nlp.row_high - BINDING * self._row_sizes
+
+    def shadow_prices(self, solution: Solution, box: Box) -> Array:
+        """What one more unit of each budget saves.
+
+        Where budgets bind in step with each other or with bounds, many prices balance the optimum, and
+        IPOPT's is any one of them. Raising a budget by a hair leaves it only the right one.
+        """
+        nlp, x, least, most = self._nlp, self._flat(solution.plan), self._flat(box.low), self._flat(box.high)
+        prices = np.array([np.sum(each) for each in solution.prices])
+        if not prices.any() or (not self._rugged and self._prices_are_unique(solution, x, (least < x) & (x < most))):
+            return prices
+        for budget in np.flatnonzero(prices):
+            rows = np.atleast_1d(self._budget_rows[budget])
+            raised = nlp.row_high.copy()
+            raised[rows] += 2e-5 * self._row_sizes[rows]
+            outcome = self._run(x, least, most, 1e-7, raised)
+            if outcome.converged:
+                spare = raised[rows] - nlp.values(outcome.x)[rows + 1] > 2e-6 * self._row_sizes[rows]
+                prices[budget] = np.maximum(outcome.multipliers[rows], 0.0)[~spare].sum()
+        return prices
+
+    def _prices_are_unique(self, solution: Solution, x: Array, free: Mask) -> bool:
+        """Whether the priced budgets pull in independent directions on the variables that can move."""
+        rows, columns, entries = self._nlp.jacobian(x)
+        limits = np.concatenate([self._limit_rows[key][solution.limit_prices[key] > 0] for key in LIMITS])
+        free[columns[np.isin(rows - 1, limits)]] = False
+        priced = self._budget_rows[solution.prices > 0]
+        gradients = np.array([np.bincount(columns, entries * (rows - 1 == row), len(x))[free] for row in priced])
+        lengths = np.linalg.norm(gradients, axis=-1, keepdims=True)
+        return bool(lengths.all()) and np.linalg.matrix_rank(gradients / lengths, 1e-7) == len(priced)

@@ -1,0 +1,1 @@
+"""The proven optimum of a park in steady state."""

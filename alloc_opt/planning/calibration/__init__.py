@@ -1,0 +1,1 @@
+"""Fitting a day to a wait log."""

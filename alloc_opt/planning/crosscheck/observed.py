@@ -1,0 +1,77 @@
+"""A simulation's tallies as result fields."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from alloc_opt.domain.measures import REPORTED, Intervals
+from alloc_opt.domain.record import number
+from alloc_opt.queueing.quotes import refined_wait
+from alloc_opt.results.plan import QuoteError, Rival, Simulated, Spread
+from alloc_opt.simulate.estimates import ratio_of
+from alloc_opt.simulate.experiment import TARGET, Observed
+from alloc_opt.simulate.kernels import state as at
+from alloc_opt.simulate.kernels import waits
+from alloc_opt.simulate.tallies import TALLIES, Sample
+
+_LINES = {"inline": at.INLINE, "offline": at.OFFLINE}
+
+
+def _intervals(sample: Sample) -> Intervals:
+    fields: dict[str, float | None] = {"arrivals": sample.tally[..., at.JOINED].sum()}
+    for name, measure in REPORTED.items():
+        mean, halfwidth = TALLIES[name](sample)
+        fields[name] = number(mean)
+        if measure.halfwidth:
+            fields[measure.halfwidth] = number(halfwidth)
+    return Intervals.model_validate(fields)
+
+
+def simulated_period(seen: Observed, period: int) -> Intervals:
+    return _intervals(seen.period(period))
+
+
+def simulated_ride(seen: Observed, rivals: Sequence[Rival]) -> Simulated:
+    """With no verdict yet."""
+    sample, spread = seen.whole(), dict[str, float | None]()
+    for name, line in _LINES.items():
+        spread[f"{name}_queue_second_moment"] = sample.while_open[:, line, at.SQUARE_AREA].mean() / sample.open_hours
+        counts = seen.bins[line, :, waits.RIDER_WAITS] + seen.bins[line, :, waits.QUITTER_WAITS]
+        for label, share in (("median", 0.5), ("p90", 0.9)):
+            hours = waits.quantile(counts, seen.request.run.periods[0].capacity, share)
+            spread[f"{name}_wait_{label}_minutes"] = None if hours is None else 60 * hours
+    offline, cost = sample.tally[:, at.OFFLINE], seen.cost
+    return Simulated(
+        **dict(_intervals(sample)),
+        **dict(Spread.model_validate(spread)),
+        offline_wait_served_minutes=number(ratio_of(60 * offline[:, at.RIDER_HOURS], offline[:, at.RIDERS]).mean),
+        quote_errors=tuple(_quote_errors(seen)),
+        rivals=tuple(rivals),
+        precise=cost.halfwidth <= TARGET * abs(cost.mean),
+        warmed_up=seen.warmed_up,
+    )
+
+
+def _quote_errors(seen: Observed) -> list[QuoteError]:
+    """Guests are binned by their quote, within which the refined quote is lower by nearly one amount."""
+    run, errors = seen.request.run, []
+    quotes: list[tuple[Literal["inline", "offline", "offline_refined"], int]] = [
+        ("inline", at.INLINE),
+        ("offline", at.OFFLINE),
+        ("offline_refined", at.OFFLINE),
+    ]
+    for name, line in quotes:
+        used = np.flatnonzero(seen.bins[line, :, waits.QUOTED])
+        if not len(used):
+            continue
+        count, miss, square = seen.bins[line, used][:, [waits.QUOTED, waits.MISS, waits.SQUARE_MISS]].T
+        shift = np.zeros(len(used))
+        if name == "offline_refined":
+            edges = waits.edges(run.periods[0].capacity)
+            plain = (edges[used] + edges[used + 1]) / 2
+            shift = refined_wait(plain, run.system.abandonment_rate) - plain
+        mean = (miss + count * shift).sum() / count.sum()
+        mean_square = (square + 2 * shift * miss + count * shift**2).sum() / count.sum()
+        errors.append(QuoteError(quote=name, mean_minutes=60 * mean, rms_minutes=60 * max(mean_square, 0) ** 0.5))
+    return errors

@@ -1,0 +1,99 @@
+"""Simulate a plan, beside its neighbours and the plans that it would replace."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from alloc_opt.domain.prediction import Prediction
+from alloc_opt.planning.arguments import Effort
+from alloc_opt.planning.crosscheck.contenders import Contender, same_rides
+from alloc_opt.planning.crosscheck.observed import simulated_period, simulated_ride
+from alloc_opt.planning.crosscheck.verdict import judged
+from alloc_opt.planning.horizons.base import Horizon
+from alloc_opt.results.findings import Finding
+from alloc_opt.results.plan import RideResult, Rival, RivalName, SimulatedPark
+from alloc_opt.simulate.experiment import Costs, Request
+from alloc_opt.simulate.rounds import simulate
+
+_MOST_FOLLOWED = 100_000  # guests in line; past this, waits come from Little's law
+
+
+class Checked(NamedTuple):
+    rides: list[RideResult]  # with their simulated figures
+    verdicts: dict[int, list[Finding]]
+    park: SimulatedPark | None  # if every ride has them
+
+
+def cross_check(
+    horizon: Horizon,
+    prediction: Prediction,
+    rides: list[RideResult],
+    others: Mapping[RivalName, Prediction],
+    effort: Effort,
+) -> Checked:
+    contenders = horizon.contenders(prediction, others)
+    requests = {index: _request(horizon, prediction, contenders.values(), index) for index in range(len(rides))}
+    requests = {index: request for index, request in requests.items() if request.run.is_feasible}
+    observations = simulate(list(requests.values()), effort.seed, effort.arrivals, effort.jobs, effort.progress)
+    checked, verdicts = list(rides), {}
+    for index, seen in zip(requests, observations, strict=True):
+        names = [name for name, each in contenders.items() if each.runs[index]]
+        rivals = [
+            Rival(
+                plan=name,
+                alpha=float(np.mean(contenders[name].prediction.plan.alpha[index])),
+                cost=seen.cost.mean + difference.mean,
+                cost_difference=difference.mean,
+                cost_difference_halfwidth=difference.halfwidth,
+                allowed=bool(contenders[name].allowed[index]),
+            )
+            for name, difference in ((names[place], found) for place, found in seen.differences.items())
+        ]
+        ride, simulated = rides[index], simulated_ride(seen, rivals)
+        verdict, verdicts[index] = judged(horizon.scenario.rides[index], ride, simulated, horizon.judged_measures)
+        periods = ride.periods and tuple(
+            period.model_copy(update={"simulated": simulated_period(seen, number)})
+            for number, period in enumerate(ride.periods)
+        )
+        simulated = simulated.model_copy(update={"verdict": verdict})
+        checked[index] = ride.model_copy(update={"simulated": simulated, "periods": periods})
+    return Checked(checked, verdicts, _park_total(prediction, checked, {name: contenders[name] for name in others}))
+
+
+def _request(horizon: Horizon, prediction: Prediction, contenders: Iterable[Contender], index: int) -> Request:
+    ride, rates = horizon.scenario.rides[index], prediction.rates
+    return Request(
+        horizon.run(prediction, index),
+        Costs(ride.abandonment_cost, ride.inline_holding_cost, ride.offline_holding_cost),
+        tuple(horizon.run(each.prediction, index) for each in contenders if each.runs[index]),
+        bool(np.max(rates.inline_queue[index] + rates.offline_queue[index]) < _MOST_FOLLOWED),
+    )
+
+
+def _park_total(
+    prediction: Prediction, rides: list[RideResult], others: Mapping[RivalName, Contender]
+) -> SimulatedPark | None:
+    """Rides are simulated independently, so their half-widths add in squares."""
+    simulated = [ride.simulated for ride in rides if ride.simulated]
+    if len(simulated) < len(rides) or not all(each.warmed_up for each in simulated):
+        return None
+    cost, rivals = sum(each.cost for each in simulated), []
+    for name, other in others.items():
+        parts = [rival for each in simulated for rival in each.rivals if rival.plan == name]
+        if len(parts) == other.runs.sum() and (other.runs | same_rides(prediction, other.prediction)).all():
+            difference = sum(part.cost_difference for part in parts)
+            rivals.append(
+                Rival(
+                    plan=name,
+                    alpha=None,
+                    cost=cost + difference,
+                    cost_difference=difference,
+                    cost_difference_halfwidth=math.hypot(*(part.cost_difference_halfwidth for part in parts)),
+                    allowed=not other.prediction.breaches(),
+                )
+            )
+    return SimulatedPark(
+        cost=cost, cost_halfwidth=math.hypot(*(each.cost_halfwidth for each in simulated)), rivals=tuple(rivals)
+    )

@@ -1,0 +1,99 @@
+"""How far ahead a scenario looks. All that differs between the steady state and the day is behind this interface."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, ClassVar, Literal
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.park import Park
+from alloc_opt.domain.plan import Plan
+from alloc_opt.domain.prediction import Prediction
+from alloc_opt.domain.schema import Scenario
+from alloc_opt.errors import InputError
+from alloc_opt.optimize.solution import Solution
+from alloc_opt.results.findings import Code, Finding
+from alloc_opt.results.plan import ClosedFormCheck, RideResult, RivalName
+
+if TYPE_CHECKING:
+    from alloc_opt.optimize.interface import Optimiser
+    from alloc_opt.planning.crosscheck.contenders import Contender
+    from alloc_opt.simulate.replica import Run
+
+
+class Horizon(ABC):
+    cost_per: ClassVar[Literal["hour", "day"]]
+    default_seconds: ClassVar[float]  # for the search
+    judged_measures: ClassVar[tuple[str, ...]]  # that the verdict compares, beside the cost and the guests waiting
+    unused_keys: ClassVar[tuple[str, ...]]  # of a ride
+
+    def __init__(self, scenario: Scenario, park: Park) -> None:
+        self.scenario, self.park = scenario, park
+
+    def deadline(self, time_limit: float | None) -> float:
+        if time_limit is not None and not time_limit >= 0:
+            raise InputError(f"time_limit is {time_limit}; expected seconds, at least 0.")
+        return time.monotonic() + (self.default_seconds if time_limit is None else time_limit)
+
+    @cached_property
+    def today(self) -> Plan:
+        """Today's split. Its α is NaN where a ride has none."""
+        return self.park.constant(np.array([ride.current_alpha for ride in self.scenario.rides], float))
+
+    def starts(self, rivals: Mapping[RivalName, Plan]) -> list[Plan]:
+        return [plan for plan in (*rivals.values(), self.today) if np.isfinite(plan.alpha).all()]
+
+    @property
+    @abstractmethod
+    def optimiser(self) -> "Optimiser":
+        """Using it loads the solvers."""
+
+    @abstractmethod
+    def rivals(self, deadline: float) -> dict[RivalName, Plan]:
+        """The plans, other than today's, that an optimised one is compared with."""
+
+    @abstractmethod
+    def rides(self, prediction: Prediction) -> list[RideResult]:
+        """Each ride's predicted figures."""
+
+    @abstractmethod
+    def solver_checks(self, prediction: Prediction) -> list[ClosedFormCheck | None]:
+        """For each ride of an optimised plan."""
+
+    @abstractmethod
+    def search_findings(self, solution: Solution, out_of_time: bool, rivals: bool) -> Iterator[Finding]:
+        """What falls short of the search's promise. `rivals` is False if one that was wanted is missing."""
+
+    @abstractmethod
+    def unheld(self, alpha: Array) -> Code:
+        """Why a ride uses both lines as it does, when no constraint holds it."""
+
+    @abstractmethod
+    def cautions(self, prediction: Prediction, rides: Sequence[RideResult]) -> Iterator[Finding]:
+        """The warnings that only this horizon has."""
+
+    @abstractmethod
+    def real_queues(self, prediction: Prediction, rides: Sequence[RideResult]) -> tuple[Array, Array]:
+        """The fullest prediction of both lines, in the plan's shape."""
+
+    @abstractmethod
+    def run(self, prediction: Prediction, ride: int) -> "Run":
+        """What to simulate."""
+
+    @abstractmethod
+    def contenders(
+        self, prediction: Prediction, rivals: Mapping[RivalName, Prediction]
+    ) -> dict[RivalName, "Contender"]:
+        """The plans to simulate beside it."""
+
+    @property
+    @abstractmethod
+    def solve_effort(self) -> int:
+        """What one solve costs, counted in rides in steady state."""
+
+    @abstractmethod
+    def demand_scale(self, plan: Plan) -> Array:
+        """The change in demand, as a share of it, over which each ride's queue changes its character."""

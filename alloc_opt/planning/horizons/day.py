@@ -1,0 +1,106 @@
+"""A scenario with a day: a plan for each period."""
+
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.plan import Plan
+from alloc_opt.domain.prediction import Prediction
+from alloc_opt.domain.schema import Day, Scenario
+from alloc_opt.errors import InputError, SolverError
+from alloc_opt.inputs.keys import rebuilt
+from alloc_opt.optimize.solution import Solution
+from alloc_opt.planning.horizons.base import Horizon
+from alloc_opt.planning.horizons.day_rides import day_rides
+from alloc_opt.planning.horizons.steady import SteadyHorizon
+from alloc_opt.queueing.day.park import DayPark
+from alloc_opt.results.findings import Code, Finding, about
+from alloc_opt.results.plan import ClosedFormCheck, RideResult, RivalName
+
+if TYPE_CHECKING:
+    from alloc_opt.optimize.interface import Optimiser
+    from alloc_opt.planning.crosscheck.contenders import Contender
+    from alloc_opt.simulate.replica import Run
+
+_RIVAL_SECONDS = 5.0
+_FEW_GUESTS = 5  # on a ride with no trains, as a trainload is on others
+
+
+class DayHorizon(Horizon):
+    cost_per = "day"
+    default_seconds = 300.0
+    judged_measures = ()
+    unused_keys = ()
+    park: DayPark
+
+    def __init__(self, scenario: Scenario, day: Day) -> None:
+        super().__init__(scenario, DayPark.of(scenario, day))
+        self.day = day
+
+    @property
+    def optimiser(self) -> "Optimiser":
+        from alloc_opt.optimize.day.optimiser import DayOptimiser
+
+        return DayOptimiser(self.park)
+
+    def rivals(self, deadline: float) -> dict[RivalName, Plan]:
+        """The plan of --steady, held all day, if there is one."""
+        try:
+            steady = SteadyHorizon(rebuilt(self.scenario, {"day": None}))
+            solution = steady.optimiser.best(min(time.monotonic() + _RIVAL_SECONDS, deadline))
+        except (InputError, SolverError):
+            return {}
+        return {"steady": self.park.constant(*solution.plan)} if solution else {}
+
+    def rides(self, prediction: Prediction) -> list[RideResult]:
+        return day_rides(self.day, self.park, prediction)
+
+    def solver_checks(self, prediction: Prediction) -> list[ClosedFormCheck | None]:
+        return [None] * len(self.park.names)
+
+    def search_findings(self, solution: Solution, out_of_time: bool, rivals: bool) -> Iterator[Finding]:
+        if solution.cut_short:
+            yield Finding.of(Code.OUT_OF_TIME, solution.gap)
+        if not rivals:
+            yield Finding(Code.NO_STEADY_RIVAL)
+
+    def unheld(self, alpha: Array) -> Code:
+        return Code.CHEAPEST_PATH
+
+    def cautions(self, prediction: Prediction, rides: Sequence[RideResult]) -> Iterator[Finding]:
+        names, given, rates, alpha = (
+            np.array(self.park.names, object),
+            self.park.rides,
+            prediction.rates,
+            prediction.plan.alpha,
+        )
+        yield from about(Code.SERVICE_SCV_IGNORED_IN_DAY, names[given.seats * given.service_scv > 0])
+        few = np.where(given.seats > 0, given.seats, _FEW_GUESTS)[:, None]
+        yield from about(Code.STANDBY_STRANDED, names[((alpha == 0) & (rates.inline_queue > few)).any(axis=1)])
+        yield from about(Code.VIRTUAL_STRANDED, names[((alpha == 1) & (rates.offline_queue > few)).any(axis=1)])
+
+    def real_queues(self, prediction: Prediction, rides: Sequence[RideResult]) -> tuple[Array, Array]:
+        return prediction.rates.inline_queue, prediction.rates.offline_queue
+
+    def run(self, prediction: Prediction, ride: int) -> "Run":
+        from alloc_opt.simulate.replica import Run
+
+        park, (alpha, extra) = self.park, prediction.plan
+        return Run.of(self.scenario.rides[ride], park.arrivals[ride], alpha[ride], extra[ride], park.clock.period_hours)
+
+    def contenders(
+        self, prediction: Prediction, rivals: Mapping[RivalName, Prediction]
+    ) -> dict[RivalName, "Contender"]:
+        from alloc_opt.planning.crosscheck.contenders import as_a_whole
+
+        return {name: as_a_whole(other) for name, other in rivals.items()}
+
+    @property
+    def solve_effort(self) -> int:
+        return len(self.park.names) * max(len(self.park.periods), 8) * 5
+
+    def demand_scale(self, plan: Plan) -> Array:
+        return np.full(len(self.park.names), 0.05)

@@ -1,0 +1,100 @@
+"""A scenario with no day: the paper's steady state."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.plan import Plan
+from alloc_opt.domain.prediction import Prediction
+from alloc_opt.domain.schema import Scenario
+from alloc_opt.optimize.solution import Solution
+from alloc_opt.planning.horizons.base import Horizon
+from alloc_opt.planning.horizons.steady_rides import closed_form_checks, steady_rides
+from alloc_opt.queueing.steady.park import OVERLOADED_ALPHA_MAX, SteadyPark
+from alloc_opt.queueing.steady.state import SteadyState
+from alloc_opt.results.findings import Code, Finding, Subject, about
+from alloc_opt.results.plan import ClosedFormCheck, RideResult, RivalName
+
+if TYPE_CHECKING:
+    from alloc_opt.optimize.interface import Optimiser
+    from alloc_opt.planning.crosscheck.contenders import Contender
+    from alloc_opt.simulate.replica import Run
+
+OPEN_HOURS = 12  # of a park whose scenario has no day
+_WARM_UP = 5  # settling times: under 1% of the empty start is then left, and it goes on fading
+
+
+class SteadyHorizon(Horizon):
+    cost_per = "hour"
+    default_seconds = 60.0
+    judged_measures = ("inline_wait_minutes", "offline_wait_minutes")
+    unused_keys = ("demand", "opening_queue")
+    park: SteadyPark
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario, SteadyPark.of(scenario))
+
+    @property
+    def optimiser(self) -> "Optimiser":
+        from alloc_opt.optimize.steady.optimiser import SteadyOptimiser
+
+        return SteadyOptimiser(self.park)
+
+    def rivals(self, deadline: float) -> dict[RivalName, Plan]:
+        return {}
+
+    def rides(self, prediction: Prediction) -> list[RideResult]:
+        return steady_rides(self.scenario, self.park, prediction)
+
+    def solver_checks(self, prediction: Prediction) -> list[ClosedFormCheck | None]:
+        return closed_form_checks(prediction)
+
+    def search_findings(self, solution: Solution, out_of_time: bool, rivals: bool) -> Iterator[Finding]:
+        if solution.bound_is_false:
+            yield Finding.of(Code.FALSE_BOUND, solution.lower_bound or 0.0)
+        elif not solution.optimal:
+            yield Finding.of(Code.OUT_OF_TIME if out_of_time else Code.GAP_LEFT, solution.gap)
+
+    def unheld(self, alpha: Array) -> Code:
+        return Code.FALLS_TOWARDS_ONE if alpha == OVERLOADED_ALPHA_MAX else Code.RISES_EITHER_WAY
+
+    def cautions(self, prediction: Prediction, rides: Sequence[RideResult]) -> Iterator[Finding]:
+        pairs = list(zip(self.scenario.rides, rides, strict=True))
+        resting = (ride.name for given, ride in pairs if ride.alpha == OVERLOADED_ALPHA_MAX and given.alpha_max == 1)
+        yield from about(Code.RESTS_SHORT_OF_ONE, resting)
+        settling = (Subject(ride.name, ride.settling_hours or 0, OPEN_HOURS) for ride in rides)
+        yield from about(Code.SLOW_TO_SETTLE, (each for each in settling if each.value > OPEN_HOURS * (1 - 1e-5)))
+        varying = (given.name for given, _ in pairs if given.seats and given.service_scv)
+        yield from about(Code.SERVICE_SCV_IGNORED_ON_TRAINS, varying)
+        for key in self.unused_keys:
+            yield from about(Code.DAY_KEYS_IGNORED, (given.name for given, _ in pairs if getattr(given, key)), key)
+
+    def real_queues(self, prediction: Prediction, rides: Sequence[RideResult]) -> tuple[Array, Array]:
+        inline, offline = np.array([(ride.fullest.inline_queue, ride.fullest.offline_queue) for ride in rides]).T
+        return inline, offline
+
+    def run(self, prediction: Prediction, ride: int) -> "Run":
+        from alloc_opt.simulate.replica import Run
+
+        given, (alpha, extra) = self.scenario.rides[ride], prediction.plan
+        settling = SteadyState(self.park.rides.take(ride), alpha[ride], extra[ride]).settling_hours
+        hours = _WARM_UP * float(settling + (given.seats or 1) / given.capacity)
+        return Run.of(given, given.arrival_rate, alpha[ride], extra[ride], warm_up_hours=hours)
+
+    def contenders(
+        self, prediction: Prediction, rivals: Mapping[RivalName, Prediction]
+    ) -> dict[RivalName, "Contender"]:
+        from alloc_opt.planning.crosscheck.contenders import neighbours, ride_by_ride
+
+        plans = neighbours(self.park, prediction.plan) | dict(rivals)
+        return {name: ride_by_ride(prediction, other) for name, other in plans.items()}
+
+    @property
+    def solve_effort(self) -> int:
+        return (4 + len(self.park.names)) * (3 if self.scenario.whole_seats else 1)
+
+    def demand_scale(self, plan: Plan) -> Array:
+        state = self.park.state(plan)
+        return (np.abs(state.drift) + np.sqrt(state.variance * state.kappa)) / self.park.rides.arrival_rate

@@ -1,0 +1,71 @@
+"""A park through a day. A plan has a row for each ride and a column for each period."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.park import Budgets, Outlook, Park, has_whole_seats, in_whole_seats
+from alloc_opt.domain.plan import Box, Plan
+from alloc_opt.domain.rides import Rides
+from alloc_opt.domain.schema import Day, Scenario
+from alloc_opt.domain.tolerances import TOLERANCE
+from alloc_opt.queueing.day.algebra import NUMBERS, Algebra
+from alloc_opt.queueing.day.clock import Clock
+from alloc_opt.queueing.day.inputs import Decision
+from alloc_opt.queueing.day.path import DayPath, day_path
+
+
+@dataclass(frozen=True)
+class DayPark(Park):
+    clock: Clock
+    demand: Array  # ride by period, as multiples of each ride's arrival rate
+    max_step: float  # infinite if α may jump
+
+    @classmethod
+    def of(cls, scenario: Scenario, day: Day) -> "DayPark":
+        return cls(
+            tuple(ride.name for ride in scenario.rides),
+            Rides.of(scenario.rides),
+            Budgets.of(scenario),
+            has_whole_seats(scenario),
+            Clock.of(day.period_minutes, len(day.demand)),
+            np.array([ride.demand or day.demand for ride in scenario.rides]),
+            math.inf if day.max_alpha_step is None else day.max_alpha_step,
+        )
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.demand.shape
+
+    @property
+    def periods(self) -> range:
+        return range(self.demand.shape[1])
+
+    @cached_property
+    def arrivals(self) -> Array:
+        """Per hour."""
+        return self.demand * self.per_ride(self.rides.arrival_rate)
+
+    @cached_property
+    def box(self) -> Box:
+        low, high = self.alpha_range
+        return Box(self.constant(low), self.constant(high, self.rides.extra_capacity_max))
+
+    @property
+    def step_limits(self) -> Array:
+        """How far each ride's α may move between periods, in whole seats where it must be."""
+        return in_whole_seats(np.full(len(self.names), min(self.max_step, 1.0)), self.lattice, np.floor)
+
+    def path(self, plan: Plan, algebra: Algebra = NUMBERS) -> DayPath:
+        alpha, extra = np.broadcast_arrays(*plan)
+        return day_path(self.rides, self.clock, self.arrivals, Decision(alpha, extra, alpha), algebra)
+
+    def outlook(self, plan: Plan) -> Outlook:
+        path = self.path(plan)
+        return Outlook(path.means, path.cost)
+
+    def moves_too_far(self, plan: Plan) -> bool:
+        return bool((np.abs(np.diff(plan.alpha)) > self.max_step + TOLERANCE).any())

@@ -1,0 +1,114 @@
+"""The self-contained web pages."""
+
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from alloc_opt.domain.measures import BUDGET_UNITS
+from alloc_opt.domain.schema import NUMERIC_RIDE_KEYS, Ride, Scenario, unit_of
+from alloc_opt.errors import exact, listed
+from alloc_opt.report import text, words
+from alloc_opt.report.html import charts, plan_charts
+from alloc_opt.results.plan import CHARTED_RIDES, Result
+from alloc_opt.results.sensitivity import Sensitivity
+
+LISTED_RIDES = 50  # in each table; the plan's table folds the others away
+FOLDED_RIDES = 2000
+SWEEP_ROWS = 500
+_BARS = 12
+
+
+@cache
+def environment() -> Environment:
+    found = Environment(
+        loader=PackageLoader("alloc_opt.report.html"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=lambda value: (
+            text.printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+        ),
+    )
+    helpers = (words.amount, words.percent, exact, words.key_in_words, listed, words.counted)
+    for helper in (
+        *helpers,
+        text.minutes,
+        text.line_wait,
+        text.interval,
+        text.seat_rule,
+        text.per,
+        text.saving,
+        text.standing,
+    ):
+        found.filters[helper.__name__] = helper
+    found.globals["budget_units"] = BUDGET_UNITS
+    return found
+
+
+def _inputs(scenario: Scenario, shown: list[Ride]) -> dict[str, Any]:
+    """The keys that all rides share, and those that differ."""
+    values = {key: {getattr(ride, key) for ride in scenario.rides} for key in NUMERIC_RIDE_KEYS}
+    return {
+        "scenario": scenario,
+        "input_rides": shown,
+        "shared_keys": [key for key, found in values.items() if len(found) == 1 and found != {None}],
+        "own_keys": [key for key, found in values.items() if len(found) > 1],
+        "units": {key: unit_of(Ride, key) for key in NUMERIC_RIDE_KEYS},
+    }
+
+
+def plan_page(result: Result) -> str:
+    scenario = result.provenance.scenario
+    pairs = list(zip(scenario.rides, result.rides, strict=False))
+    dearest = sorted(range(len(pairs)), key=lambda index: -abs(pairs[index][1].cost))
+    shown = [pairs[index] for index in (dearest[:LISTED_RIDES] if len(pairs) > LISTED_RIDES else sorted(dearest))]
+    draw = plan_charts.day_chart if scenario.day else plan_charts.cost_chart
+    drawn = [pairs[index] for index in sorted(dearest[:CHARTED_RIDES]) if scenario.day or pairs[index][1].cost_curve]
+    with charts.styled():
+        figures = [(ride, draw(given, ride)) for given, ride in drawn]
+    template = "infeasible.html" if result.status == "infeasible" else "day.html" if scenario.day else "steady.html"
+    return (
+        environment()
+        .get_template(template)
+        .render(
+            result=result,
+            listed=shown,
+            others=[pairs[index] for index in dearest[LISTED_RIDES:FOLDED_RIDES]],
+            figures=figures,
+            **_inputs(scenario, [given for given, _ in shown] or list(scenario.rides[:LISTED_RIDES])),
+        )
+    )
+
+
+def sensitivity_page(result: Sensitivity) -> str:
+    from alloc_opt.report.html import sensitivity_charts as draw
+
+    moving = [each for each in result.elasticities if each.moves_cost]
+    sharp = [each for each in moving if each.key.rpartition(".")[2].startswith(("arrival_rate", "capacity", "demand"))]
+    sharp_keys = {each.key for each in sharp}
+    groups = {"Demand and capacity": sharp, "Everything else": [each for each in moving if each.key not in sharp_keys]}
+    sweep_chart = {1: draw.sweep_curves, 2: draw.sweep_maps}.get(len(result.axes))
+    with charts.styled():
+        figures = {
+            "tornadoes": [(title, draw.tornado(group[:_BARS])) for title, group in groups.items() if group],
+            "frontiers": [(each, draw.frontier_chart(each, result.cost or 0.0)) for each in result.frontier],
+            "sweep_chart": sweep_chart and sweep_chart(result),
+            "sobol_chart": draw.sobol_chart(result.sobol)
+            if result.sobol and result.sobol.indices[0].total is not None
+            else None,
+        }
+    scenario = result.provenance.scenario
+    return (
+        environment()
+        .get_template("sensitivity.html")
+        .render(
+            result=result,
+            ranked=[each for group in groups.values() for each in group[:_BARS]],
+            from_zero=[each for each in result.elasticities if each.value == 0 and each.up and each.slope][:_BARS],
+            sweep_rows=SWEEP_ROWS,
+            listed_rides=LISTED_RIDES,
+            **figures,
+            **_inputs(scenario, list(scenario.rides[:LISTED_RIDES])),
+        )
+    )

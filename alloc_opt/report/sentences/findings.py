@@ -1,0 +1,110 @@
+"""The words for each coded finding."""
+
+from alloc_opt.queueing.steady.park import OVERLOADED_ALPHA_MAX
+from alloc_opt.report.sentences.phrases import FindingPhrases
+from alloc_opt.results.findings import Code, Finding
+
+_REPORT_IT = "Please report it."
+_UNPROVEN = "so this is the best plan found, not a proven optimum."
+_STRANDED = "with guests still in it, who then ride only on spare seats."
+
+# The fields are the attributes of `FindingPhrases`.
+SENTENCES = {
+    Code.PLAN_BREAKS: "This plan breaks {f.breaches}.",
+    Code.TODAY_BREAKS: "Today's plan breaks {f.breaches}, so the comparison with it is not like for like.",
+    Code.NO_CURRENT_ALPHA: "{f.names}: no current_alpha, so the park has no cost for today.",
+    Code.TODAY_NOT_STEADY: "{f.names}: no steady state at current_alpha, or none given, so the park has no cost for "
+    "today.",
+    Code.SAME_SEATS_AS_TODAY: "{f.names}: each train has the same seats in each line as today. Only the posted waits, "
+    "and "
+    "so the guests' choice of a line, would change. Set whole_seats: true to plan the seats themselves.",
+    Code.NO_STEADY_RIVAL: "The scenario has no steady-state plan to compare the day plan with.",
+    Code.FALSE_BOUND: "The lower bound, {f.amount}, is above the plan's cost. That is a fault in alloc-opt, so nothing "
+    f"is proven about this plan. {_REPORT_IT}",
+    Code.OUT_OF_TIME: f"The time limit ended the search, {_UNPROVEN}{{f.gap}}",
+    Code.GAP_LEFT: f"The search could not close its gap, {_UNPROVEN}{{f.gap}}",
+    Code.CLOSED_FORM_DISAGREES: f"{{f.names}}: IPOPT and the closed form disagree. Do not rely on this plan. "
+    f"{_REPORT_IT}",
+    Code.RESTS_SHORT_OF_ONE: f"{{f.names}}: α rests at {OVERLOADED_ALPHA_MAX}, where the search stops because α = 1 "
+    f"has no "
+    "steady state. The queues there mean little; set alpha_max or a wait limit.",
+    Code.SLOW_TO_SETTLE: "{f.hours}: the queue takes longer to settle than a park is open ({f.against} h), so a real "
+    "day "
+    "sees shorter lines than the steady state. Add a day block to plan the day.",
+    Code.FAR_FROM_WHOLE_SEATS: "{f.names}: α is far from a whole number of seats, so on real trains the standby line "
+    "gets "
+    "fewer seats, and waits longer, than the plan counts on. Set whole_seats: true.",
+    Code.NO_STANDBY_SEAT: "{f.names}: α is less than one seat, so on real trains the standby line is open but has no "
+    "seat. "
+    "Its guests may wait for hours, whatever the limit on their wait. Set whole_seats: true, or an alpha_min of one "
+    "seat.",
+    Code.SEAT_BUDGET_ON_TRAINS: "Real trains break the budget {f.names}: {f.amount} against {f.against}. Each train "
+    "rounds "
+    "its standby seats down, and so offers more passes. Set whole_seats: true.",
+    Code.GUEST_BUDGET_ON_TRAINS: "Real trains break the budget {f.names}: {f.amount} against {f.against}. The model "
+    "leaves "
+    "out guests who wait for the next train. Set it lower for a margin.",
+    Code.LIMIT_ON_TRAINS: "{f.excesses}: {f.key} is exceeded on real trains. Plan whole seats, or set it lower for a "
+    "margin.",
+    Code.STANDBY_STRANDED: f"{{f.names}}: the standby line is closed {_STRANDED} Set alpha_min or "
+    f"max_inline_wait_minutes.",
+    Code.VIRTUAL_STRANDED: f"{{f.names}}: the virtual queue is closed {_STRANDED} Set alpha_max or "
+    f"max_offline_wait_minutes.",
+    Code.SERVICE_SCV_IGNORED_IN_DAY: "{f.names}: trains leave on time in a day plan, so service_scv is ignored.",
+    Code.SERVICE_SCV_IGNORED_ON_TRAINS: "{f.names}: trains leave on time in the simulation and in the figures on real "
+    "trains, so those ignore service_scv.",
+    Code.DAY_KEYS_IGNORED: "{f.names}: {f.key} counts only in a day plan, and was ignored.",
+    Code.WHOLE_SEATS_WITHOUT_SEATS: "{f.names}: with no seats given, whole_seats does not apply.",
+    Code.NOT_SIMULATED: "{f.names}: not simulated: there are next to no guests, or far too many.",
+    Code.SIMULATION_DIFFERS: "{f.names}: prediction and simulation differ; the cross-check says why.",
+    Code.NOT_WARMED_UP: "{f.names}: the simulation could not reach a steady state within its effort.",
+    Code.IMPRECISE_BY_DEFAULT: "{f.names}: the simulated cost did not reach ±2% within the default effort (at worst "
+    "±{f.percent}). Raise --arrivals to narrow it.",
+    Code.IMPRECISE_AS_ASKED: "{f.names}: the simulated cost did not reach ±2% within the arrivals asked for (at worst "
+    "±{f.percent}). Raise --arrivals to narrow it.",
+    Code.LIMIT_IN_SIMULATION: "{f.least_excesses}: {f.key} is exceeded in simulation. Set it lower for a margin.",
+    Code.BUDGET_IN_SIMULATION: "The budget {f.names} is exceeded in simulation: at least {f.amount} against "
+    "{f.against}.",
+    Code.TOO_SLOW_TO_SIMULATE: "The ride settles too slowly to simulate its steady state, so the simulated queues are "
+    "too "
+    "short.",
+    Code.TOO_WIDE_TO_TELL: "The simulated interval is too wide to tell. Raise --arrivals.",
+    Code.FIGURES_DIFFER: "They differ on {f.differences}.",
+    Code.CAUSE_NO_SEAT: "The standby line is open but has no seat of its own, so it moves only when the virtual queue "
+    "is "
+    "short.",
+    Code.CAUSE_SMALL_TRAIN: "On so small a train, one seat more or less for a line upsets the balance between them.",
+    Code.CAUSE_FEW_GUESTS: "With {f.amount} waiting, there are too few guests for the approximation.",
+    Code.CAUSE_SHORT_LINE: "With {f.amount} in its shorter line, there are too few guests for the approximation.",
+    Code.CAUSE_MANY_GIVE_UP: "Over 10% of the virtual queue give up ({f.percent}), so those behind them wait less "
+    "than the "
+    "formula says.",
+    Code.CAUSE_UNKNOWN: "None of the usual causes applies; trust the simulation.",
+    Code.CAUSE_CHANCE: "None of the usual causes applies; so short a run may miss by chance. Raise --arrivals.",
+    Code.CHEAPER_NEIGHBOUR: "{f.neighbour}",
+    Code.NO_CHEAPER_NEIGHBOUR: "No neighbouring share ({f.percents}) is measurably cheaper.",
+    Code.HELD: "Held by {f.holds}.",
+    Code.LEFT_FREE: "Left free it would take {f.percent} standby and cost {f.second_amount} an hour less.",
+    Code.STANDBY_ONLY: "Standby only is cheapest.",
+    Code.VIRTUAL_ONLY: "Virtual only is cheapest.",
+    Code.CHEAPEST_PATH: "Nothing holds it: this is the cheapest path found.",
+    Code.FALLS_TOWARDS_ONE: "The cost falls all the way towards standby only, which has no steady state; the search "
+    "stops "
+    "here.",
+    Code.RISES_EITHER_WAY: "Nothing holds it: either way, the cost rises.",
+    Code.BUDGET_PRICED: "{f.unit_saves}.",
+    Code.BUDGET_PRICED_IN_STEPS: "{f.unit_saves}, on average: whole seats take it up in steps.",
+    Code.BUDGET_SPARE: "Not used up: {f.units_left}. A little more would save nothing.",
+    Code.BUDGET_JUST_ENOUGH: "Used up, but a little more would save nothing.",
+    Code.WAIT_UNEXPLAINED: "No demand explains the wait at {f.times}: it changes faster than this capacity, α and "
+    "no-show "
+    "rate allow. The sign may be padded, or the ride may run differently then.",
+    Code.HOURS_UNREAD: "There is no reading at {f.times}, so demand there only joins up the hours around it.",
+    Code.WAIT_TOO_SHORT: "The wait at {f.times} is too short to pin demand down; it may be far lower than fitted.",
+    Code.FITTED_ON_WHOLE_SEATS: "A train's whole seats give the standby line {f.percent} of them, and not "
+    "{f.second_percent}. The fit allows for that, as the simulation does.",
+}
+
+
+def sentence(finding: Finding, cost_per: str = "day") -> str:
+    return SENTENCES[finding.code].format(f=FindingPhrases(finding, cost_per))

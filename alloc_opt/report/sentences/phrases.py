@@ -1,0 +1,131 @@
+"""A finding's data as the phrases that its sentence needs."""
+
+import math
+from collections.abc import Callable
+
+from alloc_opt.domain.measures import BUDGET_UNITS, LIMITS, MEASURES
+from alloc_opt.domain.prediction import Breach
+from alloc_opt.errors import listed
+from alloc_opt.report.words import amount, percent
+from alloc_opt.results.findings import Finding, Subject
+
+
+def breach_in_words(breach: Breach) -> str:
+    names, figures = (
+        listed(breach.names, 3),
+        f"({amount(breach.value)} against {limit(breach.limit)})" if breach.value > 0 else "",
+    )
+    return {
+        "budget": f"the budget {names} {figures}",
+        "limit": f"{names}'s {breach.key} {figures}",
+        "bounds": f"{names}'s bounds on alpha or extra capacity",
+        "whole_seats": f"whole seats on {names}",
+        "max_alpha_step": "max_alpha_step",
+        "steady_state": f"{names}'s steady state",
+    }[breach.kind].strip()
+
+
+def limit(value: float) -> str:
+    return f"{value:,.12g}"
+
+
+def _hold_in_words(key: str) -> str:
+    if key in LIMITS:
+        return MEASURES[LIMITS[key]].limit_name or key
+    section, _, name = key.partition(".")
+    return f"the budget {name}" if section == "budgets" else "whole seats" if key == "whole_seats" else key
+
+
+class FindingPhrases:
+    def __init__(self, finding: Finding, cost_per: str) -> None:
+        self._finding, self._subjects, self._day = finding, finding.subjects, cost_per == "day"
+        self.key = finding.key
+
+    def _each(self, phrase: Callable[[Subject], str], most: int = 5) -> str:
+        return listed([phrase(subject) for subject in self._subjects], most)
+
+    @property
+    def names(self) -> str:
+        return self._each(lambda each: each.name)
+
+    @property
+    def times(self) -> str:
+        return self._each(lambda each: each.name, 8)
+
+    @property
+    def breaches(self) -> str:
+        return listed([breach_in_words(breach) for breach in self._finding.breaches])
+
+    @property
+    def amount(self) -> str:
+        return amount(self._subjects[0].value)
+
+    @property
+    def second_amount(self) -> str:
+        return amount(self._subjects[0].against)
+
+    @property
+    def against(self) -> str:
+        return limit(self._subjects[0].against)
+
+    @property
+    def percent(self) -> str:
+        """The largest."""
+        return percent(max(each.value for each in self._subjects))
+
+    @property
+    def second_percent(self) -> str:
+        return percent(self._subjects[0].against)
+
+    @property
+    def percents(self) -> str:
+        return self._each(lambda each: percent(each.value))
+
+    @property
+    def hours(self) -> str:
+        return self._each(lambda each: f"{each.name} ({amount(each.value)} h)")
+
+    @property
+    def excesses(self) -> str:
+        return self._each(lambda each: f"{each.name} ({amount(each.value)} against {limit(each.against)})")
+
+    @property
+    def least_excesses(self) -> str:
+        return self._each(lambda each: f"{each.name} (at least {amount(each.value)} against {limit(each.against)})")
+
+    @property
+    def differences(self) -> str:
+        def phrase(each: Subject) -> str:
+            label = MEASURES[each.name].label if each.name in MEASURES else "guests waiting"
+            return f"the {label} ({amount(each.value)} simulated, {amount(each.against)} predicted)"
+
+        return self._each(phrase)
+
+    @property
+    def gap(self) -> str:
+        gap = self._subjects[0].value
+        return f" It may be up to {percent(gap)} dearer than the best." if 0 < gap < math.inf else ""
+
+    @property
+    def neighbour(self) -> str:
+        """The subjects are the share with the plan's cost, and the saving with its half-width."""
+        (_, alpha, cost), (_, saving, halfwidth) = self._subjects
+        share = f" ({percent(saving / abs(cost))})" if cost else ""
+        ending = "." if self.key == "allowed" else ", but breaks a budget, limit or bound."
+        return (
+            f"A standby share of {percent(alpha)} is cheaper in simulation, "
+            f"by {amount(saving)} ± {amount(halfwidth)} an hour{share}{ending}"
+        )
+
+    @property
+    def holds(self) -> str:
+        return self._each(lambda each: _hold_in_words(each.name))
+
+    @property
+    def unit_saves(self) -> str:
+        when, per = (" all day", "a day") if self._day else ("", "an hour")
+        return f"One more {BUDGET_UNITS[self.key][0]}{when} would save {self.amount} {per}"
+
+    @property
+    def units_left(self) -> str:
+        return f"{self.amount} {BUDGET_UNITS[self.key][1]} are left{' at the peak' * self._day}"

@@ -1,0 +1,1 @@
+"""Frozen results, the coded findings that go with them, and reading them back."""

@@ -1,0 +1,102 @@
+"""What a use case has to say beside its figures, as data. `report/sentences/` has the words for each code."""
+
+import math
+from collections.abc import Iterable, Iterator
+from enum import Enum, auto
+from typing import NamedTuple
+
+from alloc_opt.domain.prediction import Breach
+
+
+class Code(Enum):
+    # The plan and its rivals
+    PLAN_BREAKS = auto()
+    TODAY_BREAKS = auto()
+    NO_CURRENT_ALPHA = auto()
+    TODAY_NOT_STEADY = auto()
+    SAME_SEATS_AS_TODAY = auto()
+    NO_STEADY_RIVAL = auto()
+    # The search
+    FALSE_BOUND = auto()
+    OUT_OF_TIME = auto()
+    GAP_LEFT = auto()
+    CLOSED_FORM_DISAGREES = auto()
+    RESTS_SHORT_OF_ONE = auto()
+    # Where the model and a real ride part
+    SLOW_TO_SETTLE = auto()
+    FAR_FROM_WHOLE_SEATS = auto()
+    NO_STANDBY_SEAT = auto()
+    SEAT_BUDGET_ON_TRAINS = auto()
+    GUEST_BUDGET_ON_TRAINS = auto()
+    LIMIT_ON_TRAINS = auto()
+    STANDBY_STRANDED = auto()
+    VIRTUAL_STRANDED = auto()
+    # Keys that had no effect
+    SERVICE_SCV_IGNORED_IN_DAY = auto()
+    SERVICE_SCV_IGNORED_ON_TRAINS = auto()
+    DAY_KEYS_IGNORED = auto()
+    WHOLE_SEATS_WITHOUT_SEATS = auto()
+    # The simulation as a whole
+    NOT_SIMULATED = auto()
+    SIMULATION_DIFFERS = auto()
+    NOT_WARMED_UP = auto()
+    IMPRECISE_BY_DEFAULT = auto()
+    IMPRECISE_AS_ASKED = auto()
+    LIMIT_IN_SIMULATION = auto()
+    BUDGET_IN_SIMULATION = auto()
+    # One ride's verdict
+    TOO_SLOW_TO_SIMULATE = auto()
+    TOO_WIDE_TO_TELL = auto()
+    FIGURES_DIFFER = auto()
+    CAUSE_NO_SEAT = auto()
+    CAUSE_SMALL_TRAIN = auto()
+    CAUSE_FEW_GUESTS = auto()
+    CAUSE_SHORT_LINE = auto()
+    CAUSE_MANY_GIVE_UP = auto()
+    CAUSE_UNKNOWN = auto()
+    CAUSE_CHANCE = auto()
+    CHEAPER_NEIGHBOUR = auto()
+    NO_CHEAPER_NEIGHBOUR = auto()
+    # Why a ride's α is what it is
+    HELD = auto()
+    LEFT_FREE = auto()
+    STANDBY_ONLY = auto()
+    VIRTUAL_ONLY = auto()
+    CHEAPEST_PATH = auto()
+    FALLS_TOWARDS_ONE = auto()
+    RISES_EITHER_WAY = auto()
+    # What a budget is worth
+    BUDGET_PRICED = auto()
+    BUDGET_PRICED_IN_STEPS = auto()
+    BUDGET_SPARE = auto()
+    BUDGET_JUST_ENOUGH = auto()
+    # A fit to a wait log
+    WAIT_UNEXPLAINED = auto()
+    HOURS_UNREAD = auto()
+    WAIT_TOO_SHORT = auto()
+    FITTED_ON_WHOLE_SEATS = auto()
+
+
+class Subject(NamedTuple):
+    """A ride, a budget, a measure or a time, with a figure and what that is held against."""
+
+    name: str = ""
+    value: float = math.nan
+    against: float = math.nan
+
+
+class Finding(NamedTuple):
+    code: Code
+    subjects: tuple[Subject, ...] = ()
+    key: str = ""  # the ride key or measure that it concerns
+    breaches: tuple[Breach, ...] = ()
+
+    @classmethod
+    def of(cls, code: Code, value: float, against: float = math.nan, name: str = "", key: str = "") -> "Finding":
+        return cls(code, (Subject(name, value, against),), key)
+
+
+def about(code: Code, subjects: Iterable[str | Subject], key: str = "") -> Iterator[Finding]:
+    """One finding for all the subjects, or none if there are none."""
+    if found := tuple(Subject(each) if isinstance(each, str) else each for each in subjects):
+        yield Finding(code, found, key)

@@ -1,0 +1,212 @@
+"""What `solve` and `evaluate` return. docs/results.md explains each field."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Literal
+
+from alloc_opt.domain.measures import Intervals, Measures
+from alloc_opt.domain.record import Record
+from alloc_opt.results.frames import Row, frame
+from alloc_opt.results.provenance import Provenance
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CHARTED_RIDES = 24  # in a large park, the dearest
+
+RivalName = Literal["lower", "higher", "current", "steady"]
+Verdict = Literal["agrees", "differs", "inconclusive"]
+
+
+class Spread(Record):
+    """How queues and waits vary about their means."""
+
+    inline_queue_second_moment: float | None = None
+    offline_queue_second_moment: float | None = None
+    inline_wait_median_minutes: float | None = None
+    inline_wait_p90_minutes: float | None = None
+    offline_wait_median_minutes: float | None = None
+    offline_wait_p90_minutes: float | None = None
+
+
+class QuoteError(Record):
+    """The quoted wait less the real one, over the guests who rode."""
+
+    quote: Literal["inline", "offline", "offline_refined"]
+    mean_minutes: float
+    rms_minutes: float
+
+
+class Rival(Record):
+    """Another plan, simulated on the same random numbers."""
+
+    plan: RivalName
+    alpha: float | None  # None for a whole park
+    cost: float
+    cost_difference: float  # negative where the rival is cheaper
+    cost_difference_halfwidth: float
+    allowed: bool  # keeps every bound, limit and budget
+
+
+class Simulated(Spread, Intervals):
+    offline_wait_served_minutes: float | None
+    quote_errors: tuple[QuoteError, ...]
+    rivals: tuple[Rival, ...]
+    precise: bool  # the cost's half-width is at most 2%
+    warmed_up: bool
+    verdict: Verdict = "inconclusive"
+    explanation: str = ""
+
+
+class PeriodResult(Measures):
+    start: str
+    alpha: float
+    inline_seats: int | None
+    extra_capacity: float
+    arrival_rate: float
+    passes: float
+    simulated: Intervals | None = None
+
+
+class ClosedFormCheck(Record):
+    solver_alpha: float  # IPOPT's on the ride with no bounds, limits or budgets
+    agrees: bool
+    constraint_cost: float  # of the planned α over the closed form's
+
+
+class CostCurve(Record):
+    alpha: tuple[float, ...]
+    cost: tuple[float, ...]
+
+
+class _Decision(Record):
+    name: str
+    alpha: float
+    inline_seats: int | None
+    extra_capacity: float
+
+
+class RideResult(Spread, Measures, _Decision):
+    current_cost: float | None = None
+    held_by: tuple[str, ...] = ()
+    reason: str = ""
+    settling_hours: float | None = None
+    after_close_cost: float | None = None
+    closed_form_alpha: float | None = None
+    closed_form_check: ClosedFormCheck | None = None
+    cost_curve: CostCurve | None = None
+    on_trains: Measures | None = None
+    simulated: Simulated | None = None
+    periods: tuple[PeriodResult, ...] | None = None
+
+    @property
+    def fullest(self) -> Measures:
+        """The prediction to hold against a real ride."""
+        return self.on_trains or self
+
+    @property
+    def stretches(self) -> "Sequence[RideResult | PeriodResult]":
+        """The times for which the plan holds still: a day's periods, or the steady state itself."""
+        return self.periods or (self,)
+
+
+class BudgetResult(Record):
+    name: str
+    of: str
+    max: float
+    used: float | None  # in a day plan, in the period that uses most
+    shadow_price: float | None
+    explanation: str = ""
+    used_by_period: tuple[float, ...] | None = None
+
+
+class Relaxation(Record):
+    key: str
+    now: bool | float
+    needed: bool | float
+
+
+class Conflict(Record):
+    budgets: tuple[str, ...]
+    rides: tuple[str, ...]
+    keys: tuple[str, ...]
+    relaxations: tuple[Relaxation, ...]
+    message: str
+
+
+class Solver(Record):
+    name: str
+    version: str
+    iterations: int
+    nodes: int
+
+
+class SimulatedPark(Record):
+    cost: float
+    cost_halfwidth: float
+    rivals: tuple[Rival, ...]
+
+
+class Result(Record):
+    """A plan with its checks, or the conflicts that leave none."""
+
+    format: Literal[1] = 1
+    name: str
+    status: Literal["optimal", "feasible", "infeasible", "evaluated"]
+    cost: float | None = None
+    cost_per: Literal["hour", "day"]
+    cost_on_trains: float | None = None
+    current_cost: float | None = None
+    current_breaks: tuple[str, ...] = ()
+    whole_seats_cost: float | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+    solver: Solver | None = None
+    simulated: SimulatedPark | None = None
+    rides: tuple[RideResult, ...] = ()
+    budgets: tuple[BudgetResult, ...] = ()
+    conflicts: tuple[Conflict, ...] = ()
+    warnings: tuple[str, ...] = ()
+    provenance: Provenance
+
+    def rides_frame(self) -> "pd.DataFrame":
+        """The rows of rides.csv as a pandas frame."""
+        return frame(ride_rows(self))
+
+    def budgets_frame(self) -> "pd.DataFrame":
+        """The rows of budgets.csv as a pandas frame."""
+        return frame(budget_rows(self))
+
+    def periods_frame(self) -> "pd.DataFrame":
+        """The rows of periods.csv as a pandas frame; empty in steady state."""
+        return frame(period_rows(self))
+
+
+_NESTED = {"on_trains", "simulated", "periods", "cost_curve", "closed_form_check", "held_by", "quote_errors", "rivals"}
+
+
+def _flat(record: RideResult | PeriodResult, simulated: type[Record]) -> Row:
+    """A record's plain fields, then its simulated ones, which are blank without a simulation."""
+    row = {key: value for key, value in record.__dict__.items() if key not in _NESTED}
+    found = record.simulated.__dict__ if record.simulated else {}
+    return row | {f"simulated_{key}": found.get(key) for key in simulated.model_fields if key not in _NESTED}
+
+
+def ride_rows(result: Result) -> list[Row]:
+    return [
+        _flat(ride, Simulated)
+        | {f"on_trains_{key}": getattr(ride.on_trains, key, None) for key in Measures.model_fields}
+        for ride in result.rides
+    ]
+
+
+def budget_rows(result: Result) -> list[Row]:
+    return [budget.model_dump(exclude={"used_by_period"}) for budget in result.budgets]
+
+
+def period_rows(result: Result) -> list[Row]:
+    first = ("start", "alpha", "inline_seats", "passes", "extra_capacity", "arrival_rate")
+    return [
+        {"ride": ride.name} | dict.fromkeys(first) | _flat(period, Intervals)
+        for ride in result.rides
+        for period in ride.periods or ()
+    ]

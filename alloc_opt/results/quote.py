@@ -1,0 +1,17 @@
+"""What `quote` returns."""
+
+from typing import Literal
+
+from alloc_opt.domain.record import Record
+
+
+class Quote(Record):
+    """A closed line's waits are None."""
+
+    ride: str
+    alpha: float
+    alpha_from: Literal["argument", "current_alpha", "plan"]
+    inline_wait_minutes: float | None
+    offline_wait_minutes: float | None
+    offline_wait_refined_minutes: float | None
+    joins: Literal["inline", "offline"]

@@ -1,0 +1,33 @@
+"""Open a stored result."""
+
+import json
+import os
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from alloc_opt.errors import InputError
+from alloc_opt.inputs import text
+from alloc_opt.results.plan import Result
+from alloc_opt.results.sensitivity import Sensitivity
+from alloc_opt.version import FORMAT
+
+
+def load_result(path: str | os.PathLike[str]) -> Result | Sensitivity:
+    """A result.json or sensitivity.json, as the object that it was written from."""
+    file = Path(path)
+    text.check_size(file, 10**10)
+    try:
+        with text.open_text(file, []) as stream:
+            data = json.load(stream)
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{file}: this is not JSON ({error}); expected a result.json or sensitivity.json.") from error
+    if not isinstance(data, dict) or not isinstance(data.get("format"), int) or "provenance" not in data:
+        raise InputError(f"{file}: this is no result; expected a result.json or sensitivity.json.")
+    if data["format"] > FORMAT:
+        raise InputError(f"{file}: format {data['format']} is newer than this alloc-opt reads ({FORMAT}). Upgrade it.")
+    try:
+        return Sensitivity.model_validate(data) if "elasticities" in data else Result.model_validate(data)
+    except ValidationError as error:
+        details = error.errors()[:100]
+        raise InputError(*(f"{file}: {'.'.join(map(str, each['loc']))}: {each['msg']}." for each in details)) from error

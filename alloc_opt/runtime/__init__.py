@@ -1,0 +1,1 @@
+"""Compiling kernels, and telling the user how long work stands."""

@@ -1,0 +1,103 @@
+"""The compiled loops around the two kernels: draw arrivals, make room in the log, run, book the waits."""
+
+import math
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array, Indices
+from alloc_opt.runtime.compiled import kernel
+from alloc_opt.simulate.kernels import state as at
+from alloc_opt.simulate.kernels.continuous import run_continuous
+from alloc_opt.simulate.kernels.rules import choice_weights, duration, patience, quote_rates
+from alloc_opt.simulate.kernels.state import Draws, Lines, Period, System
+from alloc_opt.simulate.kernels.trains import run_trains
+from alloc_opt.simulate.kernels.waits import Book, tally_waits
+
+
+@kernel
+def _with_room(log: Array, counts: Indices, coming: int) -> Array:
+    """The log, rid of the guests already booked, and larger if the coming ones would not fit."""
+    if log.shape[1] == 0 or max(counts[0, at.TAIL], counts[1, at.TAIL]) + coming < log.shape[1]:
+        return log
+    needed = max(counts[0, at.TAIL] - counts[0, at.HEAD], counts[1, at.TAIL] - counts[1, at.HEAD]) + coming
+    target = log if 1.25 * needed < log.shape[1] else np.empty((2, 2 * needed, 3))
+    for line in range(2):
+        head = counts[line, at.HEAD]
+        for place in range(head, counts[line, at.TAIL]):
+            for column in range(3):
+                target[line, place - head, column] = log[line, place, column]
+        counts[line, at.TAIL] -= head
+        counts[line, at.HEAD] = counts[line, at.UNTALLIED] = 0
+    return target
+
+
+@kernel
+def _draw_gaps(generator: np.random.Generator, scv: float, gaps: Array) -> None:
+    for index in range(len(gaps)):
+        gaps[index] = duration(generator, scv)
+
+
+@kernel
+def advance(
+    system: System, period: Period, until: float, lines: Lines, log: Array, draws: Draws, book: Book, row: int
+) -> Array:
+    """Run to the given time, and add to a row of the tally. Returns the log, which may be a new one."""
+    finished = False
+    while not finished:
+        if lines.cursor[0] == len(lines.gaps):
+            _draw_gaps(draws.arrivals, system.arrival_scv, lines.gaps)
+            lines.cursor[0] = 0
+        log = _with_room(log, lines.counts, len(lines.gaps))
+        if system.seats > 0:
+            finished = run_trains(system, period, until, lines, log, draws, book.tally[row])
+        else:
+            finished = run_continuous(system, period, until, lines, log, draws, book.tally[row])
+        tally_waits(log, lines.counts, book)
+    return log
+
+
+@kernel
+def open_empty(system: System, lines: Lines, draws: Draws) -> None:
+    """Time zero. The first train leaves one headway later."""
+    clocks = lines.clocks
+    lines.counts[:] = 0
+    clocks[at.NOW], clocks[at.NEXT_TRAIN] = 0.0, 1.0
+    clocks[at.NEXT_ARRIVAL] = duration(draws.arrivals, system.arrival_scv)
+    clocks[at.PATIENCE] = patience(draws.patience, system.abandonment_rate)
+    clocks[at.INLINE_WORK] = duration(draws.service, system.service_scv)
+    clocks[at.OFFLINE_WORK] = duration(draws.service, system.service_scv)
+
+
+@kernel
+def _admit(system: System, period: Period, guests: int, lines: Lines, log: Array, tally: Array) -> Array:
+    """The opening queue: each guest in turn chooses a line, a moment before time zero."""
+    counts, log = lines.counts, _with_room(log, lines.counts, guests)
+    (per_inline, per_offline, closed), quotes = choice_weights(system, period), quote_rates(period)
+    for _ in range(guests):
+        stands = per_inline * counts[at.INLINE, at.WAITING] + closed <= per_offline * counts[at.OFFLINE, at.WAITING]
+        line = at.INLINE if stands else at.OFFLINE
+        if log.shape[1]:
+            log[line, counts[line, at.TAIL], at.JOINED_AT] = -1e-300
+            log[line, counts[line, at.TAIL], at.QUOTE] = counts[line, at.WAITING] * quotes[line]
+        counts[line, at.WAITING] += 1
+        counts[line, at.TAIL] += 1
+        tally[line, at.JOINED] += 1
+    return log
+
+
+@kernel
+def run_days(
+    system: System, periods: Array, opening_queue: int, days: int, lines: Lines, log: Array, draws: Draws, book: Book
+) -> Array:
+    """Whole days, each until both lines are empty. A row of `periods` holds the fields of a `Period`."""
+    count = len(periods)
+    for _ in range(days):
+        open_empty(system, lines, draws)
+        first = Period(periods[0, 0], periods[0, 1], periods[0, 2])
+        log = _admit(system, first, opening_queue, lines, log, book.tally[count])
+        for row in range(count + 1):
+            given = periods[min(row, count - 1)]
+            period = Period(given[0] if row < count else 0.0, given[1], given[2])
+            until = (row + 1) / book.periods_per_hour if row < count else math.inf
+            log = advance(system, period, until, lines, log, draws, book, row)
+    return log

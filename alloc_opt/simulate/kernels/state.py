@@ -1,0 +1,62 @@
+"""What the simulation kernels take, keep between calls, and count. Times are in hours."""
+
+from typing import NamedTuple
+
+from numpy.random import Generator
+
+from alloc_opt.domain.arrays import Array, Indices
+
+INLINE, OFFLINE = 0, 1
+
+# The clocks run in units that survive a change of rates: mean gaps between arrivals, guest-hours
+# in the virtual queue until someone gives up, headways, and mean service times.
+NOW, NEXT_ARRIVAL, PATIENCE, NEXT_TRAIN, INLINE_WORK, OFFLINE_WORK = range(6)
+
+# A line's count, and three places in its log: the first guest not yet tallied, the head, and the end.
+WAITING, UNTALLIED, HEAD, TAIL = range(4)
+
+# The log's columns. The quote of a guest who gave up is replaced by GONE.
+JOINED_AT, QUOTE, LEFT_AT = range(3)
+GONE = -1.0
+
+# A line's sums over one period. OFFERED counts the seats that were its own. The last four belong
+# to the period in which the guest joined.
+FIELDS = 10
+AREA, SQUARE_AREA, JOINED, SERVED, GAVE_UP, OFFERED, RIDERS, RIDER_HOURS, QUITTERS, QUITTER_HOURS = range(FIELDS)
+
+
+class System(NamedTuple):
+    """What does not change about a ride."""
+
+    seats: int  # 0 for continuous service
+    abandonment_rate: float
+    inline_wait_cost: float
+    offline_wait_cost: float
+    arrival_scv: float
+    service_scv: float
+
+
+class Period(NamedTuple):
+    """Conditions that hold for a stretch of time."""
+
+    arrival_rate: float
+    capacity: float
+    alpha: float
+
+
+class Lines(NamedTuple):
+    """One copy of a ride at one moment."""
+
+    clocks: Array
+    counts: Indices  # by line
+    gaps: Array  # between the coming arrivals, drawn ahead
+    cursor: Indices  # how many of them are used
+
+
+class Draws(NamedTuple):
+    """A generator for each kind of chance, so that plans on one seed meet the same guests."""
+
+    arrivals: Generator
+    service: Generator
+    patience: Generator
+    choice: Generator  # of who gives up

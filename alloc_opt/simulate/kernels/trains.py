@@ -1,0 +1,104 @@
+"""Service by trains: equations (18) and (19)."""
+
+import math
+
+from alloc_opt.domain.arrays import Array
+from alloc_opt.runtime.compiled import inlined, lean_kernel, unsigned
+from alloc_opt.simulate.kernels import state as at
+from alloc_opt.simulate.kernels.rules import (
+    choice_weights,
+    close_books,
+    log_joining,
+    log_quitter,
+    log_riders,
+    patience,
+    quote_rates,
+)
+from alloc_opt.simulate.kernels.state import INLINE, OFFLINE, Draws, Lines, Period, System
+
+
+@inlined
+def own_seats(seats: int, alpha: float) -> int:
+    return int(alpha * seats + 1e-9)  # k/seats·seats can fall just short of k
+
+
+@inlined
+def board(inline: int, offline: int, seats: int, alpha: float) -> tuple[int, int]:
+    """Who rides: floor(α·seats) standby guests and the rest virtual, with spare seats lent."""
+    from_inline = min(inline, max(own_seats(seats, alpha), seats - offline))
+    return from_inline, min(offline, seats - from_inline)
+
+
+@lean_kernel
+def run_trains(
+    system: System, period: Period, until: float, lines: Lines, log: Array, draws: Draws, tally: Array
+) -> bool:
+    """Run to `until`, or until empty if that is infinite. False if the drawn arrivals ran out first."""
+    clocks, counts, gaps, cursor = lines.clocks, lines.counts, lines.gaps, lines.cursor[0]
+    follow = log.shape[1] > 0
+    per_inline, per_offline, closed = choice_weights(system, period)
+    inline_quote, offline_quote = quote_rates(period)
+    mean_gap, headway = 1 / period.arrival_rate, system.seats / period.capacity
+    now, left = clocks[at.NOW], clocks[at.PATIENCE]
+    arrival = now + clocks[at.NEXT_ARRIVAL] * mean_gap if period.arrival_rate > 0 else math.inf
+    train = now + clocks[at.NEXT_TRAIN] * headway
+    inline, offline = counts[INLINE, at.WAITING], counts[OFFLINE, at.WAITING]
+    inline_tail, offline_tail = counts[INLINE, at.TAIL], counts[OFFLINE, at.TAIL]
+    inline_area = offline_area = inline_square = offline_square = 0.0
+    inline_riders = offline_riders = quitters = 0
+    first_train = train
+
+    while cursor < len(gaps):
+        stop = min(train, until)
+        arriving = arrival <= stop
+        step = (arrival if arriving else stop) - now
+        giving_up = offline * step > left
+        if giving_up:
+            step = left / offline
+        now += step
+        left -= offline * step
+        inline_area += inline * step
+        offline_area += offline * step
+        inline_square += inline * step * inline
+        offline_square += offline * step * offline
+        if giving_up:
+            offline -= 1
+            quitters += 1
+            left = patience(draws.patience, system.abandonment_rate)
+            if follow:
+                log_quitter(log, counts, offline_tail, now, draws.choice)
+        elif arriving:
+            if follow:
+                log_joining(log, inline_tail, offline_tail, now, inline * inline_quote, offline * offline_quote)
+            stands = int(per_inline * inline + closed <= per_offline * offline)
+            inline, inline_tail = inline + stands, inline_tail + stands
+            offline, offline_tail = offline + 1 - stands, offline_tail + 1 - stands
+            arrival += gaps[unsigned(cursor)] * mean_gap
+            cursor += 1
+        elif train <= until:
+            from_inline, from_offline = board(inline, offline, system.seats, period.alpha)
+            inline, inline_riders = inline - from_inline, inline_riders + from_inline
+            offline, offline_riders = offline - from_offline, offline_riders + from_offline
+            if follow:
+                counts[INLINE, at.HEAD] = log_riders(log, INLINE, counts[INLINE, at.HEAD], from_inline, now)
+                counts[OFFLINE, at.HEAD] = log_riders(log, OFFLINE, counts[OFFLINE, at.HEAD], from_offline, now)
+            train += headway
+            if inline + offline == 0 and train < min(arrival, until):  # skip the trains that leave empty
+                if min(arrival, until) == math.inf:
+                    break
+                train += math.ceil((min(arrival, until) - train) / headway) * headway
+        else:
+            break
+
+    clocks[at.NOW], clocks[at.PATIENCE], clocks[at.NEXT_TRAIN] = now, left, (train - now) / headway
+    if period.arrival_rate > 0:
+        clocks[at.NEXT_ARRIVAL] = (arrival - now) / mean_gap
+    lines.cursor[0] = cursor
+    trains, own = round((train - first_train) / headway), own_seats(system.seats, period.alpha)
+    tally[INLINE, at.OFFERED] += trains * own
+    tally[OFFLINE, at.OFFERED] += trains * (system.seats - own)
+    close_books(counts[INLINE], tally[INLINE], inline, inline_tail, inline_area, inline_square, inline_riders, 0)
+    close_books(
+        counts[OFFLINE], tally[OFFLINE], offline, offline_tail, offline_area, offline_square, offline_riders, quitters
+    )
+    return cursor < len(gaps)

@@ -1,0 +1,50 @@
+"""How each measure of the table is read from the simulator's counts."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from alloc_opt.domain.arrays import Array
+from alloc_opt.simulate.estimates import Estimate, mean_of, ratio_of
+from alloc_opt.simulate.kernels import state as at
+
+
+class Sample(NamedTuple):
+    """What the replicas counted over one period, one day or their whole run. Tallies are replica by line by field."""
+
+    tally: Array
+    while_open: Array  # without the time after closing
+    open_hours: float
+    units: float  # the hours or days that a flow is divided by
+    costs: Array  # of each replica, per unit
+    followed: bool  # whether each guest was
+
+    def guests(self, line: int) -> Array:
+        counts = self.tally[:, line]
+        return counts[:, at.RIDERS] + counts[:, at.QUITTERS] if self.followed else counts[:, at.JOINED]
+
+    def queue(self, line: int) -> Estimate:
+        return mean_of(self.while_open[:, line, at.AREA] / self.open_hours)
+
+    def wait(self, line: int) -> Estimate:
+        """Of the guests who joined. If they were not followed, it comes from Little's law."""
+        counts = self.tally[:, line]
+        hours = counts[:, at.RIDER_HOURS] + counts[:, at.QUITTER_HOURS] if self.followed else counts[:, at.AREA]
+        return ratio_of(60 * hours, self.guests(line))
+
+    def share_who_give_up(self) -> Estimate:
+        lost = self.tally[:, at.OFFLINE, at.QUITTERS if self.followed else at.GAVE_UP]
+        share = ratio_of(lost, self.guests(at.OFFLINE))
+        return Estimate(0.0, 0.0) if math.isnan(share.mean) else Estimate(min(share.mean, 1), share.halfwidth)
+
+
+TALLIES: dict[str, Callable[[Sample], Estimate]] = {
+    "cost": lambda sample: mean_of(sample.costs),
+    "inline_queue": lambda sample: sample.queue(at.INLINE),
+    "offline_queue": lambda sample: sample.queue(at.OFFLINE),
+    "inline_wait_minutes": lambda sample: sample.wait(at.INLINE),
+    "offline_wait_minutes": lambda sample: sample.wait(at.OFFLINE),
+    "abandonments": lambda sample: mean_of(sample.tally[:, at.OFFLINE, at.GAVE_UP] / sample.units),
+    "abandonment_probability": Sample.share_who_give_up,
+    "offline_seats": lambda sample: mean_of(sample.while_open[:, at.OFFLINE, at.OFFERED] / sample.units),
+}

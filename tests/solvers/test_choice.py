@@ -1,0 +1,58 @@
+"""The choice of one option from each group, against a search of every combination."""
+
+import itertools
+import math
+import signal
+import threading
+
+import highspy
+import numpy as np
+import pytest
+
+from alloc_opt.solvers.choice import choose
+
+
+@pytest.mark.parametrize("fine", [None, 3.0])
+@pytest.mark.parametrize("seed", range(30))
+def test_the_choice_and_its_bound_are_those_of_the_cheapest_combination(seed, fine):
+    generator = np.random.default_rng(seed)
+    groups = np.repeat(np.arange(5), generator.integers(1, 4, 5))
+    costs, uses = generator.uniform(-5, 5, len(groups)), generator.uniform(0, 1, (2, len(groups)))
+    caps = generator.uniform(1.8, 3, 2)
+
+    def cost_of(chosen):
+        excess = np.maximum(uses[:, chosen].sum(axis=1) - caps, 0).sum()
+        return costs[chosen].sum() + ((fine or math.inf) * excess if excess else 0)
+
+    combinations = itertools.product(*(np.flatnonzero(groups == group) for group in range(5)))
+    best = min(map(list, combinations), key=cost_of)
+    rows = [(np.arange(len(groups)), use, cap) for use, cap in zip(uses, caps, strict=True)]
+    found = choose(groups, costs, rows, math.inf, 1e-7, fine=fine)
+    assert found.bound == pytest.approx(cost_of(best), abs=1e-6)
+    assert (None if found.chosen is None else found.chosen.tolist()) == (best if cost_of(best) < math.inf else None)
+
+
+@pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="Windows cannot signal a thread")
+def test_ctrl_c_inside_highs_stops_it_and_reaches_the_caller(monkeypatch):
+    run, endings = highspy.Highs.run, []
+    presses = [signal.SIGINT]
+
+    def press_once(event):
+        if presses:
+            signal.pthread_kill(threading.main_thread().ident, presses.pop())
+
+    def interrupted_run(highs):
+        highs.cbMipInterrupt.subscribe(press_once)
+        run(highs)
+        endings.append(highs.getModelStatus())
+
+    monkeypatch.setattr(highspy.Highs, "run", interrupted_run)
+    uses = np.random.default_rng(0).uniform(0, 1, (20, 400))  # far too hard to finish
+    rows = [(np.arange(400), use, 47.0) for use in uses]
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            choose(np.repeat(np.arange(100), 4), -uses.sum(axis=0), rows, 60, 1e-9)
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+    assert endings == [highspy.HighsModelStatus.kInterrupt]
