@@ -1,18 +1,21 @@
 """The tests' comparisons on many more seeds.
 
-Usage: python -m benchmarks.accuracy [parks] [intervals] [trains] [days]
+Usage: python -m benchmarks.accuracy [parks] [intervals] [trains] [days] [corrections]
 """
 
 import sys
 from collections import Counter
+from contextlib import nullcontext
+from unittest.mock import patch
 
 import numpy as np
 
 from alloc_opt import evaluate, solve
 from alloc_opt.inputs.keys import Change, Key, changed
+from alloc_opt.queueing.day.step import step
 from tests.support import reference
 from tests.support.days import excess_over_simple_plans, simulated_costs
-from tests.support.parks import one_ride, random_day
+from tests.support.parks import one_ride, random_day, varied_day
 from tests.support.trains import misses_on_trains
 
 
@@ -79,7 +82,28 @@ def days() -> None:
     print(f"The plan costs from {min(excesses):+.1%} to {max(excesses):+.1%} of the best constant or one-switch plan")
 
 
+def corrections() -> None:
+    """The day model's error on given plans, with all its corrections and without each."""
+    cases = [varied_day(seed) for seed in range(96)]
+    simulated = np.array([evaluate(*case, arrivals=4e6).simulated.cost for case in cases])
+    where = "alloc_opt.queueing.day."
+    without = {
+        "With all corrections": nullcontext(),
+        "Without left_by_trains": patch(where + "corrections.left_by_trains", lambda level, deviation: level),
+        "Without second_in_service": patch(where + "corrections.second_in_service", lambda rides, busy, both: 0 * busy),
+        "Without whole_guests": patch(where + "corrections.whole_guests", lambda rides, share, waiting: 0 * waiting),
+        "Without owed no-shows": patch(where + "path.step", lambda state, *rest: step(state._replace(owed=0), *rest)),
+    }
+    for label, change in without.items():
+        with change:
+            errors = np.abs(np.array([evaluate(*case, simulate=False).cost for case in cases]) / simulated - 1)
+        halves = {"with trains": errors[::2], "without": errors[1::2]}
+        print(
+            label, *(f"| {kind}: median {np.median(part):.1%}, worst {part.max():.1%}" for kind, part in halves.items())
+        )
+
+
 if __name__ == "__main__":
-    for part in (parks, intervals, trains, days):
+    for part in (parks, intervals, trains, days, corrections):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

@@ -26,7 +26,7 @@ def page() -> str:
     sections = {"Top level": Scenario, "Each ride, and `defaults`": Ride, "Each budget": Budget, "`day`": Day}
     head = (
         "# Scenario keys\n\n`python -m scripts.rebuild_examples` writes this page from "
-        "`alloc_opt/scenario/schema.py`.\n"
+        "`alloc_opt/domain/schema.py`.\n"
         "[Scenario files](scenarios.md) shows how the keys fit together.\n"
     )
     return head + "".join(f"\n## {title}\n\n{_table(model)}\n" for title, model in sections.items())

@@ -71,6 +71,11 @@ class Ledger:
         reached = [entry for entry, winner in zip(targets, winners, strict=True) if winner is write]
         if not reached:
             later = [winner.located.place for winner in winners if winner and winner.order > write.order]
+            if all(
+                winner and winner.order > write.order and winner.located.value == write.located.value
+                for winner in winners
+            ):
+                return f"is repeated by the later {later[0]}"
             if later:
                 return f"is undone by the later {later[0]}" + (" and others" if len(set(later)) > 1 else "")
             return f"changes nothing: every ride has its own {field}"
@@ -78,7 +83,7 @@ class Ledger:
         default = default_name if key == Key("", "", "name") else MODELS[key.section].model_fields[field].default
         others = [_value(self._winner(key, entry, without=write), default) for entry in reached]
         if all(other == _value(write, default) for other in others):
-            return f"changes nothing: the scenario has that {field} already"
+            return "changes nothing: the scenario has that value already"
         if key == Key("day", "", "demand") and self._only_the_periods_count(write, others[0]):
             return "changes nothing: every ride has its own demand"
         return None

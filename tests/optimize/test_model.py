@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from alloc_opt import InputError, SolverError, build_model, solve, solve_model
-from alloc_opt.domain.measures import MEASURES
 from alloc_opt.domain.plan import Plan
 from alloc_opt.optimize.steady.model import steady_model
 from alloc_opt.queueing.steady.park import SteadyPark
@@ -34,8 +33,10 @@ def test_the_pyomo_expression_equals_the_numpy_formula(load, alpha, capacity, ra
     park, plan = SteadyPark.of(scenario), Plan(np.array([alpha]), np.zeros(1))
     model, state = steady_model(park, plan, named_measures=True), park.state(plan)
     assert pyo.value(model.objective) == approx(state.cost[0], rel=1e-9)
-    for measure in MEASURES:
+    for measure, expected in reference.measures(scenario.rides[0], alpha).items():
         assert pyo.value(model.component(measure)["A"]) == approx(getattr(state, measure)[0], rel=1e-9)
+        if load > 0.99:  # further left, the reference loses its digits
+            assert pyo.value(model.component(measure)["A"]) == approx(expected, rel=1e-6)
 
 
 def test_a_users_constraint_takes_effect():
@@ -89,3 +90,20 @@ def test_the_day_model_can_be_extended_too():
     solve_model(model)
     assert pyo.value(model.inline_queue["A", 4]) >= 200 - 1e-5
     assert max(abs(pyo.value(each.body) - pyo.value(each.upper)) for each in model.dynamics.values()) < 1e-6
+
+
+def test_the_days_variables_and_equations_have_names_and_indices():
+    model = build_model(busy_day(opening_queue=0))
+    assert model.level["A", 30].name == "level[A,30]"
+    assert model.level_equation["A", 30].name == "level_equation[A,30]"
+    assert any(each is model.level["A", 30] for each in model.state.values())
+    costs = sum(pyo.value(each) for part in (model.cost, model.after_close_cost) for each in part.values())
+    assert costs == approx(pyo.value(model.objective))
+
+    copy = model.clone()
+    copy.short = pyo.Constraint(expr=copy.inline_backlog["A", 30] <= 10)
+    double = copy.state.add()
+    copy.dynamics.add(double == 2 * copy.inline_backlog["A", 30])
+    solve_model(copy)
+    assert double.value == approx(2 * copy.inline_backlog["A", 30].value) and double.value <= 20.001
+    assert len(copy.dynamics) == len(model.dynamics) + 1

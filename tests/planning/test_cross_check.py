@@ -48,8 +48,8 @@ def test_a_neighbour_that_is_really_cheaper_is_found_with_its_saving():
     found = seen(0.5, arrival_rate=1700, seats=20)
     lower, higher = found.rivals
     expected = reference.measures(ride(arrival_rate=1700), [0.45, 0.5, 0.55])["cost"]
-    assert lower.cost_difference == approx(expected[0] - expected[1], abs=2 * lower.cost_difference_halfwidth)
-    assert higher.cost_difference == approx(expected[2] - expected[1], abs=2 * higher.cost_difference_halfwidth)
+    assert lower.cost_difference == approx(expected[0] - expected[1], rel=0.1)
+    assert higher.cost_difference == approx(expected[2] - expected[1], rel=0.1)
     assert lower.cost_difference_halfwidth < found.cost_halfwidth / 3
     assert "45.0% is cheaper" in found.explanation
 

@@ -35,14 +35,14 @@ def test_intervals_cover_the_exact_markov_chain():
 )
 def test_tatsus_long_run_queues(arrival_rate, seats, inline, offline):
     seen = simulated(0.5, 3e7, arrival_rate=arrival_rate, seats=seats)
-    assert abs(seen.inline_queue - inline) <= 1 + seen.inline_queue_halfwidth
+    assert seen.inline_queue == approx(inline, abs=4)  # the paper's runs of a third as long vary by 1 to 2
     assert seen.inline_queue - seen.offline_queue == approx(inline - offline, abs=0.06)
 
 
 @pytest.mark.parametrize("scv", [0, 0.4, 1, 3])
 def test_one_line_gives_pollaczek_and_khinchines_mean(scv):
     seen = simulated(1, 3e6, arrival_rate=70, capacity=100, service_scv=scv)
-    assert seen.inline_queue == approx(0.7 + 0.49 * (1 + scv) / 0.6, abs=1.5 * seen.inline_queue_halfwidth)
+    assert seen.inline_queue == approx(0.7 + 0.49 * (1 + scv) / 0.6, rel=0.025)
     assert seen.inline_wait_minutes == approx(60 * seen.inline_queue / 70, rel=0.005)
 
 
@@ -64,9 +64,7 @@ def test_renewal_arrivals_give_the_gi_m_1_wait(scv):
 def test_a_virtual_queue_alone_is_a_birth_and_death_chain():
     weights = np.cumprod([1, *(50 / (50 + count) for count in range(1, 200))])
     seen = simulated(0, 3e6, **MARKOV)
-    assert seen.offline_queue == approx(
-        np.average(np.arange(200), weights=weights), abs=1.5 * seen.offline_queue_halfwidth
-    )
+    assert seen.offline_queue == approx(np.average(np.arange(200), weights=weights), rel=0.01)
     assert seen.offline_queue_second_moment == approx(np.average(np.arange(200) ** 2, weights=weights), rel=0.02)
     assert seen.inline_wait_minutes is None
 

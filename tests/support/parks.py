@@ -81,6 +81,20 @@ def random_day(seed):
     return Scenario(rides=[given], day=Day(demand=(peak * shape / shape.max()).round(3).tolist()))
 
 
+def varied_day(seed):
+    """A ride and a plan for its day. Every other ride has no trains, a third are small, and a quarter are impatient."""
+    scenario, generator = random_day(seed), np.random.default_rng([13, seed])
+    (given,), changes = scenario.rides, {}
+    if seed % 2:
+        changes |= {"seats": None, "service_scv": float(generator.choice([0, 0, 0.5, 1]))}
+    if seed % 3 == 0:
+        changes |= {key: getattr(given, key) / 8 for key in ("capacity", "arrival_rate", "opening_queue")}
+    if seed // 2 % 4 == 0:
+        changes["abandonment_rate"] = generator.uniform(2, 10)
+    plan = np.repeat(generator.choice([0, 0.25, 0.5, 0.75, 1], 5), 3)[: len(scenario.day.demand)]
+    return Scenario(rides=[given.model_copy(update=changes)], day=scenario.day), {"A": plan.tolist()}
+
+
 def random_train_ride(seed):
     """One ride with trains at a load from 0.3 to 1.3, every other one near capacity, and a share to run it at."""
     generator = np.random.default_rng([11, seed])

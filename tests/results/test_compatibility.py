@@ -10,7 +10,7 @@ import typer
 import alloc_opt
 from alloc_opt.cli.commands import app
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).parents[1] / "stored"
 
 
 def surface():

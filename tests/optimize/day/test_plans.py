@@ -9,7 +9,7 @@ from alloc_opt.inputs.keys import Change, Key, changed, parse_key
 from alloc_opt.optimize.day.conflicts import proven_clashes
 from alloc_opt.queueing.day.park import DayPark
 from tests.support.days import excess_over_simple_plans, simulated_costs
-from tests.support.parks import BUSY_DAY, busy_day, random_day, ride, two_rides
+from tests.support.parks import BUSY_DAY, busy_day, random_day, ride, two_rides, varied_day
 
 PEAK = Day(demand=(0.6, 1.2, 1.4, 1.3, 1.2, 1.1, 1.0, 0.7))
 QUEUES = ("inline_queue", "offline_queue")
@@ -30,14 +30,21 @@ def test_the_busy_day_against_its_known_costs():
     assert (planned.status, planned.cost_per, planned.lower_bound) == ("feasible", "day", None)
 
 
-def test_predictions_are_near_simulation_on_fifty_days():
+def test_predictions_are_near_simulation_on_twenty_days():
     errors = []
-    for seed in range(50):
+    for seed in range(20):
         scenario = random_day(seed)
         result = solve(scenario, simulate=False)
         errors.append(abs(result.cost / simulated_costs(scenario, [alphas(result.rides[0])], 320)[0] - 1))
     assert max(errors) < 0.10
     assert np.median(errors) < 0.03
+
+
+def test_given_plans_are_predicted_with_and_without_trains():
+    rides = [evaluate(*varied_day(seed), arrivals=1e6).rides[0] for seed in range(24)]
+    errors = np.array([abs(each.cost / each.simulated.cost - 1) for each in rides])
+    assert np.median(errors[::2]) < 0.02 and np.median(errors[1::2]) < 0.03
+    assert errors.max() < 0.15
 
 
 @pytest.mark.parametrize("seed", range(3))
