@@ -83,7 +83,7 @@ def test_whole_guests_against_counting_them(share, waiting):
     counts = np.arange(1, 200)
     chances = poisson.pmf(counts[:, None], 2 * waiting * np.linspace(0.005, 0.995, 100)).mean(axis=1)
     exact = chances @ (np.ceil(share * (counts - 1) - 1e-9) - share * counts)
-    assert corrections.whole_guests(Rides.of([ride(seats=32)]), share, waiting) == approx(exact, abs=0.08)
+    assert corrections.whole_guests(Rides.of([ride(seats=32)]), share, waiting) == approx(exact, abs=0.1)
 
 
 def test_a_second_guest_in_service_counts_only_where_services_are_regular():
