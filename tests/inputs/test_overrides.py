@@ -21,7 +21,7 @@ SAME = "changes nothing: the scenario has that .* already"
 # The overrides, the position of the one without effect, and why.
 IDLE = {
     "set twice": (["rides.A.capacity=1700", "rides.A.capacity=1800"], 0, "undone by the later .*1800"),
-    "repeated": (["budgets.passes.max=900", "budgets.passes.max=900"], 0, "undone by the later"),
+    "repeated": (["budgets.passes.max=900", "budgets.passes.max=900"], 0, "repeated by the later"),
     "one ride, then all": (["rides.A.seats=20", "rides.*.seats=30"], 0, r"undone by the later .*\*.seats=30"),
     "all, then each": (["rides.*.seats=8", "rides.A.seats=20", "rides.B.seats=30"], 0, "undone .* and others"),
     "a default, then all": (["defaults.seats=20", "rides.*.seats=30"], 0, "undone by the later"),
