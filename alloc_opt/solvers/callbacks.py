@@ -6,11 +6,24 @@ from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.solvers.problem import Functions
 
 
+class _Merged:
+    """The chosen entries of a sparse matrix, scaled, with those at the same place added up."""
+
+    def __init__(self, rows: Indices, columns: Indices, chosen: Mask, scale: Array) -> None:
+        stride = columns.max(initial=0) + 1
+        self._chosen = np.flatnonzero(chosen)
+        places, self._place = np.unique((rows * stride + columns)[chosen], return_inverse=True)
+        self.structure, self._scale = np.divmod(places, stride), scale[chosen]
+
+    def __call__(self, entries: Array) -> Array:
+        return np.bincount(self._place, entries[self._chosen] * self._scale).astype(float)
+
+
 class Callbacks:
     """Given the variables' `box`, each block of the Hessian is made convex on its own.
 
     IPOPT would otherwise answer one block's negative curvature by damping the step of every block.
-    IPOPT sees only the `kept` constraints.
+    IPOPT sees only the `kept` constraints, and each place in a matrix once, since repeats slow MUMPS down.
     """
 
     def __init__(
@@ -18,11 +31,13 @@ class Callbacks:
     ) -> None:
         self._functions, self._unit, self._sizes, self._box = functions, unit, sizes, box
         self._barrier = 0.0
-        self._in_objective = functions.rows == 0
         self._kept = np.concatenate([[False], kept])
-        self._in_constraints = self._kept[functions.rows]
-        self._entry_scale = unit[functions.columns] / sizes[functions.rows]
-        self._hessian_scale = unit[functions.hessian_structure].prod(axis=0)
+        rows, columns, pairs = functions.rows, functions.columns, functions.hessian_structure
+        scale = unit[columns] / sizes[rows]
+        self._gradient = _Merged(rows, columns, rows == 0, scale)
+        self._jacobian = _Merged((np.cumsum(self._kept) - 1)[rows], columns, self._kept[rows], scale)
+        self._hessian_scale = unit[pairs].prod(axis=0)
+        self._hessian = _Merged(pairs[0], pairs[1], np.ones(pairs.shape[1], bool), np.ones(pairs.shape[1]))
         self.iterations = 0
 
     def objective(self, z: Array) -> float:
@@ -32,20 +47,18 @@ class Callbacks:
         return (self._functions.values(z * self._unit) / self._sizes)[self._kept]
 
     def gradient(self, z: Array) -> Array:
-        entries = self._functions.jacobian(z * self._unit) * self._entry_scale
-        chosen = self._in_objective
-        return np.bincount(self._functions.columns[chosen], entries[chosen], len(z)).astype(float)
+        gradient = np.zeros(len(z))
+        gradient[self._gradient.structure[1]] = self._gradient(self._functions.jacobian(z * self._unit))
+        return gradient
 
     def jacobianstructure(self) -> tuple[Indices, Indices]:
-        places, chosen = np.cumsum(self._kept) - 1, self._in_constraints
-        return places[self._functions.rows[chosen]], self._functions.columns[chosen]
+        return self._jacobian.structure
 
     def jacobian(self, z: Array) -> Array:
-        return (self._functions.jacobian(z * self._unit) * self._entry_scale)[self._in_constraints]
+        return self._jacobian(self._functions.jacobian(z * self._unit))
 
     def hessianstructure(self) -> tuple[Indices, Indices]:
-        rows, columns = self._functions.hessian_structure
-        return rows, columns
+        return self._hessian.structure
 
     def hessian(self, z: Array, multipliers: Array, objective_weight: float) -> Array:
         weights = np.zeros(len(self._sizes))
@@ -56,7 +69,7 @@ class Callbacks:
             walls = self._barrier * (np.maximum(z - low, 1e-12) ** -2 + np.maximum(high - z, 1e-12) ** -2)
             for variables, places in self._functions.blocks:
                 entries[places] += _correction(entries[places], walls[variables])
-        return entries
+        return self._hessian(entries)
 
     def intermediate(self, mode: int, iteration: int, *progress: float) -> bool:
         self.iterations, self._barrier = iteration, progress[3]

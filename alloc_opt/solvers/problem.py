@@ -18,7 +18,10 @@ class Functions(Protocol):
 
     @property
     def blocks(self) -> Sequence[tuple[Indices, Indices]]:
-        """For each size of dense block in the Hessian: its blocks' variables, and where their triangles lie."""
+        """The Hessian's dense blocks, less the variables that they share with each other.
+
+        For each size of block: its blocks' variables, and where their triangles lie among the entries.
+        """
 
     def values(self, x: Array) -> Array:
         """Each row's value."""

@@ -103,3 +103,26 @@ def test_a_whole_power_has_finite_derivatives_at_zero(exponent, value, slope, be
     nlp = Nlp(model)
     jacobian, hessian = dense(nlp, np.zeros(1), np.ones(1))
     assert (nlp.values(np.zeros(1))[0], jacobian.item(), hessian.item()) == (value, slope, bend)
+
+
+def test_an_infinite_slope_in_one_variable_leaves_the_others_finite():
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(initialize=0), pyo.Var(initialize=2)
+    model.objective = pyo.Objective(expr=(1 + pyo.sqrt(model.x)) * model.y**3)
+    nlp = Nlp(model)
+    (y,) = nlp.columns([model.y])
+    jacobian, hessian = dense(nlp, nlp.current(), np.ones(1))
+    assert (jacobian[0, y], hessian[y, y]) == (12, 12)
+
+
+@pytest.mark.parametrize("count", [7, 8, 9, 16, 17, 70])
+def test_one_function_of_many_variables(count):
+    """The gradient of log Σ exp(x) is the shares p of the summands, and its Hessian is diag(p) - ppᵀ."""
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(count))
+    model.objective = pyo.Objective(expr=pyo.log(sum(map(pyo.exp, model.x.values()))))
+    x = np.random.default_rng(count).normal(size=count)
+    shares = np.exp(x) / np.exp(x).sum()
+    jacobian, hessian = dense(Nlp(model), x, np.ones(1))
+    assert jacobian[0] == approx(shares)
+    assert hessian == approx(np.tril(np.diag(shares) - np.outer(shares, shares)))

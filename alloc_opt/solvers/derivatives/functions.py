@@ -1,12 +1,14 @@
 """A tape's rows as functions of its variables, with sparse exact derivatives."""
 
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
-from alloc_opt.domain.arrays import Array, Indices
+from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.solvers.derivatives import kernels
-from alloc_opt.solvers.derivatives.tape import Tape
+from alloc_opt.solvers.derivatives.lanes import LANES, aligned
+from alloc_opt.solvers.derivatives.operations import node_values
+from alloc_opt.solvers.derivatives.tape import Blocks, Tape
 
 
 @cache
@@ -14,69 +16,97 @@ def _triangle(width: int) -> Indices:
     return np.array(np.tril_indices(width), np.int64)
 
 
+def _shared(blocks: Blocks, count: int) -> Mask:
+    """The variables that couple blocks. A block that lies within a wider one does not count."""
+    widths, columns = np.diff(blocks.variables), blocks.columns
+    rank = np.repeat(np.argsort(np.argsort(widths, kind="stable")), widths)
+    widest = np.zeros(count, np.int64)
+    np.maximum.at(widest, columns, rank)
+    least, most = (pick.reduceat(widest[columns], blocks.variables[:-1]) for pick in (np.minimum, np.maximum))
+    within = np.repeat(least == most, widths) & (widest[columns] != rank)
+    return np.bincount(columns[~within], minlength=count) > 1
+
+
 class TapeFunctions:
     """The `Functions` of solvers/problem.py, computed from a tape."""
 
     def __init__(self, tape: Tape) -> None:
         self._tape = tape
-        ops = self._operations = tape.operations
-        self._reach, widths = kernels.reaches(ops), np.diff(ops.block_variables)
-        room = int((np.diff(ops.block_nodes) * widths).max(initial=0))
-        self._tangents, self._duals = np.empty(room), np.empty(room)
+        pieces, blocks, terms = tape.pieces, tape.blocks, tape.terms
+        slots = LANES + int(np.diff(pieces.nodes).max(initial=0))
+        self._slots = kernels.Slots(
+            aligned(slots), aligned(slots), np.empty(slots), np.empty((slots, 5)), np.empty(slots, np.int64)
+        )
+        self._slopes, self._bends = np.empty(len(pieces.inputs)), aligned(len(pieces.inputs))
+        self._tangents = aligned(pieces.vectors[-1])
+        self._duals = aligned(np.diff(pieces.vectors[blocks.pieces]).max(initial=0))
 
-        block_of_term = np.repeat(np.arange(len(widths)), np.diff(ops.block_terms))
-        lengths = widths[block_of_term]
-        shifts = ops.block_variables[block_of_term] - (np.cumsum(lengths) - lengths)
+        lengths = pieces.reach[terms.piece]
+        block_of_term = np.searchsorted(blocks.pieces, terms.piece, side="right") - 1
+        shifts = blocks.variables[block_of_term] - (np.cumsum(lengths) - lengths)
         linear_rows, linear_columns, coefficients = tape.linear
-        self.rows = np.concatenate([np.repeat(ops.term_row, lengths), linear_rows])
+        self.rows = np.concatenate([np.repeat(terms.row, lengths), linear_rows])
         self.columns = np.concatenate(
-            [ops.variables[np.arange(lengths.sum()) + np.repeat(shifts, lengths)], linear_columns]
+            [blocks.columns[np.arange(lengths.sum()) + np.repeat(shifts, lengths)], linear_columns]
         )
         self._entries = np.concatenate([np.zeros(lengths.sum()), coefficients])
 
-        triangles = [start + _triangle(width) for start, width in zip(ops.block_variables, widths, strict=False)]
-        self.hessian_structure = ops.variables[np.hstack([np.empty((2, 0), np.int64), *triangles])]
-        firsts = np.cumsum(widths * (widths + 1) // 2) - widths * (widths + 1) // 2
-        self.blocks = [
-            (
-                ops.variables[ops.block_variables[:-1][widths == width, None] + np.arange(width)],
-                firsts[widths == width, None] + np.arange(width * (width + 1) // 2),
-            )
-            for width in np.unique(widths)
-        ]
+        widths = np.diff(blocks.variables)
+        triangles = [start + _triangle(width) for start, width in zip(blocks.variables, widths, strict=False)]
+        pairs = blocks.columns[np.hstack([np.empty((2, 0), np.int64), *triangles])]
+        self.hessian_structure = np.array([pairs.max(axis=0), pairs.min(axis=0)])
         self._at = np.full(len(tape.variables), np.nan)
-        self._nodes = kernels.node_values(ops, self._at)
+        self._nodes = node_values(tape.operations, self._at)
         self._entries_current = False
+
+    @cached_property
+    def blocks(self) -> list[tuple[Indices, Indices]]:
+        blocks = self._tape.blocks
+        widths = np.diff(blocks.variables)
+        sizes = widths * (widths + 1) // 2
+        own = np.flatnonzero(~_shared(blocks, len(self._at))[blocks.columns])
+        starts = np.searchsorted(own, blocks.variables)
+        counts, firsts, found = np.diff(starts), np.cumsum(sizes) - sizes, []
+        for count in np.unique(counts[counts > 0]):
+            chosen = np.flatnonzero(counts == count)
+            members = own[starts[chosen, None] + np.arange(count)]
+            rows, columns = (members[:, side] - blocks.variables[chosen, None] for side in _triangle(count))
+            found.append((blocks.columns[members], firsts[chosen, None] + rows * (rows + 1) // 2 + columns))
+        return found
 
     def nodes(self, x: Array) -> Array:
         if not np.array_equal(x, self._at):
             self._at, self._entries_current = x.copy(), False
-            self._nodes = kernels.node_values(self._operations, self._at)
+            self._nodes = node_values(self._tape.operations, self._at)
         return self._nodes
 
     def _terms(self, x: Array) -> Array:
-        return self._operations.term_weight * self.nodes(x)[self._operations.term_node]
+        return self._tape.terms.weight * self.nodes(x)[self._tape.terms.node]
 
     def objective_terms(self, x: Array) -> Array:
-        return self._terms(x)[self._operations.term_row == 0]
+        return self._terms(x)[self._tape.terms.row == 0]
 
     def values(self, x: Array) -> Array:
         count = len(self._tape.constant)
         rows, columns, coefficients = self._tape.linear
         return (
             self._tape.constant
-            + np.bincount(self._operations.term_row, self._terms(x), count)
+            + np.bincount(self._tape.terms.row, self._terms(x), count)
             + np.bincount(rows, coefficients * x[columns], count)
         )
 
     def jacobian(self, x: Array) -> Array:
-        nodes = self.nodes(x)
+        tape, nodes = self._tape, self.nodes(x)
         if not self._entries_current:
-            kernels.term_gradients(self._operations, self._reach, nodes, self._tangents, self._entries)
+            kernels.within_pieces(tape.operations, tape.pieces, nodes, self._slots, self._slopes, self._bends)
+            kernels.term_gradients(tape.pieces, tape.terms, self._slopes, self._tangents, self._entries)
             self._entries_current = True
         return self._entries
 
     def hessian(self, x: Array, row_weights: Array) -> Array:
+        self.jacobian(x)  # leaves the pieces' own derivatives and their tangents
+        pieces, blocks, terms = self._tape.pieces, self._tape.blocks, self._tape.terms
+        adjoints = np.bincount(terms.piece, row_weights[terms.row] * terms.weight, len(pieces.reach)).astype(float)
         out = np.empty(self.hessian_structure.shape[1])
-        kernels.hessian(self._operations, self._reach, self.nodes(x), row_weights, self._tangents, self._duals, out)
+        kernels.hessian(pieces, blocks, self._slopes, self._bends, self._tangents, adjoints, self._duals, out)
         return out

@@ -1,220 +1,151 @@
-"""Values, gradients and Hessians of a tape: forward mode, and reverse mode over it."""
+"""Gradients and Hessians of a tape, by forward mode and reverse mode over it: within each piece, then across them.
 
-import math
+A tangent is the gradient of a value, an adjoint the derivative of the result in it, and a dual the adjoint's gradient.
+"""
+
 from typing import NamedTuple
 
-import numpy as np
-
 from alloc_opt.domain.arrays import Array, Indices
-from alloc_opt.runtime.compiled import inlined, kernel, unsigned
-
-# The operations up to DIVIDE take two operands. AFFINE is first·a + second, and the others take one.
-ADD, MULTIPLY, DIVIDE, VARIABLE, AFFINE, POWER, SQRT, EXP, LOG, ABS = range(10)
-SIN, COS, TAN, ASIN, ACOS, ATAN, SINH, COSH, TANH, ASINH, ACOSH, ATANH = range(10, 22)
-
-
-class Operations(NamedTuple):
-    """The tape in the form that the kernels take. Nodes, variables and terms are sorted by block."""
-
-    code: Indices
-    left: Indices  # for VARIABLE: its position among the block's variables
-    right: Indices
-    first: Array
-    second: Array
-    block_nodes: Indices  # where each block starts, and where the last one ends
-    block_variables: Indices
-    block_terms: Indices
-    variables: Indices
-    term_node: Indices
-    term_row: Indices
-    term_weight: Array
+from alloc_opt.runtime.compiled import lean_kernel, unsigned
+from alloc_opt.solvers.derivatives.lanes import ALL_LANES, LANES, add_scaled
+from alloc_opt.solvers.derivatives.operations import ADD, AFFINE, DIVIDE, MULTIPLY, VARIABLE, Operations, partials
+from alloc_opt.solvers.derivatives.pieces import Pieces
+from alloc_opt.solvers.derivatives.tape import Blocks, Terms
 
 
-@kernel
-def _trigonometric(code: int, a: float) -> tuple[float, float, float]:
-    """The value and two derivatives of a circular or hyperbolic function, or of an inverse of one."""
-    if code == SIN:
-        return math.sin(a), math.cos(a), -math.sin(a)
-    if code == COS:
-        return math.cos(a), -math.sin(a), -math.cos(a)
-    if code == SINH:
-        return math.sinh(a), math.cosh(a), math.sinh(a)
-    if code == COSH:
-        return math.cosh(a), math.sinh(a), math.cosh(a)
-    if code == TAN:
-        f = math.tan(a)
-        return f, 1 + f * f, 2 * f * (1 + f * f)
-    if code == TANH:
-        f = math.tanh(a)
-        return f, 1 - f * f, -2 * f * (1 - f * f)
-    if code == ATAN:
-        slope = 1 / (1 + a * a)
-        return math.atan(a), slope, -2 * a * slope**2
-    if code == ATANH:
-        slope = 1 / (1 - a * a) if abs(a) < 1 else math.nan
-        return math.atanh(a), slope, 2 * a * slope**2
-    if code == ASINH:
-        slope = 1 / math.sqrt(a * a + 1)
-        return math.asinh(a), slope, -a * slope**3
-    if code == ACOSH:
-        slope = 1 / (math.sqrt(a - 1) * math.sqrt(a + 1))
-        return math.acosh(a), slope, -a * slope**3
-    slope = 1 / math.sqrt(1 - a * a)
-    return (math.asin(a), slope, a * slope**3) if code == ASIN else (math.acos(a), -slope, -a * slope**3)
+class Slots(NamedTuple):
+    """Room to work on one piece."""
+
+    tangents: Array  # a vector a slot
+    duals: Array
+    adjoints: Array
+    partials: Array  # five a slot
+    lanes: Indices  # a bit for each input that the slot depends on
 
 
-@inlined
-def _value(code: int, a: float, b: float, first: float, second: float) -> float:
-    if code == AFFINE:
-        return first * a + second
-    if code == ADD:
-        return a + b
-    if code == MULTIPLY:
-        return a * b
-    if code == DIVIDE:
-        return a / b
-    if code == POWER:
-        return a * a if first == 2 else 1 / a if first == -1 else a**first
-    if code == SQRT:
-        return math.sqrt(a)
-    if code == ABS:
-        return abs(a)
-    if code == EXP:
-        return math.exp(a)
-    if code == LOG:
-        return math.log(a)
-    return _trigonometric(code, a)[0]
+@lean_kernel
+def _clear(numbers: Array, start: int, end: int) -> None:
+    for place in range(unsigned(start), unsigned(end)):
+        numbers[place] = 0.0
 
 
-@inlined
-def _partials(code: int, a: float, b: float, f: float, first: float) -> tuple[float, float, float, float, float]:
-    """∂a, ∂b, ∂aa, ∂ab and ∂bb of an operation whose value is f."""
-    if code == ADD:
-        return 1.0, 1.0, 0.0, 0.0, 0.0
-    if code == MULTIPLY:
-        return b, a, 0.0, 1.0, 0.0
-    if code == DIVIDE:
-        return 1 / b, -f / b, 0.0, -1 / (b * b), 2 * f / (b * b)
-    if code == AFFINE:
-        slope, bend = first, 0.0
-    elif code == POWER and first == 2:
-        slope, bend = 2 * a, 2.0
-    elif code == POWER and first == -1:
-        slope, bend = -f * f, 2 * f * f * f
-    elif code == POWER:
-        slope, bend = first * a ** (first - 1), first * (first - 1) * a ** (first - 2)
-    elif code == SQRT:
-        slope, bend = 0.5 / f, -0.25 / (f * a)
-    elif code == ABS:  # one-sided at 0, which is exact where the models' kinks cancel
-        slope, bend = 1.0 if a >= 0 else -1.0, 0.0
-    elif code == EXP:
-        slope, bend = f, f
-    elif code == LOG:
-        slope, bend = 1 / a if a > 0 else math.nan, -1 / (a * a)
-    else:
-        _, slope, bend = _trigonometric(code, a)
-    return slope, 0.0, bend, 0.0, 0.0
-
-
-@kernel
-def node_values(tape: Operations, x: Array) -> Array:
-    codes, lefts, rights, firsts, seconds = tape[:5]
-    values = np.empty(len(codes))
-    for block in range(len(tape.block_nodes) - 1):
-        for node in range(tape.block_nodes[block], tape.block_nodes[block + 1]):
-            if codes[node] == VARIABLE:
-                values[node] = x[tape.variables[tape.block_variables[block] + lefts[node]]]
-            else:
-                a, b = values[lefts[node]], values[rights[node]]
-                values[node] = _value(codes[node], a, b, firsts[node], seconds[node])
-    return values
-
-
-@kernel
-def reaches(tape: Operations) -> Indices:
-    """For each node, how many of its block's variables there are up to the last that it depends on.
-
-    Nothing in a trajectory depends on later steps, so stopping there halves the work.
-    """
-    found = np.empty(len(tape.code), np.int64)
-    for node in range(len(found)):
-        left, right = tape.left[node], tape.right[node]
-        found[node] = left + 1 if tape.code[node] == VARIABLE else max(found[left], found[right])
-    return found
-
-
-@kernel
-def _forward(tape: Operations, reach: Indices, block: int, values: Array, tangents: Array) -> None:
-    """Each node's gradient in the block's own variables, as consecutive runs in `tangents`."""
-    codes, lefts, rights, firsts = tape[:4]
-    start, width = tape.block_nodes[block], tape.block_variables[block + 1] - tape.block_variables[block]
-    tangents[: (tape.block_nodes[block + 1] - start) * width] = 0.0
-    for node in range(start, tape.block_nodes[block + 1]):
-        own, a, b = unsigned((node - start) * width), lefts[node], rights[node]
-        if codes[node] == VARIABLE:
-            tangents[own + unsigned(a)] = 1.0
-            continue
-        by_a, by_b, _, _, _ = _partials(codes[node], values[a], values[b], values[node], firsts[node])
-        of_a, of_b = unsigned((a - start) * width), unsigned((b - start) * width)
-        for k in range(unsigned(reach[node])):
-            tangents[own + k] = by_a * tangents[of_a + k] + by_b * tangents[of_b + k]
-
-
-@kernel
-def term_gradients(tape: Operations, reach: Indices, values: Array, tangents: Array, out: Array) -> None:
-    """For each term in turn, its weighted gradient in its block's variables."""
-    filled = 0
-    for block in range(len(tape.block_nodes) - 1):
-        _forward(tape, reach, block, values, tangents)
-        width = tape.block_variables[block + 1] - tape.block_variables[block]
-        for term in range(tape.block_terms[block], tape.block_terms[block + 1]):
-            own = (tape.term_node[term] - tape.block_nodes[block]) * width
-            for k in range(width):
-                out[filled + k] = tape.term_weight[term] * tangents[own + k]
-            filled += width
-
-
-@kernel
-def hessian(
-    tape: Operations, reach: Indices, values: Array, row_weights: Array, tangents: Array, duals: Array, out: Array
+@lean_kernel
+def within_pieces(
+    operations: Operations, pieces: Pieces, values: Array, slots: Slots, slopes: Array, bends: Array
 ) -> None:
-    """For each block in turn, the lower triangle of the Hessian of the weighted sum of rows."""
-    codes, lefts, rights, firsts = tape[:4]
-    adjoints = np.zeros(len(codes))
-    for term in range(len(tape.term_node)):
-        adjoints[tape.term_node[term]] += row_weights[tape.term_row[term]] * tape.term_weight[term]
-    out[:] = 0.0
+    """For each input of each piece, the result's slope in it, and a vector with its row of the piece's Hessian."""
+    codes, lefts, rights, firsts, _ = operations
+    tangents, duals, adjoints, kept, lanes = slots
+    left_slots, right_slots = pieces.left_slot, pieces.right_slot
+    for slot in range(LANES):
+        tangents[slot * LANES + slot], lanes[slot] = 1.0, 1 << slot
+    for piece in range(len(pieces.reach)):
+        start, end = pieces.nodes[piece], pieces.nodes[piece + 1]
+        if codes[start] == VARIABLE:
+            continue
+        count = LANES + end - start
+        _clear(tangents, LANES * LANES, count * LANES)
+        _clear(duals, 0, count * LANES)
+        _clear(adjoints, 0, count)
+        for slot in range(LANES, count):
+            node, own = unsigned(start + slot - LANES), unsigned(slot)
+            a, b, code = unsigned(left_slots[node]), unsigned(right_slots[node]), codes[node]
+            by_a, by_b, aa, ab, bb = partials(
+                code, values[unsigned(lefts[node])], values[unsigned(rights[node])], values[node], firsts[node]
+            )
+            kept[own, 0], kept[own, 1], kept[own, 2], kept[own, 3], kept[own, 4] = by_a, by_b, aa, ab, bb
+            lanes[own] = lanes[a] | lanes[b]
+            add_scaled(tangents, own, by_a, tangents, a, lanes[a])
+            if code <= DIVIDE:
+                add_scaled(tangents, own, by_b, tangents, b, lanes[b])
+        adjoints[count - 1] = 1.0
+        for slot in range(count - 1, LANES - 1, -1):
+            node, own = unsigned(start + slot - LANES), unsigned(slot)
+            a, b, code, adjoint = unsigned(left_slots[node]), unsigned(right_slots[node]), codes[node], adjoints[own]
+            adjoints[a] += adjoint * kept[own, 0]
+            add_scaled(duals, a, kept[own, 0], duals, own, ALL_LANES)
+            if code <= DIVIDE:
+                adjoints[b] += adjoint * kept[own, 1]
+                add_scaled(duals, b, kept[own, 1], duals, own, ALL_LANES)
+                if code != ADD:
+                    add_scaled(duals, a, adjoint * kept[own, 3], tangents, b, lanes[b])
+                    add_scaled(duals, b, adjoint * kept[own, 3], tangents, a, lanes[a])
+                    if code != MULTIPLY:
+                        add_scaled(duals, b, adjoint * kept[own, 4], tangents, b, lanes[b])
+            elif code != AFFINE:
+                add_scaled(duals, a, adjoint * kept[own, 2], tangents, a, lanes[a])
+        first = pieces.links[piece]
+        for slot in range(pieces.links[piece + 1] - first):
+            slopes[first + slot] = adjoints[slot]
+            for lane in range(LANES):
+                bends[unsigned((first + slot) * LANES + lane)] = duals[unsigned(slot * LANES + lane)]
+
+
+@lean_kernel
+def _add_run(target: Array, to: int, factor: float, source: Array, at: int, length: int) -> None:
+    """`add_scaled` for the first `length` numbers, which are at least one, from those vectors on."""
+    whole = (length - 1) // LANES
+    for vector in range(whole):
+        add_scaled(target, to + vector, factor, source, at + vector, ALL_LANES)
+    add_scaled(target, to + whole, factor, source, at + whole, ALL_LANES >> ((whole + 1) * LANES - length))
+
+
+@lean_kernel
+def term_gradients(pieces: Pieces, terms: Terms, slopes: Array, tangents: Array, out: Array) -> None:
+    """Each piece's tangent in its block's variables, and for each term in turn its weighted gradient."""
+    _, links, vectors, inputs, reach, _, _ = pieces
+    for piece in range(len(reach)):
+        own = vectors[piece]
+        _clear(tangents, own * LANES, vectors[piece + 1] * LANES)
+        if links[piece] == links[piece + 1]:
+            tangents[own * LANES + reach[piece] - 1] = 1.0
+        for link in range(unsigned(links[piece]), unsigned(links[piece + 1])):
+            source = unsigned(inputs[link])
+            _add_run(tangents, own, slopes[link], tangents, vectors[source], reach[source])
     filled = 0
-    for block in range(len(tape.block_nodes) - 1):
-        _forward(tape, reach, block, values, tangents)
-        start, end = tape.block_nodes[block], tape.block_nodes[block + 1]
-        width = tape.block_variables[block + 1] - tape.block_variables[block]
-        duals[: (end - start) * width] = 0.0  # the gradient of each node's adjoint
-        for node in range(end - 1, start - 1, -1):
-            own, a, b, code = unsigned((node - start) * width), lefts[node], rights[node], codes[node]
-            if code == VARIABLE:
-                for k in range(a + 1):
-                    out[filled + a * (a + 1) // 2 + k] += duals[own + unsigned(k)]
-                continue
-            by_a, by_b, aa, ab, bb = _partials(code, values[a], values[b], values[node], firsts[node])
-            adjoint = adjoints[node]
-            adjoints[a] += adjoint * by_a
-            adjoints[b] += adjoint * by_b
-            of_a, of_b = unsigned((a - start) * width), unsigned((b - start) * width)
-            if code in (ADD, AFFINE):
-                for k in range(unsigned(reach[a])):
-                    duals[of_a + k] += by_a * duals[own + k]
-            else:
-                for k in range(unsigned(reach[a])):
-                    duals[of_a + k] += by_a * duals[own + k] + adjoint * (
-                        aa * tangents[of_a + k] + ab * tangents[of_b + k]
-                    )
-            if code == ADD:
-                for k in range(unsigned(reach[b])):
-                    duals[of_b + k] += duals[own + k]
-            elif code <= DIVIDE:
-                for k in range(unsigned(reach[b])):
-                    duals[of_b + k] += by_b * duals[own + k] + adjoint * (
-                        ab * tangents[of_a + k] + bb * tangents[of_b + k]
-                    )
+    for term in range(len(terms.piece)):
+        piece, weight = terms.piece[term], terms.weight[term]
+        own = vectors[piece] * LANES
+        for k in range(reach[piece]):
+            out[unsigned(filled + k)] = weight * tangents[unsigned(own + k)]
+        filled += reach[piece]
+
+
+@lean_kernel
+def hessian(
+    pieces: Pieces,
+    blocks: Blocks,
+    slopes: Array,
+    bends: Array,
+    tangents: Array,
+    adjoints: Array,
+    duals: Array,
+    out: Array,
+) -> None:
+    """For each block in turn, the lower triangle of the Hessian of the pieces' sum, weighted by `adjoints`.
+
+    A variable's row ends at the diagonal, so no dual is needed beyond its piece's reach.
+    """
+    _, links, vectors, inputs, reach, _, _ = pieces
+    filled = 0
+    for block in range(len(blocks.pieces) - 1):
+        start, end = blocks.pieces[block], blocks.pieces[block + 1]
+        base = vectors[start]
+        _clear(duals, 0, (vectors[end] - base) * LANES)
+        for piece in range(end - 1, start - 1, -1):
+            own, adjoint, first, last = vectors[piece] - base, adjoints[piece], links[piece], links[piece + 1]
+            if first == last:
+                row = filled + reach[piece] * (reach[piece] - 1) // 2
+                for k in range(reach[piece]):
+                    out[unsigned(row + k)] = duals[unsigned(own * LANES + k)]
+            for link in range(first, last):
+                source = unsigned(inputs[unsigned(link)])
+                to, length, slope = vectors[source] - base, reach[source], slopes[unsigned(link)]
+                adjoints[source] += adjoint * slope
+                _add_run(duals, to, slope, duals, own, length)
+                for lane in range(last - first):
+                    bend, other = bends[unsigned(link * LANES + lane)], unsigned(inputs[unsigned(first + lane)])
+                    if bend != 0:
+                        _add_run(duals, to, adjoint * bend, tangents, vectors[other], min(length, reach[other]))
+        width = blocks.variables[block + 1] - blocks.variables[block]
         filled += width * (width + 1) // 2

@@ -11,20 +11,22 @@ from pyomo.common.numeric_types import native_types
 from pyomo.core import expr as nodes
 
 from alloc_opt.errors import InputError, shown
-from alloc_opt.solvers.derivatives import kernels
-from alloc_opt.solvers.derivatives.kernels import ADD, AFFINE, DIVIDE, EXP, LOG, MULTIPLY, POWER, SQRT, VARIABLE
+from alloc_opt.solvers.derivatives import operations
+from alloc_opt.solvers.derivatives.operations import ADD, AFFINE, DIVIDE, EXP, LOG, MULTIPLY, POWER, SQRT, VARIABLE
 from alloc_opt.solvers.derivatives.tape import Operand, Tape, laid_out
 from alloc_opt.solvers.expressions import UNDEFINED, chosen_branch, fold, leaf_value
 from alloc_opt.solvers.reading import Definition
 
 _CIRCULAR = ("sin", "cos", "tan", "asin", "acos", "atan")
 _NAMES = ("sqrt", "exp", "log", "abs", *_CIRCULAR, *(name + "h" for name in _CIRCULAR))
-_FUNCTIONS = {name: getattr(kernels, name.upper()) for name in _NAMES}
+_FUNCTIONS = {name: getattr(operations, name.upper()) for name in _NAMES}
 _SUMS = {nodes.SumExpression, nodes.LinearExpression}
 _PRODUCTS = {nodes.ProductExpression, nodes.MonomialTermExpression}
+_SCALINGS = {nodes.ProductExpression, nodes.DivisionExpression}
 _ARITHMETIC = _SUMS | _PRODUCTS | {nodes.DivisionExpression, nodes.PowExpression, nodes.NegationExpression}
 # A recurrence can reach one sum by exponentially many paths. After this many, it stays in one piece.
 _MOST_SPLITS = 16
+_DEEPEST = 100  # levels of recursion, well within Python's limit
 _CHOICE = "uses Expr_if with a condition that depends on a variable, so it may jump; IPOPT needs smooth functions"
 
 
@@ -85,6 +87,12 @@ class Recorder:
             return [(argument, weight) for argument in expression.args]
         if kind in _PRODUCTS and _is_constant(expression.args[0]):
             return [(expression.args[1], weight * self._operand(expression.args[0]))]
+        if kind in _SCALINGS and _is_constant(expression.args[1]):
+            factor = self._operand(expression.args[1])
+            if kind is nodes.ProductExpression:
+                return [(expression.args[0], weight * factor)]
+            if factor:  # a division by 0 is refused when it is read
+                return [(expression.args[0], weight / factor)]
         if kind is nodes.NegationExpression:
             return [(expression.args[0], -weight)]
         if kind not in native_types and expression.is_named_expression_type():
@@ -129,11 +137,33 @@ class Recorder:
 
     def _operand(self, expression: Any) -> Operand:
         try:
-            return fold(expression, self._seen, self._children, self._combine)
+            return self._read(expression, _DEEPEST)
         except InputError:
             raise
         except UNDEFINED as error:
             self._refuse(f"has a constant part with no real value ({error})")
+
+    def _read(self, node: Any, depth: int) -> Operand:
+        """Recursion is the quicker walk. `fold` takes over where an expression is too deep for it."""
+        kind, seen = type(node), self._seen
+        if kind in native_types:
+            return float(node)
+        if (result := seen.get(id(node))) is not None:
+            return result
+        if not depth:
+            return fold(node, seen, self._children, self._combine)
+        if kind in _PRODUCTS:
+            left, right = node.args
+            result = self._times(self._read(left, depth - 1), self._read(right, depth - 1))
+        elif kind in _SUMS:
+            result = self._sum([self._read(part, depth - 1) for part in node.args])
+        else:
+            operands: list[Operand] = []
+            for child in self._children(node, operands):
+                operands.append(self._read(child, depth - 1))
+            return self._combine(node, operands)
+        seen[id(node)] = result
+        return result
 
     def _children(self, node: Any, operands: list[Operand]) -> Iterable[Any]:
         if type(node) in _ARITHMETIC:

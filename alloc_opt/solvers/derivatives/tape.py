@@ -1,20 +1,38 @@
 """Expressions as one flat list of operations, sorted into blocks.
 
 Each row is split into its summands. Summands that share no subexpression form separate blocks, so the
-derivatives of a long sum cost a constant amount per summand.
+derivatives of a long sum cost a constant amount per summand. A variable that they share does not join them.
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from alloc_opt.domain.arrays import Array, Indices
-from alloc_opt.solvers.derivatives.kernels import VARIABLE, Operations
+from alloc_opt.runtime.compiled import kernel
+from alloc_opt.solvers.derivatives.lanes import LANES
+from alloc_opt.solvers.derivatives.operations import VARIABLE, Operations
+from alloc_opt.solvers.derivatives.pieces import Pieces, cut, pieces_of
 
 Operand = int | float  # a node's position, or a constant
+
+
+class Terms(NamedTuple):
+    """The rows' nonlinear summands."""
+
+    node: Indices
+    piece: Indices  # the one that ends in the node
+    row: Indices
+    weight: Array
+
+
+class Blocks(NamedTuple):
+    pieces: Indices  # where each block starts, and where the last one ends
+    variables: Indices  # the same, in `columns`
+    columns: Indices
 
 
 @dataclass(frozen=True)
@@ -22,6 +40,9 @@ class Tape:
     """Row r is constant[r] + its linear part + the weighted nodes of its terms."""
 
     operations: Operations
+    pieces: Pieces
+    blocks: Blocks
+    terms: Terms
     variables: list[Any]
     constant: Array
     linear: tuple[Indices, Indices, Array]  # row, variable, coefficient
@@ -39,41 +60,78 @@ def laid_out(
     """The tape of a recording. `nodes` has five numbers a node, and a term is a node, a row and a weight."""
     table = np.array(nodes, float).reshape(-1, 5)
     code, left, right = table[:, :3].T.astype(np.int64)
-    count, leaf = len(code), code == VARIABLE
-    parents = np.concatenate([np.flatnonzero(~leaf), np.flatnonzero(right >= 0)])
-    children = np.concatenate([left[~leaf], right[right >= 0]])
-    links = coo_array((np.ones(len(parents), bool), (parents, children)), shape=(count, count))
-    blocks, block = connected_components(links, directed=False) if count else (0, code)
-    block, edges = block.astype(np.int64), np.arange(blocks + 1)
+    leaf, right = code == VARIABLE, np.where(right >= 0, right, left)
+    leaves, inner = np.flatnonzero(leaf), np.flatnonzero(~leaf)
+    block_count, block = _blocks(len(code), inner, left, right)
+    edges = np.arange(block_count + 1)
 
-    order = np.argsort(block, kind="stable")
-    moved = np.empty(count, np.int64)
-    moved[order] = np.arange(count)
-    stride = max(len(variables), 1)
-    pairs, pair_of_leaf = np.unique(block[leaf] * stride + left[leaf], return_inverse=True)
-    block_variables = np.searchsorted(pairs // stride, edges)
-    left[~leaf] = moved[left[~leaf]]
-    left[leaf] = pair_of_leaf - block_variables[block[leaf]]
-    right = np.where(right >= 0, moved[right], left)
-
+    # A block keeps only its first leaf for each variable.
+    _, firsts, repeats = np.unique(block[leaves] * len(variables) + left[leaves], True, True)
+    same = np.arange(len(code))
+    same[leaves], leaves = leaves[firsts][repeats], leaves[firsts]
+    left[inner], right[inner] = same[left[inner]], same[right[inner]]
     term_node, term_row, term_weight = _columns(terms)
     by_block = np.argsort(block[term_node], kind="stable")
-    operations = Operations(
-        code[order],
-        left[order],
-        right[order],
-        table[order, 3],
-        table[order, 4],
-        np.searchsorted(block[order], edges),
-        block_variables,
-        np.searchsorted(block[term_node][by_block], edges),
-        pairs % stride,
-        moved[term_node][by_block],
-        term_row[by_block],
-        term_weight[by_block],
+    term_node = same[term_node[by_block]]
+
+    # Nothing in a trajectory depends on later steps. With the early variables first, a gradient ends in zeros.
+    block_variables = np.searchsorted(block[leaves], edges)
+    wide = np.diff(block_variables)[block[leaves]] > LANES
+    leaves = leaves[np.lexsort((-_heights(inner, left, right)[leaves] * wide, block[leaves]))]
+    reach = np.zeros(len(code), np.int64)
+    reach[leaves] = np.arange(len(leaves)) - block_variables[block[leaves]] + 1
+    _spread(reach, inner, left, right)
+
+    end, inputs = cut(inner, left, right, term_node)
+    order = np.flatnonzero(same == np.arange(len(code)))
+    order = order[np.argsort(block[order] * len(code) + end[order], kind="stable")]
+    pieces, piece = pieces_of(order, end, inputs, left, right, reach)
+    blocks = Blocks(np.searchsorted(block[order[pieces.nodes[:-1]]], edges), block_variables, left[leaves])
+
+    moved = np.empty(len(code), np.int64)
+    moved[order] = np.arange(len(order))
+    left[inner], right[inner], moved = moved[left[inner]], moved[right[inner]], moved[same]
+    return Tape(
+        Operations(code[order], left[order], right[order], table[order, 3], table[order, 4]),
+        pieces,
+        blocks,
+        Terms(moved[term_node], piece[term_node], term_row[by_block], term_weight[by_block]),
+        variables,
+        np.array(constant),
+        _columns(linear),
+        [(state, at if isinstance(at, float) else int(moved[at])) for state, at in defined],
     )
-    places = [(state, at if isinstance(at, float) else int(moved[at])) for state, at in defined]
-    return Tape(operations, variables, np.array(constant), _columns(linear), places)
+
+
+def _blocks(count: int, inner: Indices, left: Indices, right: Indices) -> tuple[int, Indices]:
+    """How many blocks there are, and each node's."""
+    if not count:
+        return 0, inner
+    ends = np.tile(inner, 2), np.concatenate([left[inner], right[inner]])
+    found, block = connected_components(coo_array((np.ones(2 * len(inner), bool), ends), (count, count)), False)
+    return found, block.astype(np.int64)
+
+
+def _heights(inner: Indices, left: Indices, right: Indices) -> Indices:
+    """The length of the longest chain of operations that starts from each node."""
+    heights = np.zeros(len(left), np.int64)
+    _raise_operands(heights, inner, left, right)
+    return heights
+
+
+@kernel
+def _raise_operands(heights: Indices, inner: Indices, left: Indices, right: Indices) -> None:
+    for place in range(len(inner) - 1, -1, -1):
+        node = inner[place]
+        heights[left[node]] = max(heights[left[node]], heights[node] + 1)
+        heights[right[node]] = max(heights[right[node]], heights[node] + 1)
+
+
+@kernel
+def _spread(reach: Indices, inner: Indices, left: Indices, right: Indices) -> None:
+    """Give each operation the larger of its operands' reaches."""
+    for node in inner:
+        reach[node] = max(reach[left[node]], reach[right[node]])
 
 
 def _columns(triples: list[tuple[int, int, float]]) -> tuple[Indices, Indices, Array]:
