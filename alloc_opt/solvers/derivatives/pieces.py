@@ -7,12 +7,14 @@ variables. A variable is a piece with no input.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from alloc_opt.domain.arrays import Indices
 from alloc_opt.runtime.compiled import kernel
 from alloc_opt.solvers.derivatives.lanes import LANES
 
 _UNUSED, _SHARED = -1, -2
+Table = NDArray[np.int32]  # a row of eight for each node
 
 
 class Pieces(NamedTuple):
@@ -27,7 +29,7 @@ class Pieces(NamedTuple):
     right_slot: Indices
 
 
-def cut(inner: Indices, left: Indices, right: Indices, results: Indices) -> tuple[Indices, Indices]:
+def cut(inner: Indices, left: Indices, right: Indices, results: Indices) -> tuple[Indices, Table]:
     """For each node, the last node of its piece; and for each such last node, the piece's inputs, then -1.
 
     `inner` are the nodes that have operands. Each of `results` ends a piece.
@@ -40,7 +42,7 @@ def cut(inner: Indices, left: Indices, right: Indices, results: Indices) -> tupl
 
 
 @kernel
-def _place(inputs: Indices, piece: int, node: int) -> int:
+def _place(inputs: Table, piece: int, node: int) -> int:
     for place in range(LANES):
         if inputs[piece, place] == node:
             return place
@@ -49,7 +51,7 @@ def _place(inputs: Indices, piece: int, node: int) -> int:
 
 @kernel
 def _grow(
-    inner: Indices, left: Indices, right: Indices, user: Indices, end: Indices, inputs: Indices, counts: Indices
+    inner: Indices, left: Indices, right: Indices, user: Indices, end: Indices, inputs: Table, counts: Indices
 ) -> None:
     """From the last node back, a node joins the only piece that uses it if that has room for its operands."""
     for place in range(len(inner) - 1, -1, -1):
@@ -71,7 +73,7 @@ def _grow(
 
 
 def pieces_of(
-    order: Indices, end: Indices, inputs: Indices, left: Indices, right: Indices, reach: Indices
+    order: Indices, end: Indices, inputs: Table, left: Indices, right: Indices, reach: Indices
 ) -> tuple[Pieces, Indices]:
     """The pieces of a cut, once its nodes are put in `order`, and the piece of each node as it was."""
     lasts = np.flatnonzero(end[order] == order)
