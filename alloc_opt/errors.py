@@ -36,10 +36,12 @@ def shown(value: object) -> str:
     return text if len(text) <= 80 else text[:77] + "..."
 
 
-def exact(value: float | bool | None) -> str:
+def exact(value: float | bool | tuple[float, ...] | None) -> str:
     """An input, as it could be typed back."""
     if value is None:
         return ""
+    if isinstance(value, tuple):
+        return ", ".join(map(exact, value))
     return str(value).lower() if isinstance(value, bool) else f"{value:.12g}"
 
 

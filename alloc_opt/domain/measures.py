@@ -26,6 +26,7 @@ class Measure:
     budget_units: tuple[str, str] | None = None  # one and many, if a budget may cap its sum
     limit_name: str | None = None  # if the ride key `max_<measure>` limits it
     left_to_chance: bool = True  # False if the plan alone settles it
+    day_only: bool = False  # None in steady state
 
 
 class Measures(Record):
@@ -104,6 +105,16 @@ class Measures(Record):
             left_to_chance=False,
         ),
     ]
+    offline_joins: Annotated[
+        float | None, Measure("passes to issue", "guests per {per}", "sum", "offline_joins_halfwidth", day_only=True)
+    ] = None
+    riders: Annotated[float | None, Measure("riders", "guests per {per}", "sum", "riders_halfwidth", day_only=True)] = (
+        None
+    )
+    missed_rides: Annotated[
+        float | None,
+        Measure("missed rides", "guests per {per}", "sum", "missed_rides_halfwidth", least=-math.inf, day_only=True),
+    ] = None
 
 
 class Intervals(Measures):
@@ -116,6 +127,9 @@ class Intervals(Measures):
     offline_wait_halfwidth_minutes: float | None
     abandonments_halfwidth: float
     abandonment_probability_halfwidth: float | None = None
+    offline_joins_halfwidth: float | None = None
+    riders_halfwidth: float | None = None
+    missed_rides_halfwidth: float | None = None
     arrivals: int
 
     def halfwidth(self, measure: str) -> float | None:
@@ -133,5 +147,6 @@ MEASURES: dict[str, Measure] = REPORTED | {
         left_to_chance=False,
     )
 }
+STEADY_MEASURES = {name: each for name, each in MEASURES.items() if not each.day_only}
 BUDGET_UNITS = {name: each.budget_units for name, each in MEASURES.items() if each.budget_units}
 LIMITS = {f"max_{name}": name for name, each in MEASURES.items() if each.limit_name}  # each ride key's measure

@@ -1,11 +1,13 @@
 """The measures of rides under a plan, as arrays. Costs and flows are per hour."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import ClassVar
 
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Mask
-from alloc_opt.domain.measures import LIMITS
+from alloc_opt.domain.measures import LIMITS, Measure
 from alloc_opt.domain.rides import Rides
 from alloc_opt.domain.tolerances import TOLERANCE
 
@@ -42,6 +44,7 @@ class Totals:
 class Rates(Totals, ABC):
     """Every measure. A closed line's are their limits as it closes, so that a constraint on them stays smooth."""
 
+    known: ClassVar[Mapping[str, Measure]]  # the measures that this kind of rates has
     alpha: Array
     capacity: Array  # with the extra
 

@@ -10,7 +10,7 @@ from alloc_opt.domain.schema import Ride
 
 
 class Rides(NamedTuple):
-    """Every numeric ride key. A limit that is not set is infinite, and `seats` is 0 without trains."""
+    """The numeric ride keys that formulas use. One that is not set is infinite, but `seats` is then 0."""
 
     arrival_rate: Array
     capacity: Array
@@ -32,6 +32,8 @@ class Rides(NamedTuple):
     max_offline_wait_minutes: Array
     max_abandonment_probability: Array
     opening_queue: Array
+    tolerated_wait_minutes: Array
+    missed_ride_cost: Array
 
     @classmethod
     def of(cls, rides: Sequence[Ride]) -> "Rides":
@@ -52,3 +54,8 @@ class Rides(NamedTuple):
     def offline_unit_cost(self) -> Array:
         """A = cγ + h_O: what one guest in the virtual queue costs per hour."""
         return self.abandonment_cost * self.abandonment_rate + self.offline_holding_cost
+
+    @property
+    def cost_of_missing(self) -> Array:
+        """Of one missed ride."""
+        return np.where(np.isfinite(self.missed_ride_cost), self.missed_ride_cost, self.abandonment_cost)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from alloc_opt.errors import did_you_mean, shown
 
 CLOCK = r"^([01]?[0-9]|2[0-3]):[0-5][0-9]$"
+MOST_HALVINGS = 10  # of the share who join, at today's wait
 
 Values = Mapping[str, Any]
 
@@ -39,6 +40,8 @@ def of_park(rides: Sequence[Values], budgets: Sequence[Values], day: Values | No
     for index, ride in enumerate(rides):
         for path, message in _of_steady_state(ride) if day is None else _of_day(ride, day):
             yield Problem(("rides", index, *path), message)
+    if day is not None:
+        yield from _of_attendance(rides, day)
 
 
 def _repeats(section: str, entries: Sequence[Values]) -> Iterator[Problem]:
@@ -51,10 +54,68 @@ def _repeats(section: str, entries: Sequence[Values]) -> Iterator[Problem]:
         seen.add(name)
 
 
+def by_period(value: float | Sequence[float], periods: int) -> tuple[float, ...]:
+    """A key that takes one number or one for each period, as the latter."""
+    return tuple(value) if isinstance(value, Sequence) else (value,) * periods
+
+
+def clock_time(day: Values, period: int) -> str:
+    hours, minutes = day.get("opens", "10:00").split(":")
+    start = 60 * int(hours) + int(minutes) + period * day.get("period_minutes", 60)
+    return f"{start // 60 % 24:02d}:{start % 60:02d}"
+
+
+def _wrong_lengths(values: Values, periods: int) -> Iterator[Problem]:
+    for key, value in values.items():
+        if periods and isinstance(value, tuple) and len(value) != periods:
+            yield Problem((key,), f"{key} has {len(value)} periods; expected the day's {periods}.")
+
+
 def _of_day(ride: Values, day: Values) -> Iterator[Problem]:
-    own, periods = ride.get("demand"), day.get("demand")
-    if own and periods and len(own) != len(periods):
-        yield Problem(("demand",), f"demand has {len(own)} periods; expected the day's {len(periods)}.")
+    yield from _wrong_lengths(ride, len(day.get("demand") or ()))
+    longest, tolerated = max(by_period(ride.get("current_wait_minutes", 0), 1)), ride.get("tolerated_wait_minutes")
+    if tolerated and longest > MOST_HALVINGS * tolerated:
+        yield Problem(
+            ("current_wait_minutes",),
+            f"current_wait_minutes {longest:g} is over {MOST_HALVINGS} times tolerated_wait_minutes {tolerated:g}, so "
+            "under one guest in a thousand would join. Expected a longer tolerated wait.",
+        )
+    if longest and day.get("attendance") and ride.get("current_alpha") is None:
+        yield Problem(
+            ("current_wait_minutes",),
+            f"{shown(ride.get('name', 'the ride'))} has current_wait_minutes but no current_alpha. With the day's "
+            "attendance, both are needed to tell how many guests stand in line today.",
+        )
+
+
+def _of_attendance(rides: Sequence[Values], day: Values) -> Iterator[Problem]:
+    periods = len(day.get("demand") or ())
+    if not (periods and day.get("attendance")):
+        return
+    if wrong := list(_wrong_lengths(day, periods)):
+        yield from (Problem(("day", 0, *path), message) for path, message in wrong)
+        return
+    standing = [0.0] * periods
+    for ride in rides:
+        per_minute = ride.get("capacity", 0) * (ride.get("current_alpha") or 0) / 60
+        for period, minutes in enumerate(by_period(ride.get("current_wait_minutes", 0), periods)[:periods]):
+            standing[period] += per_minute * minutes
+    attendance, place = by_period(day["attendance"], periods), ("day", 0, "attendance")
+    worst = max(range(periods), key=lambda period: standing[period] / attendance[period])
+    opening = sum(ride.get("opening_queue", 0) for ride in rides)
+    if standing[worst] >= attendance[worst]:
+        yield Problem(
+            place,
+            f"attendance is {attendance[worst]:g}, but today's standby lines alone hold {standing[worst]:,.0f} guests "
+            f"at "
+            f"{clock_time(day, worst)} (each ride's current_wait_minutes/60 × capacity × current_alpha). Expected "
+            f"more.",
+        )
+    elif opening > attendance[0]:
+        yield Problem(
+            place,
+            f"attendance is {attendance[0]:g}, but the opening queues alone hold {opening:,.0f} guests. Expected more.",
+        )
 
 
 def _of_steady_state(ride: Values) -> Iterator[Problem]:

@@ -1,10 +1,10 @@
 """What a scenario holds. Every key's unit, default and meaning is stated here and nowhere else."""
 
 import re
-from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
 
 from alloc_opt.domain import limits, rules
 from alloc_opt.errors import InputError, shown
@@ -36,6 +36,23 @@ def _rate(unit: str, meaning: str) -> Any:
     return _key("count", unit, meaning, ge=1e-6, le=1e9)
 
 
+def _by_period(kind: Kind, unit: str, meaning: str, default: Any) -> Any:
+    """A key that takes one number, or one for each period of the day."""
+    return Field(default, description=meaning, json_schema_extra={"kind": kind, "unit": unit, "by_period": True})
+
+
+def _form(value: object) -> str:
+    return "<each>" if isinstance(value, Iterable) and not isinstance(value, str) else "<one>"
+
+
+_Number = TypeVar("_Number")
+ByPeriod = Annotated[
+    Annotated[_Number, Tag("<one>")]
+    | Annotated[tuple[_Number, ...], Field(min_length=1, max_length=limits.PERIODS), Tag("<each>")],
+    Discriminator(_form),
+]
+
+
 class _Input(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -54,7 +71,9 @@ class Ride(_Input):
     """One ride with a standby (inline) line and a virtual (offline) queue."""
 
     name: str = _key("text", "", "The ride's name, kept as typed.", min_length=1, max_length=500)
-    arrival_rate: float = _rate("guests per hour", "Guests who want to ride.")
+    arrival_rate: float = _rate(
+        "guests per hour", "Guests who join a line. In a day plan, while the ride posts its `current_wait_minutes`."
+    )
     capacity: float = _rate("riders per hour", "Riders that it can carry.")
     abandonment_rate: float = _key(
         "ratio",
@@ -106,6 +125,32 @@ class Ride(_Input):
     opening_queue: float = _key(
         "count", "guests", "Day plans: guests there at opening, who each choose a line.", 0.0, ge=0, le=1e6
     )
+    tolerated_wait_minutes: float | None = _key(
+        "count",
+        "minutes",
+        "Day plans: the posted wait at which half of the guests walk on. Without it, nobody does.",
+        None,
+        ge=1,
+        le=1e9,
+    )
+    missed_ride_cost: float | None = _money(
+        "money per guest",
+        "Day plans: the cost of a ride that was wanted and not joined. Without it, `abandonment_cost`.",
+        None,
+        0,
+    )
+    current_wait_minutes: ByPeriod[Annotated[float, Field(ge=0, le=1440)]] = _by_period(
+        "count",
+        "minutes",
+        "Day plans: the posted standby wait at which demand was counted; one, or one for each period.",
+        0.0,
+    )
+    breakdowns_per_day: float = _key(
+        "ratio", "per day", "For a day's stress table: how often the ride breaks down, on average.", 0.5, ge=0, le=100
+    )
+    breakdown_minutes: float = _key(
+        "count", "minutes", "For a day's stress table: how long a breakdown lasts, on average.", 45.0, gt=0, le=1440
+    )
 
     def _problems(self) -> Iterator[rules.Problem]:
         return rules.of_ride(self.__dict__)
@@ -127,11 +172,28 @@ class Day(_Input):
     period_minutes: int = _key("count", "minutes", "The length of each period.", 60, ge=1, le=1440)
     demand: Multiples = _key("ratios", "multiples", "Each period's demand, as a multiple of `arrival_rate`.")
     max_alpha_step: float | None = _share("How far α may move from one period to the next.", None)
+    retry_share: float = _key(
+        "ratio", "share", "Of the guests who walk on, the share who try a ride again at once.", 0.0, ge=0, lt=1
+    )
+    attendance: ByPeriod[Annotated[float, Field(ge=1, le=1e9)]] | None = _by_period(
+        "count",
+        "guests",
+        "Guests in the park; one number, or one for each period. With it, a guest who stands in one line cannot join "
+        "another.",
+        None,
+    )
+    demand_spread: float = _key(
+        "ratio",
+        "share",
+        "For the stress table: how much a quiet and a busy day differ from this one.",
+        0.15,
+        ge=0,
+        lt=1,
+    )
 
     def starts(self) -> list[str]:
         """The clock time at which each period starts."""
-        offsets = (_minutes(self.opens) + self.period_minutes * index for index in range(len(self.demand)))
-        return [f"{offset // 60 % 24:02d}:{offset % 60:02d}" for offset in offsets]
+        return [rules.clock_time(self.__dict__, period) for period in range(len(self.demand))]
 
     def period_at(self, time: str) -> int:
         if not re.fullmatch(rules.CLOCK, time):
@@ -190,9 +252,23 @@ def kind_of(model: type[BaseModel], key: str) -> Kind:
     return extra["kind"]
 
 
+def is_by_period(model: type[BaseModel], key: str) -> bool:
+    extra: Any = model.model_fields[key].json_schema_extra
+    return "by_period" in extra
+
+
 def unit_of(model: type[BaseModel], key: str) -> str:
     extra: Any = model.model_fields[key].json_schema_extra
     return extra["unit"]
 
 
 NUMERIC_RIDE_KEYS = tuple(key for key in Ride.model_fields if key not in ("name", "demand"))
+STRESS_KEYS = ("breakdowns_per_day", "breakdown_minutes")  # which change no plan
+DAY_ONLY_KEYS = (
+    "demand",
+    "opening_queue",
+    "tolerated_wait_minutes",
+    "missed_ride_cost",
+    "current_wait_minutes",
+    *STRESS_KEYS,
+)

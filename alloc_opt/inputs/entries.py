@@ -66,7 +66,7 @@ def _required(model: type[BaseModel]) -> tuple[str, ...]:
 def expectation(detail: Any) -> str:
     """One of pydantic's errors as "expected ..."."""
     context = detail.get("ctx", {})
-    for bound, words in (("ge", "at least"), ("gt", "more than"), ("le", "at most")):
+    for bound, words in (("ge", "at least"), ("gt", "more than"), ("le", "at most"), ("lt", "less than")):
         if bound in context:
             return f"expected {words} {context[bound]:g}"
     if "max_length" in context:

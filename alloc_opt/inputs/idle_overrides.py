@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from alloc_opt.domain.schema import DAY_ONLY_KEYS
 from alloc_opt.inputs.entries import Entry, Located
 from alloc_opt.inputs.keys import MODELS, Key
 from alloc_opt.inputs.yaml.draft import Draft
-
-_DAY_ONLY_RIDE_KEYS = ("demand", "opening_queue")
 
 
 @dataclass(eq=False)
@@ -63,7 +62,7 @@ class Ledger:
         draft, field = self._draft, key.field
         if draft.day is None and key.section == "day":
             return "changes nothing: --steady ignores the day"
-        if draft.day is None and field in _DAY_ONLY_RIDE_KEYS:
+        if draft.day is None and field in DAY_ONLY_KEYS:
             return f"changes nothing: {field} counts only in a day plan"
 
         targets = draft.rides if key.section == "defaults" else entries

@@ -116,5 +116,5 @@ def validated(model: type[Model], values: Mapping[str, Any]) -> Model:
 def _sentence(detail: Any) -> str:
     if detail["type"] == "value_error":
         return expectation(detail)
-    field = next(part for part in reversed(detail["loc"]) if isinstance(part, str))
+    field = next(part for part in reversed(detail["loc"]) if isinstance(part, str) and not part.startswith("<"))
     return f"{field} is {shown(detail['input'])}; {expectation(detail)}."

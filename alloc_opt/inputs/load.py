@@ -103,6 +103,7 @@ def _validated(draft: Draft, findings: Findings) -> dict[str, Any]:
                 f"{ride['capacity']:g}. Check that both are per hour, and that no thousands separator slipped."
             )
     for (section, index, key), message in rules.of_park(rides, budgets, day):
-        findings.add(getattr(draft, str(section))[index].place_of(key), message)
+        entries = [draft.day or draft.top] if section == "day" else getattr(draft, str(section))
+        findings.add(entries[int(index)].place_of(key), message)
     findings.raise_any()
     return top | {"rides": rides, "budgets": budgets, "day": day}

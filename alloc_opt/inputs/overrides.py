@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from alloc_opt.domain.schema import kind_of
+from alloc_opt.domain.schema import is_by_period, kind_of
 from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs.entries import Entry, Findings
 from alloc_opt.inputs.idle_overrides import Ledger
@@ -47,7 +47,10 @@ class Overrides:
             if not value:
                 raise ValueError("The value is missing; write null to go back to the default.")
             node: Node = Scalar(1, value, True)
-            if kind_of(model, key.field) in ("ratios", "texts") and value != "null":
+            is_list = is_by_period(model, key.field) and (
+                value.startswith("[") or value.count(",") > 1 or ", " in value
+            )
+            if is_list or (kind_of(model, key.field) in ("ratios", "texts") and value != "null"):
                 node = parse(value if value.startswith("[") else f"[{value}]", lambda line: where)
             entries = _entries_for(self._draft, key, where)
         except InputError as error:

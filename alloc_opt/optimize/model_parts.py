@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr.numvalue import is_potentially_variable
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.domain.measures import LIMITS, MEASURES
+from alloc_opt.domain.measures import LIMITS
 from alloc_opt.domain.park import Budgets
 from alloc_opt.domain.plan import Box, Plan
 from alloc_opt.domain.rates import Rates, Totals
@@ -64,5 +64,5 @@ def add_limits(model: pyo.ConcreteModel, state: Rates, *sets: pyo.Set) -> None:
 
 
 def add_measures(model: pyo.ConcreteModel, state: Rates, *sets: pyo.Set) -> None:
-    for measure in MEASURES:
+    for measure in state.known:
         model.add_component(measure, pyo.Expression(*sets, initialize=dict(_indexed(state.measure(measure), *sets))))

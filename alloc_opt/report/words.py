@@ -14,6 +14,11 @@ KEY_NAMES = {
     "offline_wait_cost": "dislike of virtual waiting",
     "arrival_scv": "variability of arrivals",
     "service_scv": "variability of service",
+    "tolerated_wait_minutes": "tolerated wait",
+    "missed_ride_cost": "cost of a missed ride",
+    "current_wait_minutes": "wait today",
+    "retry_share": "the share who try again",
+    "attendance": "the attendance",
 }
 
 

@@ -119,7 +119,11 @@ def _periods(book: _Book, pairs: list[Any]) -> None:
 
 
 def _cross_check(book: _Book, result: Result) -> None:
-    measures = {name: measure for name, measure in REPORTED.items() if measure.halfwidth}
+    measures = {
+        name: measure
+        for name, measure in REPORTED.items()
+        if measure.halfwidth and (result.cost_per == "day" or not measure.day_only)
+    }
     columns = [("Ride", _TEXT), ("Verdict", _AS_GIVEN), ("Closed-form standby share", _SHARE)]
     for measure in measures.values():
         title, unit = measure.label, measure.unit.format(per=result.cost_per)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from alloc_opt.domain import limits
-from alloc_opt.domain.schema import Kind, Ride, kind_of, unit_of
+from alloc_opt.domain.schema import Kind, Ride, is_by_period, kind_of, unit_of
 from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs.entries import BAD, Entry, Findings, Located
 from alloc_opt.inputs.numbers import NumberReader, marks_in, readings, split_list
@@ -125,12 +125,19 @@ def _has_split_number(table: Table, keys: dict[int, str], texts: list[str]) -> b
     )
 
 
+def _is_list(cell: Any, key: str) -> bool:
+    """Whether a key that takes one number, or one for each period, has several. A space may only group thousands."""
+    return isinstance(cell, str) and is_by_period(Ride, key) and bool(re.search(r"[;|\[]|,\s", cell))
+
+
 def _number_texts(keys: dict[int, str], rows: list[tuple[int, Cells]]) -> Iterator[tuple[str, Kind]]:
     for _, cells in rows:
         for column, cell in cells.items():
             kind = _KINDS[keys[column]]
             if isinstance(cell, str) and kind == "ratios":
                 yield from ((item, "ratio") for item in split_list(cell)[: limits.PERIODS])
+            elif _is_list(cell, keys[column]):
+                yield from ((item, kind) for item in split_list(cell)[: limits.PERIODS])
             elif isinstance(cell, str) and kind != "text":
                 yield as_text(cell), kind
 
@@ -154,7 +161,10 @@ def _settle_numbers(
     return NumberReader(decimal, _REMEDY)
 
 
-def _value(cell: Any, kind: Kind, reader: NumberReader) -> Any:
+def _value(cell: Any, key: str, reader: NumberReader) -> Any:
+    kind = _KINDS[key]
+    if _is_list(cell, key):
+        return [reader.read(item, kind) for item in split_list(as_text(cell))]
     if hasattr(cell, "why"):
         raise ValueError(cell.why)
     if kind == "text":
@@ -175,7 +185,7 @@ def _entry(
     for column, cell in cells.items():
         key, place = keys[column], table.place(number, column)
         try:
-            entry.values[key] = Located(_value(cell, _KINDS[key], reader), place)
+            entry.values[key] = Located(_value(cell, key, reader), place)
         except ValueError as error:
             findings.add(place, f"{key} {error}")
             entry.values[key] = Located(BAD, place)

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from alloc_opt.domain import limits
-from alloc_opt.domain.schema import Budget, Day, Kind, Ride, Scenario, kind_of
+from alloc_opt.domain.schema import Budget, Day, Kind, Ride, Scenario, is_by_period, kind_of
 from alloc_opt.errors import InputError, did_you_mean, shown
 from alloc_opt.inputs.entries import BAD, Entry, Findings, Located
 from alloc_opt.inputs.numbers import PLAIN, NumberReader, marks_in, readings
@@ -74,8 +74,12 @@ class DraftReader:
 
     def value(self, model: type[BaseModel], key: str, node: Node) -> Located:
         place = self._place(node.line)
+        value: Any
         try:
-            value = self._convert(node, kind_of(model, key))
+            if is_by_period(model, key) and isinstance(node, Items):
+                value = [self._convert(item, kind_of(model, key)) for item in node.items[: limits.PERIODS + 1]]
+            else:
+                value = self._convert(node, kind_of(model, key))
         except ValueError as error:
             self._findings.add(place, f"{key} {error}")
             return Located(BAD, place)

@@ -1,6 +1,7 @@
 """The day's formulas as named Pyomo variables, each with the equation that defines it."""
 
 from collections import OrderedDict
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,6 +10,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr.numvalue import is_potentially_variable
 
 from alloc_opt.domain.arrays import Array
+from alloc_opt.queueing.day.algebra import Outcome
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,21 @@ class Equations:
                 equations[ride, self.index] = variable == expression
                 self.made.append((variable, equations[ride, self.index]))
         return found
+
+    def exp(self, values: Array) -> Array:
+        return np.array([pyo.exp(value) for value in values], object)
+
+    def settled(self, attempt: Callable[[Array], tuple[Outcome, Array]], guess: Array, least_slope: float) -> Outcome:
+        """`crowding[step]` is left to IPOPT, with `crowding_equation[step]`. So no ride's equations hold another's."""
+        model = self.model
+        if model.component("crowding") is None:
+            model.crowding = pyo.Var(model.steps, initialize=1.0)
+            model.crowding_equation = pyo.Constraint(model.steps)
+        variable = np.empty(1, object)
+        variable[0] = model.crowding[self.index]
+        outcome, (miss,) = attempt(variable)
+        model.crowding_equation[self.index] = miss + 1 == 1
+        return outcome
 
     def add_lists(self) -> None:
         """`model.state` and `model.dynamics` list the same variables and equations, and take more by `add`."""

@@ -39,7 +39,9 @@ def fit_demand(ride: Ride, alpha: float, day: MedianDay) -> Fit:
         """A row of unknowns holds each hour's load, and then the opening queue in hours of capacity."""
         opened = Rides.of([ride] * len(unknowns))._replace(opening_queue=unknowns[:, -1] * ride.capacity)
         ones = np.ones((len(unknowns), hours))
-        path = day_path(opened, clock, unknowns[:, :-1] * ride.capacity, Decision(alpha * ones, 0 * ones, share * ones))
+        path = day_path(
+            opened, clock, unknowns[:, :-1] * ride.capacity, None, Decision(alpha * ones, 0 * ones, share * ones)
+        )
         return path.means.inline_wait_minutes * alpha / share
 
     def misses(unknowns: Array) -> Array:

@@ -21,6 +21,8 @@ _LINES = {"inline": at.INLINE, "offline": at.OFFLINE}
 def _intervals(sample: Sample) -> Intervals:
     fields: dict[str, float | None] = {"arrivals": sample.tally[..., at.JOINED].sum()}
     for name, measure in REPORTED.items():
+        if name not in TALLIES:
+            continue
         mean, halfwidth = TALLIES[name](sample)
         fields[name] = number(mean)
         if measure.halfwidth:

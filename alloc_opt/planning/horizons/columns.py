@@ -15,7 +15,7 @@ def decisions_and_measures(prediction: Prediction) -> dict[str, Array]:
     """Each field that a ride in steady state and a period of a day both have, in the plan's shape."""
     seats, (alpha, extra) = prediction.rates.rides.seats, prediction.plan
     inline_seats = np.where(seats > 0, seats_for_standby(alpha, seats), np.nan)
-    measures = {name: prediction.reported(name) for name in REPORTED}
+    measures = {name: prediction.reported(name) for name in REPORTED if name in prediction.rates.known}
     return {"alpha": alpha, "inline_seats": inline_seats, "extra_capacity": extra} | measures
 
 

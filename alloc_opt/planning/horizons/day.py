@@ -9,7 +9,7 @@ import numpy as np
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
-from alloc_opt.domain.schema import Day, Scenario
+from alloc_opt.domain.schema import STRESS_KEYS, Day, Scenario
 from alloc_opt.errors import InputError, SolverError
 from alloc_opt.inputs.keys import rebuilt
 from alloc_opt.optimize.solution import Solution
@@ -33,7 +33,7 @@ class DayHorizon(Horizon):
     cost_per = "day"
     default_seconds = 300.0
     judged_measures = ()
-    unused_keys = ()
+    unused_keys = STRESS_KEYS
     park: DayPark
 
     def __init__(self, scenario: Scenario, day: Day) -> None:

@@ -13,7 +13,8 @@ from alloc_opt.results.plan import PeriodResult, RideResult
 
 def day_rides(day: Day, park: DayPark, prediction: Prediction) -> list[RideResult]:
     hourly, hours, starts = decisions_and_measures(prediction), park.clock.period_hours, day.starts()
-    alpha, after = prediction.plan.alpha, park.path(prediction.plan).after_close
+    alpha, path = prediction.plan.alpha, park.path(prediction.plan)
+    after = path.after_close
     constant = (alpha == alpha[:, :1]).all(axis=1)
     whole = {name: _over_day(measure, hourly[name], park, alpha) for name, measure in REPORTED.items()} | {
         "alpha": np.where(constant, alpha[:, 0], alpha.mean(axis=1)),
@@ -23,6 +24,7 @@ def day_rides(day: Day, park: DayPark, prediction: Prediction) -> list[RideResul
         "after_close_cost": after.cost,
     }
     whole["abandonments"] += np.where((alpha < 1).any(axis=1), np.maximum(after.abandonments, 0), 0)
+    whole["riders"] += np.maximum(path.left_at_closing - after.abandonments, 0)
     hourly |= {"arrival_rate": park.arrivals, "passes": hours * hourly["offline_seats"]}
 
     def periods(ride: int) -> list[PeriodResult]:

@@ -8,7 +8,8 @@ import numpy as np
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
-from alloc_opt.domain.schema import Scenario
+from alloc_opt.domain.schema import DAY_ONLY_KEYS, Ride, Scenario
+from alloc_opt.errors import listed
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.horizons.base import Horizon
 from alloc_opt.planning.horizons.steady_rides import closed_form_checks, steady_rides
@@ -30,7 +31,7 @@ class SteadyHorizon(Horizon):
     cost_per = "hour"
     default_seconds = 60.0
     judged_measures = ("inline_wait_minutes", "offline_wait_minutes")
-    unused_keys = ("demand", "opening_queue")
+    unused_keys = DAY_ONLY_KEYS
     park: SteadyPark
 
     def __init__(self, scenario: Scenario) -> None:
@@ -68,8 +69,16 @@ class SteadyHorizon(Horizon):
         yield from about(Code.SLOW_TO_SETTLE, (each for each in settling if each.value > OPEN_HOURS * (1 - 1e-5)))
         varying = (given.name for given, _ in pairs if given.seats and given.service_scv)
         yield from about(Code.SERVICE_SCV_IGNORED_ON_TRAINS, varying)
-        for key in self.unused_keys:
-            yield from about(Code.DAY_KEYS_IGNORED, (given.name for given, _ in pairs if getattr(given, key)), key)
+        given_keys = {
+            key: [given.name for given, _ in pairs if getattr(given, key) != Ride.model_fields[key].default]
+            for key in self.unused_keys
+        }
+        if ignored := [key for key, names in given_keys.items() if names]:
+            yield from about(
+                Code.DAY_KEYS_IGNORED,
+                dict.fromkeys(name for key in ignored for name in given_keys[key]),
+                listed(ignored, 12),
+            )
 
     def real_queues(self, prediction: Prediction, rides: Sequence[RideResult]) -> tuple[Array, Array]:
         inline, offline = np.array([(ride.fullest.inline_queue, ride.fullest.offline_queue) for ride in rides]).T

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from alloc_opt.domain.measures import REPORTED, Measures
+from alloc_opt.domain.measures import REPORTED, STEADY_MEASURES, Measures
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.rates import Totals
@@ -50,7 +50,11 @@ def _on_trains(ride: Ride, prediction: Prediction, index: int) -> Measures | Non
     totals = Totals(prediction.park.rides.take(index), *figures)
     known = found._asdict()
     return Measures.model_validate(
-        {name: number(known[name] if name in known else float(totals.measure(name))) for name in REPORTED}
+        {
+            name: number(known[name] if name in known else float(totals.measure(name)))
+            for name in REPORTED
+            if name in STEADY_MEASURES
+        }
     )
 
 

@@ -1,8 +1,17 @@
 """What the day's formulas need beyond arithmetic."""
 
-from typing import Protocol
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol, TypeVar
+
+import numpy as np
 
 from alloc_opt.domain.arrays import Array
+
+Outcome = TypeVar("Outcome")
+
+_SETTLED = 1e-11
+_MOST_TRIES = 60
 
 
 class Algebra(Protocol):
@@ -12,15 +21,50 @@ class Algebra(Protocol):
     def named(self, name: str, values: Array) -> Array:
         """The same values. In a Pyomo model they become the variables `name[ride, index]`."""
 
+    def exp(self, values: Array) -> Array: ...
 
+    def settled(self, attempt: Callable[[Array], tuple[Outcome, Array]], guess: Array, least_slope: float) -> Outcome:
+        """The outcome of `attempt` at the one number for the whole park that makes its second result zero.
+
+        That result rises with the number, by `least_slope` at least.
+        """
+
+
+@dataclass(frozen=True)
 class PlainNumbers:
-    """Plain NumPy, which has no use for names."""
+    """NumPy, which has no use for names. With `held`, each step's number for the park is taken as given."""
+
+    held: Array | None = None
+    index: int = 0
 
     def at(self, axis: str, index: int) -> "PlainNumbers":
-        return self
+        return self if self.held is None else PlainNumbers(self.held, index)
 
     def named(self, name: str, values: Array) -> Array:
         return values
+
+    def exp(self, values: Array) -> Array:
+        return np.exp(values)
+
+    @np.errstate(all="ignore")
+    def settled(self, attempt: Callable[[Array], tuple[Outcome, Array]], guess: Array, least_slope: float) -> Outcome:
+        """By the secant method, which falls back on halving if it leaves the range known to hold the answer."""
+        if self.held is not None:
+            return attempt(self.held[self.index, None])[0]
+        outcome, miss = attempt(guess)
+        far = guess - miss / least_slope
+        low, high, slope = np.minimum(guess, far), np.maximum(guess, far), np.ones(miss.shape)
+        for _ in range(_MOST_TRIES):
+            unsettled = np.abs(miss) > _SETTLED
+            if not unsettled.any():
+                break
+            better = guess - miss / np.maximum(slope, least_slope)
+            better = np.where(unsettled, np.where((low <= better) & (better <= high), better, (low + high) / 2), guess)
+            outcome, new_miss = attempt(better)
+            slope = np.where(unsettled, (new_miss - miss) / (better - guess), slope)
+            low, high = np.where(new_miss < 0, better, low), np.where(new_miss > 0, better, high)
+            guess, miss = better, new_miss
+        return outcome
 
 
 NUMBERS = PlainNumbers()

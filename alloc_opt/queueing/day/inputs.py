@@ -1,15 +1,17 @@
 """What holds through a period, and so is given to each of its steps."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.rides import Rides
-from alloc_opt.queueing.balance import offline_share
+from alloc_opt.queueing.balance import blend, offline_share
 from alloc_opt.queueing.day import corrections
 from alloc_opt.queueing.day.algebra import Algebra
-from alloc_opt.queueing.day.smoothing import both_open, end_weight
+from alloc_opt.queueing.day.crowd import Crowd
+from alloc_opt.queueing.day.smoothing import CLOSED_SHARE, CORNER, both_open, end_weight
 
 
 class Decision(NamedTuple):
@@ -23,7 +25,8 @@ class Decision(NamedTuple):
 class Inputs(NamedTuple):
     rides: Rides
     hours: float  # of one step
-    arrivals: Array  # per hour
+    wishes: Array  # fresh ones, per hour
+    crowd: Crowd | None  # None if the rides do not affect each other
     capacity: Array
     seat_share: Array
     offline_share: Array  # p, the virtual share of those waiting while the lines are in balance
@@ -31,16 +34,21 @@ class Inputs(NamedTuple):
     outflow: Array  # per busy hour: the riders, and the no-shows among guests who wait for nobody else
     exposure: Array  # γ times the step
     end_weight: Array  # of the virtual queue at the step's end, in its mean over the step
+    deterrence: Array | None  # by how much each guest waiting lowers the logarithm of the share who join
+    least_width: Array  # of a corner: that of a line that is as good as closed
 
     @classmethod
-    def of(cls, rides: Rides, hours: float, arrivals: Array, decision: Decision, algebra: Algebra) -> "Inputs":
+    def of(
+        cls, rides: Rides, hours: float, wishes: Array, crowd: Crowd | None, decision: Decision, algebra: Algebra
+    ) -> "Inputs":
         capacity, exposure = rides.capacity + decision.extra, rides.abandonment_rate * hours
         share = algebra.named("offline_share", offline_share(rides, decision.alpha))
         quitting = rides.abandonment_rate * corrections.passing_while_busy(rides) * share
         return cls(
             rides,
             hours,
-            np.asarray(arrivals),
+            wishes,
+            crowd,
             capacity,
             decision.seat_share,
             share,
@@ -48,4 +56,14 @@ class Inputs(NamedTuple):
             algebra.named("outflow", capacity + quitting),
             exposure,
             end_weight(exposure),
+            _deterrence(rides, decision.alpha, capacity, algebra),
+            CORNER * CLOSED_SHARE * rides.capacity * hours,
         )
+
+
+def _deterrence(rides: Rides, alpha: Array, capacity: Array, algebra: Algebra) -> Array | None:
+    """ln 2/τ times the felt wait that one guest adds while the lines are in balance. None if nobody walks on."""
+    if np.isinf(rides.tolerated_wait_minutes).all():
+        return None
+    per_hour = 60 * math.log(2) / rides.tolerated_wait_minutes
+    return algebra.named("deterrence", per_hour * rides.offline_wait_cost / (blend(rides, alpha) * capacity))

@@ -7,7 +7,7 @@ Arrivals restore the balance of Theorem 1, but no line shrinks faster than it is
 from alloc_opt.domain.arrays import Array
 from alloc_opt.queueing.day.algebra import Algebra
 from alloc_opt.queueing.day.inputs import Inputs
-from alloc_opt.queueing.day.smoothing import CLOSED_SHARE, CORNER, positive_part, rounded
+from alloc_opt.queueing.day.smoothing import CORNER, positive_part, rounded
 
 
 def offline_backlog(
@@ -22,12 +22,11 @@ def offline_backlog(
 
     # A line in balance is above its least length by those who joined it, so the corner must be narrower than that.
     corner = 2 * CORNER * arrivals / (arrivals + inputs.rides.capacity)
-    least_width = CORNER * CLOSED_SHARE * inputs.rides.capacity * inputs.hours
 
     def stuck(line: str, least: Array, balanced: Array, service: Array) -> Array:
         """max(min(least, backlog) - balanced, 0), with both corners rounded."""
         ease = corner * service
-        reach, width = least + ease, ease + least_width
+        reach, width = least + ease, ease + inputs.least_width
         above = algebra.named(f"{line}_above_balance", positive_part(reach - balanced))
         beyond = algebra.named(f"{line}_above_backlog", positive_part(reach - backlog))
         return rounded(above, width) - rounded(beyond, width)

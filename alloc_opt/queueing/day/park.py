@@ -10,12 +10,15 @@ from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.park import Budgets, Outlook, Park, has_whole_seats, in_whole_seats
 from alloc_opt.domain.plan import Box, Plan
 from alloc_opt.domain.rides import Rides
+from alloc_opt.domain.rules import by_period
 from alloc_opt.domain.schema import Day, Scenario
 from alloc_opt.domain.tolerances import TOLERANCE
 from alloc_opt.queueing.day.algebra import NUMBERS, Algebra
 from alloc_opt.queueing.day.clock import Clock
+from alloc_opt.queueing.day.crowd import Crowd
 from alloc_opt.queueing.day.inputs import Decision
 from alloc_opt.queueing.day.path import DayPath, day_path
+from alloc_opt.queueing.day.wishes import fresh_wishes
 
 
 @dataclass(frozen=True)
@@ -23,9 +26,14 @@ class DayPark(Park):
     clock: Clock
     demand: Array  # ride by period, as multiples of each ride's arrival rate
     max_step: float  # infinite if α may jump
+    crowd: Crowd
+    current_wait_minutes: Array  # ride by period, as is the next
+    current_alpha: Array  # NaN where a ride has none
+    busyness: float = 1.0  # how many times as many guests there are as on the scenario's day
 
     @classmethod
     def of(cls, scenario: Scenario, day: Day) -> "DayPark":
+        periods = len(day.demand)
         return cls(
             tuple(ride.name for ride in scenario.rides),
             Rides.of(scenario.rides),
@@ -34,6 +42,9 @@ class DayPark(Park):
             Clock.of(day.period_minutes, len(day.demand)),
             np.array([ride.demand or day.demand for ride in scenario.rides]),
             math.inf if day.max_alpha_step is None else day.max_alpha_step,
+            Crowd(day.retry_share, np.array(by_period(day.attendance or math.inf, periods))),
+            np.array([by_period(ride.current_wait_minutes, periods) for ride in scenario.rides]),
+            np.array([[ride.current_alpha] * periods for ride in scenario.rides], float),
         )
 
     @property
@@ -46,8 +57,26 @@ class DayPark(Park):
 
     @cached_property
     def arrivals(self) -> Array:
-        """Per hour."""
+        """The guests who join an hour while each ride posts its current wait."""
         return self.demand * self.per_ride(self.rides.arrival_rate)
+
+    @cached_property
+    def wishes(self) -> Array:
+        """Fresh wishes an hour, whatever the plan."""
+        waits, rides = self.current_wait_minutes, self.rides.take(np.s_[:, None])
+        standing = waits / 60 * rides.capacity * np.nan_to_num(self.current_alpha)
+        return self.busyness * fresh_wishes(self.arrivals, waits, rides.tolerated_wait_minutes, standing, self.crowd)
+
+    @cached_property
+    def attendance(self) -> Array:
+        """In each period; infinite if it is not given."""
+        return self.busyness * self.crowd.attendance
+
+    @cached_property
+    def coupled(self) -> bool:
+        """Whether one ride's plan affects another's guests."""
+        retrying = self.crowd.retry_share > 0 and np.isfinite(self.rides.tolerated_wait_minutes).any()
+        return bool(retrying or np.isfinite(self.attendance).any())
 
     @cached_property
     def box(self) -> Box:
@@ -61,7 +90,8 @@ class DayPark(Park):
 
     def path(self, plan: Plan, algebra: Algebra = NUMBERS) -> DayPath:
         alpha, extra = np.broadcast_arrays(*plan)
-        return day_path(self.rides, self.clock, self.arrivals, Decision(alpha, extra, alpha), algebra)
+        crowd = self.crowd._replace(attendance=self.attendance) if self.coupled else None
+        return day_path(self.rides, self.clock, self.wishes, crowd, Decision(alpha, extra, alpha), algebra)
 
     def outlook(self, plan: Plan) -> Outlook:
         path = self.path(plan)

@@ -2,12 +2,17 @@
 
 from typing import NamedTuple
 
-from alloc_opt.domain.arrays import Array
+import numpy as np
+
+from alloc_opt.domain.arrays import Array, Numbers
+from alloc_opt.domain.rides import Rides
 from alloc_opt.queueing.day import corrections
 from alloc_opt.queueing.day.algebra import NUMBERS, Algebra
+from alloc_opt.queueing.day.crowd import never_negative
 from alloc_opt.queueing.day.inputs import Inputs
 from alloc_opt.queueing.day.level import next_level
 from alloc_opt.queueing.day.lines import offline_backlog
+from alloc_opt.queueing.day.response import joining
 from alloc_opt.queueing.day.smoothing import positive_part
 
 _LEAST_VARIANCE = 1e-4  # of capacity: rounds the corner at which a line with no randomness empties
@@ -19,6 +24,7 @@ class Means(NamedTuple):
     inline_queue: Array
     offline_queue: Array
     idle: Array  # the share of capacity that nobody uses
+    joins: Array  # per hour
 
 
 class State(NamedTuple):
@@ -29,35 +35,60 @@ class State(NamedTuple):
     offline: Array
     owed: Array  # no-shows that the step counted too few of, which the next takes off the level
     means: Means  # over the step
+    crowding: Array  # the park's one number: how many times its fresh wishes each ride was tried
+    pressure: Array  # each ride's part in settling it
 
     @classmethod
     def at_opening(cls, inputs: Inputs) -> "State":
         """The opening queue, whose guests have each chosen a line."""
-        level = inputs.rides.opening_queue
+        level, none = inputs.rides.opening_queue, np.zeros(len(inputs.rides.capacity))
         offline = inputs.offline_share * level
-        return cls(level, level - offline, offline, 0 * level, Means(level - offline, offline, 1 + 0 * level))
+        means = Means(level - offline, offline, 1.0 * (level == 0), none)
+        return cls(level, level - offline, offline, none, means, np.ones(1), none)
 
 
 def step(state: State, inputs: Inputs, algebra: Algebra = NUMBERS) -> State:
     """The park one step later."""
-    rides, hours, share, named = inputs.rides, inputs.hours, inputs.offline_share, algebra.named
-    arrivals = inputs.arrivals
-    variance = (
-        arrivals * (rides.arrival_scv + (rides.seats == 0) * rides.service_scv) + _LEAST_VARIANCE * rides.capacity
-    )
-    drift = arrivals - inputs.outflow
+    crowd = inputs.crowd
+    if crowd is None:
+        return _rides_step(state, inputs.wishes, inputs, algebra)
 
+    def attempt(crowding: Array) -> tuple[State, Array]:
+        # Each ride gets an expression of its own, so that a Pyomo model's rides share nothing but the variable.
+        tries = inputs.wishes * never_negative(crowding * np.ones(len(inputs.wishes)))
+        after = _rides_step(state, tries, inputs, algebra)
+        pressure = crowd.pressure(inputs.wishes, after.means.joins, after.means.inline_queue)
+        miss = (1 - crowd.retry_share) * crowding + pressure.sum(axis=-1, keepdims=True) - 1
+        return after._replace(crowding=crowding, pressure=pressure), miss
+
+    return algebra.settled(attempt, state.crowding, 1 - crowd.retry_share)
+
+
+def _rides_step(state: State, tries: Array, inputs: Inputs, algebra: Algebra) -> State:
+    rides, hours, share, named = inputs.rides, inputs.hours, inputs.offline_share, algebra.named
     # The no-shows of the step depend on where it ends. They are reckoned as if the lines stayed in balance.
     late = inputs.exposure * inputs.end_weight
-    damping = 1 + late * share
-    free = named("free_level", state.level + (drift * hours - inputs.exposure * state.offline - state.owed) / damping)
-    level = named("level", next_level(free, drift, variance, hours / damping))
+    no_show_damping = 1 + late * share
+    outflow = inputs.outflow * hours + inputs.exposure * state.offline + state.owed
+    was_busy = 1 - state.means.idle
+    was_passing = was_busy * corrections.passing_while_busy(rides)
+    come = joining(tries, state.inline, state.offline, was_passing, was_busy, outflow, no_show_damping, inputs, algebra)
+
+    damping = no_show_damping + come.damping
+    free = named("free_level", state.level + (come.rate * hours - outflow) / damping + come.rush / no_show_damping)
+    variance = come.rate * _variability(rides, come.chance) + _LEAST_VARIANCE * rides.capacity
+    at_empty = come.rate if inputs.deterrence is None else come.rate * (1 + inputs.deterrence * state.level)
+    level = named("level", next_level(free, at_empty - inputs.outflow, variance, hours / damping))
     busy = named("busy", positive_part(1 - (level - free) * damping / (inputs.outflow * hours)))
+    joins = come.rate
+    if inputs.deterrence is not None:
+        turned_away = come.damping * (level - state.level) - come.rush * damping / no_show_damping
+        joins = named("joins", come.rate - turned_away / hours)
 
     deviation = (variance * (rides.seats + (rides.seats == 0)) / inputs.capacity) ** 0.5
     backlog = named("backlog", corrections.backlog(rides, level, busy, deviation))
     offline = named(
-        "offline_backlog", offline_backlog(state.inline, state.offline, backlog, 1 - busy, arrivals, inputs, algebra)
+        "offline_backlog", offline_backlog(state.inline, state.offline, backlog, 1 - busy, come.rate, inputs, algebra)
     )
     inline = named("inline_backlog", backlog - offline)
     owed = named("no_shows_owed", late * (offline - state.offline - share * (level - state.level)))
@@ -67,8 +98,15 @@ def step(state: State, inputs: Inputs, algebra: Algebra = NUMBERS) -> State:
         (state.inline + inline) / 2 + passing_inline,
         state.offline + inputs.end_weight * (offline - state.offline) + passing_offline,
         1 - busy,
+        joins,
     )
-    return State(level, inline, offline, owed, means)
+    return State(level, inline, offline, owed, means, state.crowding, state.pressure)
+
+
+def _variability(rides: Rides, chance: Numbers) -> Array:
+    """σ² for each guest who joins. Guests who join only by chance come more nearly as a Poisson stream."""
+    arrivals = rides.arrival_scv if (rides.arrival_scv == 1).all() else 1 + (rides.arrival_scv - 1) * chance
+    return arrivals + (rides.seats == 0) * rides.service_scv
 
 
 def _passing(backlog: Array, busy: Array, inputs: Inputs, algebra: Algebra) -> tuple[Array, Array]:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Numbers
+from alloc_opt.domain.measures import STEADY_MEASURES
 from alloc_opt.domain.rates import Rates
 from alloc_opt.domain.rides import Rides
 from alloc_opt.queueing.balance import blend
@@ -22,6 +23,8 @@ def variance(rides: Rides, arrivals: Array, capacity: Numbers) -> Array:
 
 class SteadyState(Rates):
     """Rides in steady state at inline share α, with extra capacity added."""
+
+    known = STEADY_MEASURES
 
     def __init__(
         self,

@@ -53,7 +53,8 @@ SENTENCES = {
     Code.SERVICE_SCV_IGNORED_IN_DAY: "{f.names}: trains leave on time in a day plan, so service_scv is ignored.",
     Code.SERVICE_SCV_IGNORED_ON_TRAINS: "{f.names}: trains leave on time in the simulation and in the figures on real "
     "trains, so those ignore service_scv.",
-    Code.DAY_KEYS_IGNORED: "{f.names}: {f.key} counts only in a day plan, and was ignored.",
+    Code.DAY_KEYS_IGNORED: "{f.names}: the steady state takes arrival_rate as fixed, and ignored what counts only in "
+    "a day plan: {f.key}.",
     Code.WHOLE_SEATS_WITHOUT_SEATS: "{f.names}: with no seats given, whole_seats does not apply.",
     Code.NOT_SIMULATED: "{f.names}: not simulated: there are next to no guests, or far too many.",
     Code.SIMULATION_DIFFERS: "{f.names}: prediction and simulation differ; the cross-check says why.",

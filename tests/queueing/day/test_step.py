@@ -17,7 +17,7 @@ from tests.support.parks import ride
 
 def inputs(alpha, **changes):
     rides, share = Rides.of([ride(**changes)]), np.array([float(alpha)])
-    return Inputs.of(rides, 1 / 6, rides.arrival_rate, Decision(share, 0 * share, share), NUMBERS)
+    return Inputs.of(rides, 1 / 6, rides.arrival_rate, None, Decision(share, 0 * share, share), NUMBERS)
 
 
 def after(steps, given, state=None):
@@ -59,7 +59,7 @@ def test_a_line_shrinks_no_faster_than_it_is_served():
 def test_each_ride_of_a_park_takes_its_own_step():
     given = [{"seats": 32, "arrival_rate": 1900}, {"service_scv": 1, "arrival_rate": 1500}]
     rides, alpha = Rides.of([ride(**each) for each in given]), np.array([0.25, 0.75])
-    together = after(4, Inputs.of(rides, 1 / 6, rides.arrival_rate, Decision(alpha, 0 * alpha, alpha), NUMBERS))
+    together = after(4, Inputs.of(rides, 1 / 6, rides.arrival_rate, None, Decision(alpha, 0 * alpha, alpha), NUMBERS))
     apart = [after(4, inputs(share, **each)).means.offline_queue[0] for share, each in zip(alpha, given, strict=True)]
     assert together.means.offline_queue == approx(apart)
 

@@ -1,0 +1,31 @@
+"""What couples the rides: guests who stand in one line cannot wish for another, and some who walk on try again.
+
+Each ride is tried at its fresh rate F times one number c for the whole park, which is settled in every step by
+
+    c = 1 - standing/attendance + retry_share · (c·ΣF - joins)/ΣF.
+"""
+
+from typing import NamedTuple
+
+from alloc_opt.domain.arrays import Array
+
+_LEAST_TRIES = 1e-3  # the width of the corner at which everyone in the park is standing in line
+
+
+class Crowd(NamedTuple):
+    """For one period, or with an item for each."""
+
+    retry_share: float
+    attendance: Array  # infinite if it is not given
+
+    def at(self, period: int) -> "Crowd":
+        return self._replace(attendance=self.attendance[period])
+
+    def pressure(self, wishes: Array, joins: Array, standing: Array) -> Array:
+        """Each ride's part of the equation, which is then (1 - retry_share)·c + Σ pressure = 1."""
+        return joins * float(self.retry_share / (wishes.sum() or 1.0)) + standing * float(1 / self.attendance)
+
+
+def never_negative(factor: Array) -> Array:
+    """max(c, 0), which matters only if attendance falls below the guests in line."""
+    return (factor + (factor**2 + _LEAST_TRIES**2) ** 0.5) / 2
