@@ -2,14 +2,17 @@
 #
 # Facts: capacity and seats in the table are the published design figures, as listed in the public
 # table coaster_db.csv (GitHub, zgrkrtl/rollercoasterdb).
-# Assumptions: demand and its shape, the no-show rate, all costs, today's split and the pass budget.
+# Assumptions: demand and its shape, how guests respond, the attendance, the no-show rate, all costs,
+# today's split and the pass budget. The table's arrival rates are the guests who would join with no wait.
 name: Magic Mountain, hour by hour
 defaults:
   abandonment_rate: 0.25
   abandonment_cost: 40
+  missed_ride_cost: 10        # a ride that a guest wanted and did not join
   inline_holding_cost: 4
   offline_holding_cost: -2
   inline_wait_cost: 2         # guests mind standing twice as much as roaming
+  tolerated_wait_minutes: 60  # half of the guests walk on at a standby wait of an hour
   current_alpha: 0.75         # unless the table says otherwise
   alpha_min: 0.2              # the standby line never closes
   max_offline_wait_minutes: 150
@@ -22,3 +25,5 @@ day:
   period_minutes: 60
   demand: [0.6, 0.9, 1.1, 1.2, 1.2, 1.15, 1.1, 1.05, 1.0, 0.95, 0.85, 0.65]
   max_alpha_step: 0.3
+  retry_share: 0.5            # half of those who walk on try a ride again at once
+  attendance: 24000

@@ -223,6 +223,9 @@ def calibrate(
     inline_holding_cost: Annotated[float | None, _assumption("cost of an hour in the standby line")] = None,
     offline_holding_cost: Annotated[float | None, _assumption("cost of an hour in the virtual queue")] = None,
     inline_wait_cost: Annotated[float | None, _assumption("dislike of standby waiting, against 1 for virtual")] = None,
+    tolerated_wait_minutes: Annotated[
+        float | None, _assumption("wait at which half of the guests walk on (60)")
+    ] = None,
     time_column: Annotated[str | None, _column("time")] = None,
     wait_column: Annotated[str | None, _column("posted wait")] = None,
     ride_column: Annotated[str | None, _column("ride's name")] = None,
@@ -245,6 +248,7 @@ def calibrate(
             "inline_holding_cost": inline_holding_cost,
             "offline_holding_cost": offline_holding_cost,
             "inline_wait_cost": inline_wait_cost,
+            "tolerated_wait_minutes": tolerated_wait_minutes,
         }
         fit = alloc_opt.calibrate(
             log,

@@ -1,22 +1,27 @@
 """IPOPT on a park's Pyomo model, from any starting plan."""
 
+import math
 from collections.abc import Callable
 from itertools import product
 from typing import Any
 
 import numpy as np
 from pyomo.environ import ConcreteModel
+from scipy.linalg import solve_triangular
+from scipy.sparse import coo_array
 
 from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.domain.measures import LIMITS
 from alloc_opt.domain.park import Park
 from alloc_opt.domain.plan import Box, Plan
 from alloc_opt.domain.tolerances import BINDING, TOLERANCE
+from alloc_opt.optimize.model_parts import crowding_of
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.solvers.ipopt import RUGGED, Outcome, near
 from alloc_opt.solvers.nlp import Nlp
 
 _AT_BOUND, _NEAR_BOUND = 1e-7, 1e-4  # of a variable's range
+_NEWTON_STEPS, _SETTLED = 24, 1e-12
 
 
 def _lookup(component: Any, *axes: Any) -> list[Any]:
@@ -29,15 +34,23 @@ def _gather(values: Array, positions: Indices) -> Array:
 
 
 def _snapped(x: Array, least: Array, most: Array, share: float) -> Array:
-    reach = share * (most - least)
+    reach = share * np.nan_to_num(most - least, posinf=0)
     return np.where(x - least <= reach, least, np.where(most - x <= reach, most, x))
 
 
 class LocalSolver:
-    """`rugged` suits a model with many valleys, of which no optimum is claimed. Any valid point is then of use."""
+    """`rugged` suits a model with many valleys, of which no optimum is claimed. Any valid point is then of use.
+
+    `valid` is given a plan, and the crowding that the model finds for it.
+    """
 
     def __init__(
-        self, park: Park, model: ConcreteModel, valid: Callable[[Plan], bool], rugged: bool = False, **options: float
+        self,
+        park: Park,
+        model: ConcreteModel,
+        valid: Callable[[Plan, Array], bool],
+        rugged: bool = False,
+        **options: float,
     ) -> None:
         self._valid, self._rugged = valid, rugged
         self._options: dict[str, Any] = (RUGGED if rugged else {}) | options
@@ -55,6 +68,9 @@ class LocalSolver:
         }
         steps = model.component("max_alpha_step")
         self._step_rows = nlp.rows([] if steps is None else list(steps.values()))
+        self._crowd_columns = nlp.columns(crowding_of(model))
+        self._crowd_rows = nlp.rows(crowding_of(model, "crowding_equation"))
+        self._crowding = np.ones(len(self._crowd_columns))  # of the last plan
         sizes = np.append(np.abs(nlp.row_high), 0.0)
         sizes[self._budget_rows.T] = park.budget_sizes
         self._row_sizes = sizes[:-1]
@@ -65,6 +81,41 @@ class LocalSolver:
         x = np.zeros(len(self._nlp.variables) + 1)
         x[self._columns] = plan
         return x[:-1]
+
+    def _bounds(self, box: Box) -> tuple[Array, Array]:
+        least, most = map(self._flat, box)
+        least[self._crowd_columns], most[self._crowd_columns] = -np.inf, np.inf
+        return least, most
+
+    def _point(self, plan: Plan) -> Array:
+        """The plan with its crowding, by Newton's method. Each step's depends only on earlier ones."""
+        nlp, x, columns, rows = self._nlp, self._flat(plan), self._crowd_columns, self._crowd_rows
+        x[columns] = self._crowding
+        slopes = np.zeros(0)
+        for attempt in range(_NEWTON_STEPS if len(columns) else 0):
+            miss = nlp.values(x)[rows + 1] - nlp.row_high[rows]
+            if not np.abs(miss).max() > _SETTLED:
+                break
+            if attempt % 3 == 0:
+                at_rows, at_columns, entries = nlp.jacobian(x)
+                whole = coo_array((entries, (at_rows, at_columns)), shape=(len(nlp.row_high) + 1, len(x))).tocsr()
+                slopes = whole[rows + 1][:, columns].toarray()
+            x[columns] -= np.clip(
+                solve_triangular(slopes, miss, lower=True, check_finite=False), -x[columns].max(), 0.5
+            )
+        self._crowding = np.nan_to_num(x[columns], nan=1.0, posinf=1.0, neginf=1.0)
+        x[columns] = self._crowding
+        return x
+
+    def crowding(self, plan: Plan) -> Array:
+        return self._point(plan)[self._crowd_columns]
+
+    def cost_of(self, plan: Plan) -> float:
+        """By the model alone. It is infinite if the plan breaks a budget or a limit."""
+        nlp, values = self._nlp, self._nlp.values(self._point(plan))
+        room = TOLERANCE / 2 * self._row_sizes
+        kept = (nlp.row_low - room <= values[1:]) & (values[1:] <= nlp.row_high + room)
+        return float(values[0]) if kept.all() else math.inf
 
     def _plan(self, x: Array, start: Plan) -> Plan:
         return Plan(*np.where(self._columns >= 0, _gather(x, self._columns), start))
@@ -80,8 +131,8 @@ class LocalSolver:
 
     def solve(self, start: Plan, box: Box, barrier: float) -> Solution | None:
         """A local optimum that has been checked against the NumPy formulas, or None."""
-        least, most = map(self._flat, box)
-        outcome = self._run(self._flat(start), least, most, barrier)
+        least, most = self._bounds(box)
+        outcome = self._run(self._point(start), least, most, barrier)
         if not outcome.converged and not self._rugged:
             # A cap that can only just be met leaves no interior either.
             outcome = self._run(
@@ -89,6 +140,8 @@ class LocalSolver:
             )
             if not outcome.converged:
                 return None
+        if outcome.converged:
+            self._crowding = outcome.x[self._crowd_columns]
         close, far = (_snapped(outcome.x, least, most, reach) for reach in (_AT_BOUND, _NEAR_BOUND))
         # Where the cost is level at a bound, IPOPT stops well short of it.
         level = not np.array_equal(far, close) and self._nlp.values(far)[0] <= self._nlp.values(close)[0]
@@ -100,9 +153,9 @@ class LocalSolver:
 
     def solution_at(self, plan: Plan, outcome: Outcome | None = None) -> Solution | None:
         """The plan with IPOPT's prices, or with none. None if it breaks a budget or a limit."""
-        if not self._valid(plan):
+        x = self._point(plan)
+        if not self._valid(plan, x[self._crowd_columns]):
             return None
-        x = self._flat(plan)
         values = self._nlp.values(x)
         multipliers, slopes = (outcome.multipliers, outcome.slopes) if outcome else (0 * values[1:], 0 * x)
         prices = np.where(self._binding(values), np.maximum(multipliers, 0), 0.0)
@@ -113,6 +166,7 @@ class LocalSolver:
             {key: _gather(prices, rows) for key, rows in self._limit_rows.items()},
             Plan(*_gather(slopes, self._columns)),
             step_price=float(np.abs(multipliers[self._step_rows]).sum()),
+            crowd_prices=multipliers[self._crowd_rows],
         )
 
     def _binding(self, values: Array) -> Mask:
@@ -124,7 +178,7 @@ class LocalSolver:
         Where budgets bind in step with each other or with bounds, many prices balance the optimum, and
         IPOPT's is any one of them. Raising a budget by a hair leaves it only the right one.
         """
-        nlp, x, least, most = self._nlp, self._flat(solution.plan), self._flat(box.low), self._flat(box.high)
+        nlp, x, (least, most) = self._nlp, self._point(solution.plan), self._bounds(box)
         prices = np.array([np.sum(each) for each in solution.prices])
         if not prices.any() or (not self._rugged and self._prices_are_unique(solution, x, (least < x) & (x < most))):
             return prices

@@ -66,3 +66,9 @@ def add_limits(model: pyo.ConcreteModel, state: Rates, *sets: pyo.Set) -> None:
 def add_measures(model: pyo.ConcreteModel, state: Rates, *sets: pyo.Set) -> None:
     for measure in state.known:
         model.add_component(measure, pyo.Expression(*sets, initialize=dict(_indexed(state.measure(measure), *sets))))
+
+
+def crowding_of(model: pyo.ConcreteModel, part: str = "crowding") -> list[Any]:
+    """The variables that couple a day's rides, or with `crowding_equation` their equations. Other models have none."""
+    component = model.component(part)
+    return [] if component is None else list(component.values())

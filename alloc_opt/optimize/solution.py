@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.tolerances import OPTIMAL_GAP
@@ -20,6 +22,7 @@ class Solution:
     iterations: int = 0
     nodes: int = 0
     step_price: float = 0.0  # of max_alpha_step
+    crowd_prices: Array = field(default_factory=lambda: np.zeros(0))  # of pressure on a coupled day, by step
     cut_short: bool = False  # by the time limit
     fractional: "Solution | None" = field(default=None, repr=False)  # the same park without whole seats
 

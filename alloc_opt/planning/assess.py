@@ -12,6 +12,7 @@ from alloc_opt.planning import cautions
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.assessment import Assessment
 from alloc_opt.planning.horizons.base import Horizon
+from alloc_opt.planning.stress import StressCase
 from alloc_opt.results.findings import Code, Finding, about
 from alloc_opt.results.plan import BudgetResult, Result, RideResult, RivalName
 from alloc_opt.results.provenance import Provenance
@@ -28,7 +29,7 @@ def assess(
     """All that does not depend on how the plan was made. The result's status is `evaluated`."""
     park, warnings = horizon.park, list[Finding]()
     others = {name: Prediction(park, plan) for name, plan in rivals.items()}
-    current_cost, current_breaks = None, tuple[Breach, ...]()
+    current_cost, current_guests, current_breaks, stress = None, None, tuple[Breach, ...](), list[StressCase]()
     if np.isfinite(horizon.today.alpha).any():
         today = others["current"] = Prediction(park, horizon.today)
         rides = [
@@ -37,6 +38,7 @@ def assess(
         ]
         if np.isfinite(today.costs).all():
             current_cost, current_breaks = today.cost, today.breaches()
+            current_guests, stress = horizon.guests(today), horizon.stress(prediction, today, effort)
         warnings += _against_today(prediction, today, current_breaks)
     warnings += cautions.of_plan(horizon, prediction, rides)
 
@@ -54,11 +56,13 @@ def assess(
         cost_on_trains=sum(ride.fullest.cost for ride in rides) if any(ride.on_trains for ride in rides) else None,
         current_cost=current_cost,
         simulated=simulated,
+        guests=horizon.guests(prediction),
+        current_guests=current_guests,
         rides=tuple(rides),
         budgets=tuple(_budgets(prediction)),
         provenance=provenance,
     )
-    return Assessment(result, warnings, current_breaks, verdicts=verdicts)
+    return Assessment(result, warnings, current_breaks, stress=stress, verdicts=verdicts)
 
 
 def _against_today(planned: Prediction, today: Prediction, breaks: tuple[Breach, ...]) -> Iterator[Finding]:

@@ -19,8 +19,11 @@ class Calibration(FittedDay):
         notes = [
             f"Fitted to the median day of {_quoted(self.log)}, over {counted(self.days, 'day')}. The fitted standby "
             f"waits miss the hourly medians by {percent(self.mean_error)} on average.",
-            "Demand counts only the guests who joined a line. "
-            "A wait log cannot show those who saw the sign and walked on.",
+            "Demand counts the guests who joined a line behind current_wait_minutes. A wait log cannot show how many "
+            "saw the "
+            "sign and walked on: tolerated_wait_minutes assumes that. A missed ride costs as much as a no-show, "
+            "unless you set "
+            "missed_ride_cost.",
             *(_quoted(warning)[1:-1] for warning in self.warnings),
         ]
         lines = [
@@ -42,6 +45,7 @@ class Calibration(FittedDay):
             "    # Fitted",
             f"    arrival_rate: {exact(ride.arrival_rate)}  # the day's mean",
             f"    opening_queue: {exact(ride.opening_queue)}",
+            f"    current_wait_minutes: [{exact(ride.current_wait_minutes)}]",
         ]
         lines += [
             "    # Assumptions. The fit depends on abandonment_rate and inline_wait_cost: refit if you change them."

@@ -9,8 +9,10 @@ from rich.table import Table
 from rich.text import Text
 
 from alloc_opt.domain.schema import Scenario
+from alloc_opt.report.guests import guest_rows, stress_range
 from alloc_opt.report.text import interval, line_wait, minutes, per, printable, saving, standing
 from alloc_opt.report.words import amount, counted, percent
+from alloc_opt.results.plan import Result
 
 _MOST_ROWS = 24
 
@@ -33,7 +35,7 @@ class Terminal:
                 header,
                 justify="left" if index < texts else "right",
                 overflow="fold",
-                max_width=40 if texts == 1 else None,
+                max_width=50 if texts == 1 else None,
             )
         for row in rows:
             table.add_row(*(Text(printable(cell)) for cell in row))
@@ -54,12 +56,23 @@ def show_conflicts(out: Terminal, result: Any) -> None:
         out.say(f"And {counted(len(result.conflicts) - _MOST_ROWS, 'more conflict')}.")
 
 
-def show_plan(out: Terminal, result: Any) -> None:
+def show_plan(out: Terminal, result: Result) -> None:
     if result.status == "infeasible":
         show_conflicts(out, result)
         return
     out.say(f"{result.name}: {result.status}. The plan costs {amount(result.cost)} {per(result)}.", "bold")
-    out.say(f"{saving(result)} {standing(result)}".strip())
+    out.say(" ".join(filter(None, (saving(result), stress_range(result), standing(result)))))
+    if rows := guest_rows(result):
+        out.say()
+        if result.current_guests:
+            out.table(["For guests", "Today", "This plan", "Saving"], rows)
+        else:
+            out.table(["For guests", "This plan"], ((row.label, row.plan) for row in rows))
+    if stress_range(result):
+        out.say()
+        out.table(
+            ["With", "Saving"], ((case.name, interval(case.saving, case.halfwidth)) for case in result.stress), texts=1
+        )
     pairs = list(zip(result.provenance.scenario.rides, result.rides, strict=True))
     if len(pairs) > _MOST_ROWS:
         pairs = sorted(pairs, key=lambda pair: -abs(pair[1].cost))[:_MOST_ROWS]
@@ -73,6 +86,7 @@ def show_plan(out: Terminal, result: Any) -> None:
         "Standby\nminutes": lambda given, ride: line_wait(ride, "inline"),
         "Virtual\nminutes": lambda given, ride: line_wait(ride, "offline"),
         "No-\nshows": lambda given, ride: amount(ride.fullest.abandonments),
+        "Missed\nrides": lambda given, ride: amount(ride.missed_rides) if ride.missed_rides else "",
         "Cost": lambda given, ride: amount(ride.cost),
         "Cost on\nreal trains": lambda given, ride: (
             amount(ride.fullest.cost) if result.cost_on_trains is not None else ""

@@ -55,13 +55,13 @@ def per(result: Result | Sensitivity) -> str:
 
 
 def saving(result: Result) -> str:
-    """Against today's split, by the same formula."""
+    """Against today's split, by the same formula. A day's cost is mostly beyond any plan, so it gets no share."""
     if result.current_cost is None or result.cost is None:
         return ""
     gain = result.current_cost - result.cost
     if abs(gain) <= 1e-9 * abs(result.cost):
         return "It costs the same as today's split."
-    share = f" ({percent(abs(gain / result.current_cost))})" if result.current_cost > 0 else ""
+    share = f" ({percent(abs(gain / result.current_cost))})" if result.current_cost > 0 and not result.guests else ""
     broken = f", which breaks {listed(result.current_breaks, 2)}" if result.current_breaks else ""
     if gain > 0:
         return f"It saves {amount(gain)} {per(result)}{share} on today's split{broken}."

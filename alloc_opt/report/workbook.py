@@ -9,6 +9,7 @@ import xlsxwriter
 
 from alloc_opt.domain.measures import BUDGET_UNITS, REPORTED
 from alloc_opt.domain.schema import Ride, unit_of
+from alloc_opt.report.guests import guest_figures, stress_range
 from alloc_opt.report.text import per, saving, standing
 from alloc_opt.results.plan import Result
 
@@ -118,6 +119,18 @@ def _periods(book: _Book, pairs: list[Any]) -> None:
     book.sheet("Periods", columns, rows)
 
 
+def _guests(book: _Book, result: Result) -> None:
+    columns = [("In the whole park", _TEXT), ("Today", _FINE), ("This plan", _FINE), ("Saving (money per day)", _FINE)]
+    book.sheet("Guests", columns, guest_figures(result))
+    if result.stress:
+        columns = [
+            ("This plan against today's, with", _SENTENCE),
+            ("Saving (money per day)", _FINE),
+            ("± at 95%", _FINE),
+        ]
+        book.sheet("Stress", columns, ([case.name, case.saving, case.halfwidth] for case in result.stress))
+
+
 def _cross_check(book: _Book, result: Result) -> None:
     measures = {
         name: measure
@@ -158,7 +171,11 @@ def _notes(result: Result) -> Iterator[tuple[str, str]]:
     yield "Scenario", result.name
     yield "Status", result.status
     if result.cost is not None:
-        yield ("Summary", f"The plan costs {result.cost:,.2f} {per(result)}. {saving(result)} {standing(result)}")
+        yield (
+            "Summary",
+            f"The plan costs {result.cost:,.2f} {per(result)}. {saving(result)} {stress_range(result)} "
+            f"{standing(result)}",
+        )
     if result.cost_on_trains is not None:
         yield (
             "Real trains",
@@ -180,6 +197,8 @@ def workbook_bytes(result: Result) -> bytes:
     _plan(book, result, pairs)
     if scenario.day:
         _periods(book, pairs)
+    if result.guests:
+        _guests(book, result)
     book.sheet(
         "Budgets",
         [

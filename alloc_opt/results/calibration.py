@@ -10,6 +10,7 @@ ASSUMED = {
     "inline_holding_cost": 2.0,
     "offline_holding_cost": -2.0,
     "inline_wait_cost": 1.0,
+    "tolerated_wait_minutes": 60.0,
 }
 
 

@@ -31,6 +31,8 @@ class Code(Enum):
     LIMIT_ON_TRAINS = auto()
     STANDBY_STRANDED = auto()
     VIRTUAL_STRANDED = auto()
+    FIXED_DEMAND = auto()
+    TODAYS_WAITS_DIFFER = auto()
     # Keys that had no effect
     SERVICE_SCV_IGNORED_IN_DAY = auto()
     SERVICE_SCV_IGNORED_ON_TRAINS = auto()

@@ -146,6 +146,32 @@ class SimulatedPark(Record):
     rivals: tuple[Rival, ...]
 
 
+class GuestsDay(Record):
+    """The whole park's day. The four costs add up to the plan's."""
+
+    longest_inline_wait_minutes: float | None  # of any ride and period; None if the line is never open
+    longest_offline_wait_minutes: float | None
+    inline_wait_minutes: float | None  # the mean over all who join
+    offline_wait_minutes: float | None
+    inline_hours: float
+    offline_hours: float
+    riders: float
+    abandonments: float
+    missed_rides: float
+    inline_cost: float
+    offline_cost: float
+    abandonment_cost: float
+    missed_ride_cost: float
+
+
+class Stress(Record):
+    """The plan's saving on today's split, with one assumption changed."""
+
+    name: str
+    saving: float
+    halfwidth: float | None = None  # if it was simulated
+
+
 class Result(Record):
     """A plan with its checks, or the conflicts that leave none."""
 
@@ -162,6 +188,9 @@ class Result(Record):
     gap: float | None = None
     solver: Solver | None = None
     simulated: SimulatedPark | None = None
+    guests: GuestsDay | None = None
+    current_guests: GuestsDay | None = None
+    stress: tuple[Stress, ...] = ()
     rides: tuple[RideResult, ...] = ()
     budgets: tuple[BudgetResult, ...] = ()
     conflicts: tuple[Conflict, ...] = ()

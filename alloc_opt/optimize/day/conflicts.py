@@ -79,13 +79,14 @@ def _overflowing(day: DayPark) -> list[Clash]:
 
     # A stretch of time may see one more train than its length warrants, and 1 + scv fewer arrivals. The day
     # model also counts a train as leaving `OVERSHOOT` deviations fewer behind than a smooth flow would.
-    deviation = np.sqrt(rides.seats * rides.arrival_scv * day.arrivals.max(axis=1) / rides.capacity)
+    deviation = np.sqrt(rides.seats * rides.arrival_scv * day.wishes.max(axis=1) / rides.capacity)
     slack = rides.seats + 2 + rides.arrival_scv + rides.service_scv + OVERSHOOT * deviation
     waiting, overflow = rides.opening_queue, np.zeros(len(capacity), bool)
-    for arrivals in day.arrivals.T:
+    for arrivals in day.wishes.T:
         growth = (arrivals - capacity) * hours
         overflow |= waiting + growth / 2 - lost - slack > room  # the period's mean, had all no-shows left at its start
         waiting = np.maximum(waiting + growth - lost, 0)
+    overflow &= np.isinf(rides.tolerated_wait_minutes) & np.isinf(day.attendance).all()  # or they need not join
     if not overflow.any():
         return []
     queue_budgets = np.array([MEASURES[kind].left_to_chance for kind in day.budgets.kinds], bool) & day.budgets.members[

@@ -34,7 +34,7 @@ def day_model(day: DayPark, start: Plan, named_measures: bool = False) -> pyo.Co
         model.closing_steps = pyo.Set(initialize=range(closing.STEPS))
         plan = add_decisions(model, day.box, start, model.rides, model.periods)
         equations = Equations(model)
-        path = day.path(plan, equations)
+        path = day.path_by(plan, equations)
         equations.add_lists()
 
         model.objective = pyo.Objective(expr=sum(path.cost))

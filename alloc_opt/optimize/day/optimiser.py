@@ -13,6 +13,7 @@ from alloc_opt.optimize.day.holds import day_holds
 from alloc_opt.optimize.day.model import day_model
 from alloc_opt.optimize.day.search import DaySearch
 from alloc_opt.optimize.interface import Holds
+from alloc_opt.optimize.model_parts import crowding_of
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.runtime.progress import Progress, silent
@@ -47,6 +48,8 @@ class DayOptimiser:
 
     def model(self, start: Plan) -> ConcreteModel:
         model = day_model(self.park, start, named_measures=True)
+        for variable, value in zip(crowding_of(model), self.park.path(start).crowding.tolist(), strict=False):
+            variable.set_value(value)
         states = Nlp(model)
         states.load(states.current())
         return model

@@ -11,6 +11,7 @@ from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.plan import Box, Plan
 from alloc_opt.optimize.day import starts
 from alloc_opt.optimize.day.model import day_model
+from alloc_opt.optimize.day.paths import Surroundings, allowed, movable_cost
 from alloc_opt.optimize.local_solver import LocalSolver
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.queueing.day.park import DayPark
@@ -18,16 +19,23 @@ from alloc_opt.runtime.progress import Progress, silent
 
 _REPRICINGS = 4
 _SCATTERED = 240  # random starts, times the rides and periods of each
-_WORTHWHILE = 2e-4  # of the cost; far below the model's own error
+_WORTHWHILE = 2e-4  # of the cost that a plan can move; far below the model's own error
 
 
 class DaySearch:
     def __init__(self, day: DayPark, deadline: float, progress: Progress = silent) -> None:
         self.day, self._deadline, self._progress = day, deadline, progress
-        self._solver = LocalSolver(day, day_model(day, day.box.low), day.keeps, rugged=True)
+        self._solver = LocalSolver(day, day_model(day, day.box.low), self._valid, rugged=True)
         self._found: list[Solution] = []
         self._cut_short = False
         self._tried: list[Plan] = []
+
+    def _valid(self, plan: Plan, crowding: Array) -> bool:
+        self.day.path(plan, crowding if len(crowding) else None)  # which `keeps` then finds
+        return self.day.keeps(plan)
+
+    def _worthwhile(self, solution: Solution) -> float:
+        return _WORTHWHILE * movable_cost(self.day, solution.plan)
 
     @property
     def _best(self) -> Solution | None:
@@ -40,7 +48,7 @@ class DaySearch:
             self._progress("Planning the day", len(self._tried), len(self._tried) + 2)
             self._tried.append(start)
             solution = self._solver.solve(start, self.day.box, barrier)
-            start_cost = self.day.path(start).cost.sum() if self.day.keeps(start) else math.inf
+            start_cost = self._solver.cost_of(start)
             if start_cost < (solution.cost if solution else math.inf):  # IPOPT left the start's valley
                 self._found += filter(
                     None, [self._solver.solve(start, self.day.box, 1e-8) or self._solver.solution_at(start)]
@@ -60,17 +68,19 @@ class DaySearch:
         `given` are further starts, such as today's plan. `quick` trusts them to be near the best.
         """
         day, high = self.day, self.day.box.high
-        unpriced = np.zeros((len(day.budgets.caps), len(day.periods)))
         simple = starts.simple_paths(day)
-        guesses = [Plan(starts.allowed(day, plan.alpha), np.minimum(plan.extra, high.extra)) for plan in given]
+        guesses = [Plan(allowed(day, plan.alpha), np.minimum(plan.extra, high.extra)) for plan in given]
         for start in guesses if quick else ():
             self._try(start, 1e-5)
         if not self._found:
-            self._try(starts.best_paths(day, simple, high.extra, unpriced)[0], 1e-3)
+            self._try(
+                starts.best_paths(day, simple, Surroundings.unpriced(day, Plan(day.box.middle.alpha, high.extra)))[0],
+                1e-3,
+            )
             self._try(day.box.middle, 3e-2)
         for start in guesses:
             best = self._best
-            if best is None or (day.keeps(start) and day.path(start).cost.sum() < best.cost):
+            if best is None or self._solver.cost_of(start) < best.cost:
                 self._try(start, 1e-3)
         for start in starts.fallback_plans(day) if not self._found else ():
             if not self._found:
@@ -90,11 +100,14 @@ class DaySearch:
         from alloc_opt.optimize.day.seats import choose_day_seats
 
         day = self.day
-        whole = choose_day_seats(day, fractional, guides, self._finished, self._deadline)
+        whole = choose_day_seats(day, fractional, guides, self._solver, self._finished, self._deadline)
         if whole is None:  # a constant α has whole seats as it stands, where no rounding of a finer plan fits
             for plan in starts.fallback_plans(day):
                 whole = whole or self._finished(plan)
-        priced = {name: getattr(fractional, name) for name in ("prices", "limit_prices", "shadow_prices", "step_price")}
+        priced = {
+            name: getattr(fractional, name)
+            for name in ("prices", "limit_prices", "shadow_prices", "step_price", "crowd_prices")
+        }
         return whole and replace(whole, fractional=fractional, **priced)
 
     def _reprice(self, simple: Array, given: list[Array]) -> None:
@@ -106,18 +119,21 @@ class DaySearch:
                 return
             known = np.array([solution.plan.alpha for solution in self._found] + given)
             paths = [starts.nearby_paths(day, best.plan.alpha), known, np.repeat(simple, len(day.arrivals), axis=1)]
-            start, saving = starts.best_paths(day, np.concatenate(paths), best.plan.extra, best.prices)
-            if saving <= _WORTHWHILE * abs(best.cost):
+            start, saving = starts.best_paths(day, np.concatenate(paths), Surroundings.of(day, best))
+            if saving <= self._worthwhile(best):
                 return
             self._try(start, 1e-4)
             if self._best is best:
                 return
 
     def _scatter(self) -> None:
-        """Prices cannot show rides how to take turns at a scarce budget. Seeded starts can, in a small park."""
+        """Prices cannot show rides how to take turns at a scarce budget, or to move together. Seeded starts can, in a
+        small park."""
         best, (low, high), generator = self._best, self.day.box, np.random.default_rng(0)
-        for _ in range(min(_SCATTERED // low.alpha.size, 10) if best and best.prices.any() else 0):
-            alpha = starts.allowed(self.day, generator.uniform(low.alpha, high.alpha))
+        for _ in range(
+            min(_SCATTERED // low.alpha.size, 10) if best and (best.prices.any() or self.day.coupled) else 0
+        ):
+            alpha = allowed(self.day, generator.uniform(low.alpha, high.alpha))
             self._try(Plan(alpha, high.extra / 2), 1e-2)
 
     def _tidied(self, solution: Solution) -> Solution:
@@ -126,6 +142,6 @@ class DaySearch:
         raised = np.where(high.alpha - alpha < 1e-3, high.alpha, alpha)
         for tidy in (np.where(alpha - low.alpha < 1e-3, low.alpha, raised), raised):
             found = self._solver.solution_at(Plan(tidy, extra))
-            if found and found.cost <= solution.cost + _WORTHWHILE * abs(solution.cost):
+            if found and found.cost <= solution.cost + self._worthwhile(solution):
                 return replace(solution, plan=found.plan, cost=found.cost)
         return solution

@@ -1,7 +1,8 @@
 """Whole seats for a day: HiGHS picks one whole-day path of seats for each ride.
 
-A period's seats change the queues of all later ones, so each path is evaluated in full. Rides add up
-exactly, which makes the choice among paths a linear problem. Its answer then suggests the next paths.
+A period's seats change the queues of all later ones, so each path is evaluated in full. With the crowding
+held, rides add up exactly, which makes the choice among paths a linear problem. Its answer is checked with the crowding
+settled anew, and then suggests the next paths.
 """
 
 import math
@@ -14,19 +15,22 @@ from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.tolerances import SEAT_ROUNDING, TOLERANCE
 from alloc_opt.optimize.day import starts
+from alloc_opt.optimize.day.paths import Surroundings, allowed, movable_cost, tried
+from alloc_opt.optimize.local_solver import LocalSolver
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.solvers.choice import choose
 
 _ROUNDS = 40
 _PATHS = 400  # in one choice, beyond a few for each ride
-_GAP = 2e-4  # of the cost
+_GAP = 2e-4  # of the cost that a plan can move
 
 
 def choose_day_seats(
     day: DayPark,
     fractional: Solution,
     guides: Sequence[Array],
+    solver: LocalSolver,
     finish: Callable[[Plan], Solution | None],
     deadline: float,
 ) -> Solution | None:
@@ -34,10 +38,11 @@ def choose_day_seats(
     plan, best = fractional.plan, None
     simple = np.repeat(starts.simple_paths(day), len(plan.alpha), axis=1)
     paths = np.concatenate([_roundings(day, plan.alpha), np.reshape(guides, (-1, *plan.alpha.shape)), simple])
+    around, gap = Surroundings.of(day, fractional), _GAP * movable_cost(day, fractional.plan)
     for _ in range(3):  # new extra capacity may allow other seats
-        plan = _descend(day, plan, paths, fractional.prices, deadline)
+        plan = _descend(day, plan, paths, around._replace(extra=plan.extra), solver, gap, deadline)
         solution = finish(plan)
-        if solution is None or (best and solution.cost > best.cost - _GAP * abs(best.cost)):
+        if solution is None or (best and solution.cost > best.cost - gap):
             return min(filter(None, (best, solution)), key=lambda found: found.cost, default=None)
         if np.array_equal(solution.plan, plan):
             return solution
@@ -52,7 +57,7 @@ def _whole(day: DayPark, paths: Array, others: Array) -> Array:
     def nearest(alpha: Array) -> Array:
         return np.round(alpha * seats) / np.maximum(seats, 1)
 
-    return np.where(seats > 0, nearest(starts.allowed(day, nearest(paths))), others)
+    return np.where(seats > 0, nearest(allowed(day, nearest(paths))), others)
 
 
 def _roundings(day: DayPark, alpha: Array) -> Array:
@@ -81,30 +86,32 @@ def _moves(day: DayPark, alpha: Array) -> Array:
     return np.array([alpha + sign * stretch * seat for stretch in stretches for sign in (1, -1)])
 
 
-def _descend(day: DayPark, plan: Plan, paths: Array, prices: Array, deadline: float) -> Plan:
-    cost = math.inf
+def _descend(
+    day: DayPark, plan: Plan, paths: Array, around: Surroundings, solver: LocalSolver, gap: float, deadline: float
+) -> Plan:
+    cost, reluctance = math.inf, 0.0
     for _ in range(_ROUNDS):
         paths = _whole(day, np.concatenate([paths, _moves(day, paths[0])]), plan.alpha)
-        alpha, found = _choose(day, paths, plan.extra, prices)
-        stalled = found > cost - _GAP * abs(found) if math.isfinite(found) else np.array_equal(alpha, paths[0])
+        chosen = Plan(_choose(day, paths, around, gap, reluctance), plan.extra)
+        found = solver.cost_of(chosen)
+        stalled = found > cost - gap if math.isfinite(found) else np.array_equal(chosen.alpha, paths[0])
         if found <= cost:
-            plan, cost = Plan(alpha, plan.extra), found
+            plan, cost = chosen, found
         if stalled or (math.isfinite(cost) and time.monotonic() > deadline):
             break
-        paths = alpha[None]
+        if day.coupled:
+            around = around._replace(crowding=solver.crowding(chosen))
+            # Moves on many rides can together break what each alone would keep. Fewer then make it.
+            reluctance = reluctance if math.isfinite(found) else max(4 * reluctance, gap / len(day.names))
+        paths = chosen.alpha[None]
     return plan
 
 
-def _choose(day: DayPark, paths: Array, extra: Array, prices: Array) -> tuple[Array, float]:
-    """The best path for each ride, and their cost. It is infinite if they only come nearest to what is allowed."""
-    rides = np.arange(paths.shape[1])
-    costs, excess, amounts = [], [], []
-    for state in starts.states(day, paths, extra):
-        costs.append(state.cost)
-        excess.append(starts.limit_excess(state))
-        amounts.append(day.ride_use(state.means))
-    cost, over, amount = np.concatenate(costs), np.concatenate(excess), np.concatenate(amounts, axis=1)
-    priced = cost + np.einsum("bp,bkrp->kr", prices, amount)
+def _choose(day: DayPark, paths: Array, around: Surroundings, gap: float, reluctance: float) -> Array:
+    """The best path for each ride, or the nearest to what is allowed. Leaving the first path costs `reluctance`."""
+    rides, found = np.arange(paths.shape[1]), tried(day, paths, around)
+    moved = reluctance * (paths != paths[0]).any(axis=-1)
+    cost, over, amount, priced = found.cost + moved, found.excess, found.use, found.priced(around) + moved
     priced = np.where(over <= over.min(axis=0) + TOLERANCE / 2, priced, np.inf)
 
     options = []
@@ -125,10 +132,8 @@ def _choose(day: DayPark, paths: Array, extra: Array, prices: Array) -> tuple[Ar
         for rows, most in zip(use, day.budgets.caps / day.budget_sizes, strict=True)
         for row in rows
     ]
-    gap = _GAP * float(np.abs(cost[0]).sum())
     chosen = choose(owner, cost[path, owner], rows, math.inf, gap, nodes=50).chosen
-    allowed = chosen is not None and over.min(axis=0).max() <= TOLERANCE
     if chosen is None:
         chosen = choose(owner, cost[path, owner], rows, math.inf, gap, nodes=50, fine=1e6 * gap).chosen
     taken = np.zeros(len(rides), np.int64) if chosen is None else path[chosen]
-    return paths[taken, rides], float(cost[taken, rides].sum()) if allowed else math.inf
+    return paths[taken, rides]

@@ -6,29 +6,17 @@ from itertools import pairwise, product
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.domain.measures import LIMITS
 from alloc_opt.domain.plan import Plan
+from alloc_opt.optimize.day.paths import Surroundings, allowed, tried
 from alloc_opt.queueing.day.park import DayPark
-from alloc_opt.queueing.day.path import DayPath
 
 _LEVELS = (0.0, 0.25, 0.5, 0.75, 0.9, 1.0)
 _SWITCHES = 14  # times tried, at most
-_CELLS = 4_000_000  # plans times rides times periods, evaluated at once
 
 
 def _switch_times(day: DayPark) -> list[int]:
     count = len(day.periods)
     return sorted(set(np.linspace(1, count - 1, min(_SWITCHES, count - 1)).round().astype(int).tolist()))
-
-
-def allowed(day: DayPark, alphas: Array) -> Array:
-    """The nearest paths that keep α's bounds, and ramp where they would jump too far."""
-    low, high = day.box
-    paths, step = np.clip(alphas, low.alpha, high.alpha), day.step_limits
-    for period in day.periods[1:]:
-        before = paths[..., period - 1]
-        paths[..., period] = np.clip(paths[..., period], before - step, before + step)
-    return paths
 
 
 def simple_paths(day: DayPark) -> Array:
@@ -51,41 +39,24 @@ def nearby_paths(day: DayPark, alpha: Array) -> Array:
     return np.array([alpha, *moved, *(np.where(stretch, level, alpha) for stretch in stretches for level in (0, 1))])
 
 
-def states(day: DayPark, alphas: Array, extra: Array) -> Iterator[DayPath]:
-    """Many paths, made allowed, a batch at a time."""
-    for part in filter(len, np.array_split(alphas, 1 + len(alphas) * day.arrivals.size // _CELLS)):
-        yield day.path(Plan(allowed(day, part), extra))
-
-
-@np.errstate(all="ignore")
-def limit_excess(state: DayPath) -> Array:
-    """By what share each ride passes its limits, summed over the day."""
-    means = state.means
-    shares = (means.limited(key) / np.maximum(means.rides.column(key), 1e-9) - 1 for key in LIMITS)
-    return np.sum([np.maximum(share, 0).sum(axis=-1) for share in shares], axis=0)
-
-
-def best_paths(day: DayPark, alphas: Array, extra: Array, prices: Array) -> tuple[Plan, float]:
-    """Each ride's cheapest path at the budgets' prices, and what that saves over the first path.
+def best_paths(day: DayPark, alphas: Array, around: Surroundings) -> tuple[Plan, float]:
+    """Each ride's cheapest path in these surroundings, and what that saves over the first path.
 
     A path that breaks a limit is chosen only for want of a better one.
     """
-    costs, excesses = [], []
-    for state in states(day, alphas, extra):
-        costs.append(state.cost + np.einsum("bp,bkrp->kr", prices, day.ride_use(state.means)))
-        excesses.append(limit_excess(state))
-    cost, excess = np.concatenate(costs), np.concatenate(excesses)
+    found = tried(day, alphas, around)
+    cost, excess = found.priced(around), found.excess
     scores = cost + 3 * np.abs(cost).max(axis=0) * np.where(excess > 1e-6, excess, 0)
     chosen, rides = scores.argmin(axis=0), np.arange(len(day.arrivals))
     paths = np.broadcast_to(alphas, (len(alphas), *day.arrivals.shape))[chosen, rides]
-    return Plan(allowed(day, paths), extra), float((scores[0] - scores[chosen, rides]).sum())
+    return Plan(allowed(day, paths), around.extra), float((scores[0] - scores[chosen, rides]).sum())
 
 
 def _gentlest_constant(day: DayPark, extra: Array) -> Plan:
     """For each ride, the constant α that passes its limits least; the highest, of equals."""
     levels = np.array([day.on_lattice(np.full(day.arrivals.shape, level)) for level in np.linspace(1, 0, 41)])
     paths = allowed(day, levels)
-    chosen = limit_excess(day.path(Plan(paths, extra))).argmin(axis=0)
+    chosen = tried(day, paths, Surroundings.unpriced(day, day.box.middle._replace(extra=extra))).excess.argmin(axis=0)
     return Plan(paths[chosen, np.arange(len(chosen))], extra)
 
 

@@ -40,7 +40,7 @@ def ipopt_alpha(rides: Rides) -> Array:
     # A ride's own α* does not depend on its currency, so each is given costs of the same size.
     size = np.maximum(np.abs(rides.inline_holding_cost), np.abs(rides.offline_unit_cost)) * park.state(start).queue
     park = replace(park, rides=rides._replace(**{key: rides.column(key) / size for key in _MONEY}))
-    solver = LocalSolver(park, steady_model(park, start), lambda plan: True, tol=1e-12)
+    solver = LocalSolver(park, steady_model(park, start), lambda plan, crowding: True, tol=1e-12)
     solution = solver.solve(start, park.box, 1e-2)
     if solution is None:
         raise SolverError(f"IPOPT failed on the rides without their constraints: {solver.message}")

@@ -48,7 +48,16 @@ def fitted_day(
     name = tidy((readings.ride or path.stem).encode("utf-8", "replace").decode())[:500] or "Ride"
     mean = float(f"{max(fit.loads.mean(), 0.01) * capacity:.5g}")
     hours = Day(opens=f"{day.first_hour:02d}:00", demand=(fit.loads * capacity / mean).round(4).tolist())
-    fitted = validated(Ride, values | {"name": name, "arrival_rate": mean, "opening_queue": fit.opening_queue})
+    fitted = validated(
+        Ride,
+        values
+        | {
+            "name": name,
+            "arrival_rate": mean,
+            "opening_queue": fit.opening_queue,
+            "current_wait_minutes": fit.posted.tolist(),
+        },
+    )
     misses = np.abs(fit.minutes - day.minutes)
     rows = [
         FittedHour(

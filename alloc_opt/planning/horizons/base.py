@@ -15,8 +15,10 @@ from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import InputError
 from alloc_opt.optimize.solution import Solution
+from alloc_opt.planning.arguments import Effort
+from alloc_opt.planning.stress import StressCase
 from alloc_opt.results.findings import Code, Finding
-from alloc_opt.results.plan import ClosedFormCheck, RideResult, RivalName
+from alloc_opt.results.plan import ClosedFormCheck, GuestsDay, RideResult, RivalName
 
 if TYPE_CHECKING:
     from alloc_opt.optimize.interface import Optimiser
@@ -74,6 +76,14 @@ class Horizon(ABC):
     @abstractmethod
     def cautions(self, prediction: Prediction, rides: Sequence[RideResult]) -> Iterator[Finding]:
         """The warnings that only this horizon has."""
+
+    @abstractmethod
+    def guests(self, prediction: Prediction) -> GuestsDay | None:
+        """What the plan is like for the whole park's guests, if this horizon can say."""
+
+    @abstractmethod
+    def stress(self, planned: Prediction, today: Prediction, effort: Effort | None) -> list[StressCase]:
+        """The saving on today's split under other assumptions."""
 
     @abstractmethod
     def real_queues(self, prediction: Prediction, rides: Sequence[RideResult]) -> tuple[Array, Array]:

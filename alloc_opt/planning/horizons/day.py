@@ -13,12 +13,15 @@ from alloc_opt.domain.schema import STRESS_KEYS, Day, Scenario
 from alloc_opt.errors import InputError, SolverError
 from alloc_opt.inputs.keys import rebuilt
 from alloc_opt.optimize.solution import Solution
+from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.horizons.base import Horizon
 from alloc_opt.planning.horizons.day_rides import day_rides
+from alloc_opt.planning.horizons.guests import guests_day
 from alloc_opt.planning.horizons.steady import SteadyHorizon
+from alloc_opt.planning.stress import StressCase, predicted_cases
 from alloc_opt.queueing.day.park import DayPark
-from alloc_opt.results.findings import Code, Finding, about
-from alloc_opt.results.plan import ClosedFormCheck, RideResult, RivalName
+from alloc_opt.results.findings import Code, Finding, Subject, about
+from alloc_opt.results.plan import ClosedFormCheck, GuestsDay, RideResult, RivalName
 
 if TYPE_CHECKING:
     from alloc_opt.optimize.interface import Optimiser
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
 
 _RIVAL_SECONDS = 5.0
 _FEW_GUESTS = 5  # on a ride with no trains, as a trainload is on others
+_LONG_WAIT_MINUTES = 15.0  # at which one guest in six walks on, if half do at an hour
 
 
 class DayHorizon(Horizon):
@@ -81,6 +85,30 @@ class DayHorizon(Horizon):
         few = np.where(given.seats > 0, given.seats, _FEW_GUESTS)[:, None]
         yield from about(Code.STANDBY_STRANDED, names[((alpha == 0) & (rates.inline_queue > few)).any(axis=1)])
         yield from about(Code.VIRTUAL_STRANDED, names[((alpha == 1) & (rates.offline_queue > few)).any(axis=1)])
+        yield from self._demand_cautions(prediction)
+
+    def _demand_cautions(self, prediction: Prediction) -> Iterator[Finding]:
+        park, known = self.park, np.isfinite(self.today.alpha)
+        today = Prediction(park, self.today._replace(alpha=np.where(known, self.today.alpha, prediction.plan.alpha)))
+        longest = np.fmax(_shorter_wait(prediction), _shorter_wait(today)).max(axis=1)
+        fixed = np.isinf(park.rides.tolerated_wait_minutes) & (longest > _LONG_WAIT_MINUTES)
+        yield from about(
+            Code.FIXED_DEMAND, (Subject(park.names[ride], longest[ride]) for ride in np.flatnonzero(fixed))
+        )
+        given, found = park.current_wait_minutes.mean(axis=1), today.rates.inline_wait_minutes.mean(axis=1)
+        counted_at = known.all(axis=1) & (given > 0) & (np.isfinite(park.rides.tolerated_wait_minutes) | park.coupled)
+        apart = counted_at & (np.abs(found - given) > np.maximum(_LONG_WAIT_MINUTES / 2, 0.25 * given))
+        yield from about(
+            Code.TODAYS_WAITS_DIFFER,
+            (Subject(park.names[ride], found[ride], given[ride]) for ride in np.flatnonzero(apart)),
+        )
+
+    def guests(self, prediction: Prediction) -> GuestsDay | None:
+        return guests_day(self.park, prediction)
+
+    def stress(self, planned: Prediction, today: Prediction, effort: Effort | None) -> list[StressCase]:
+        cases = list(predicted_cases(self.park, self.day.demand_spread, planned, today))
+        return cases
 
     def real_queues(self, prediction: Prediction, rides: Sequence[RideResult]) -> tuple[Array, Array]:
         return prediction.rates.inline_queue, prediction.rates.offline_queue
@@ -104,3 +132,8 @@ class DayHorizon(Horizon):
 
     def demand_scale(self, plan: Plan) -> Array:
         return np.full(len(self.park.names), 0.05)
+
+
+def _shorter_wait(prediction: Prediction) -> Array:
+    """Of the open lines, in minutes."""
+    return np.fmin(prediction.reported("inline_wait_minutes"), prediction.reported("offline_wait_minutes"))

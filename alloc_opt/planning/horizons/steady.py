@@ -11,12 +11,14 @@ from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.schema import DAY_ONLY_KEYS, Ride, Scenario
 from alloc_opt.errors import listed
 from alloc_opt.optimize.solution import Solution
+from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.horizons.base import Horizon
 from alloc_opt.planning.horizons.steady_rides import closed_form_checks, steady_rides
+from alloc_opt.planning.stress import StressCase
 from alloc_opt.queueing.steady.park import OVERLOADED_ALPHA_MAX, SteadyPark
 from alloc_opt.queueing.steady.state import SteadyState
 from alloc_opt.results.findings import Code, Finding, Subject, about
-from alloc_opt.results.plan import ClosedFormCheck, RideResult, RivalName
+from alloc_opt.results.plan import ClosedFormCheck, GuestsDay, RideResult, RivalName
 
 if TYPE_CHECKING:
     from alloc_opt.optimize.interface import Optimiser
@@ -79,6 +81,12 @@ class SteadyHorizon(Horizon):
                 dict.fromkeys(name for key in ignored for name in given_keys[key]),
                 listed(ignored, 12),
             )
+
+    def guests(self, prediction: Prediction) -> GuestsDay | None:
+        return None
+
+    def stress(self, planned: Prediction, today: Prediction, effort: Effort | None) -> list[StressCase]:
+        return []
 
     def real_queues(self, prediction: Prediction, rides: Sequence[RideResult]) -> tuple[Array, Array]:
         inline, offline = np.array([(ride.fullest.inline_queue, ride.fullest.offline_queue) for ride in rides]).T

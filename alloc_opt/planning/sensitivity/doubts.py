@@ -23,23 +23,42 @@ ASSUMED_ERRORS = {
     "inline_holding_cost": 0.5,
     "offline_holding_cost": 0.5,
     "inline_wait_cost": 0.5,
+    "tolerated_wait_minutes": 0.5,
+    "missed_ride_cost": 0.5,
 }
+_DAY_ERRORS = {"retry_share": 0.5, "attendance": 0.15}
 _EFFORT = 2600  # in `Runner.effort`: every ride of a 12-ride park
+
+
+def assumed_errors(horizon: Horizon) -> dict[Key, float]:
+    """For each doubtful input that the scenario has, how far off it may be, as a share of it."""
+    rides, day = horizon.scenario.rides, horizon.scenario.day
+    errors = {
+        Key("rides", "*", field): error
+        for field, error in ASSUMED_ERRORS.items()
+        if field not in horizon.unused_keys and any(getattr(ride, field) for ride in rides)
+    }
+    for field, error in _DAY_ERRORS.items():
+        if value := getattr(day, field, None):
+            errors[Key("day", "", field)] = min(error, (1 - value) / value / 2) if field == "retry_share" else error
+    return errors
 
 
 def doubts(horizon: Horizon, solution: Solution, runner: Runner) -> tuple[Doubt, ...]:
     """For the whole park, and for as many of its dearest rides as the effort allows. Worst first."""
     park, costs = horizon.park, Prediction(horizon.park, solution.plan).costs
-    affordable = max(_EFFORT // (2 * len(ASSUMED_ERRORS) * runner.effort) - 1, 0)
+    rides, assumed = horizon.scenario.rides, assumed_errors(horizon)
+    fields = [key.field for key in assumed if key.section == "rides"]
+    affordable = max(_EFFORT // (2 * max(len(fields), 6) * runner.effort) - 1, 0)
     dearest = np.argsort(-np.abs(costs), kind="stable")[: affordable if len(costs) > 1 else 1].tolist()
-    keys = [Key("rides", "*", field) for field in ASSUMED_ERRORS if len(costs) > 1 and getattr(park.rides, field).any()]
-    keys += [
-        Key("rides", park.names[ride], field)
+    errors = {key: error for key, error in assumed.items() if len(costs) > 1 or key.section == "day"}
+    errors |= {
+        Key("rides", park.names[ride], field): ASSUMED_ERRORS[field]
         for ride in dearest
-        for field in ASSUMED_ERRORS
-        if getattr(park.rides, field)[ride]
-    ]
-    moves = [(key, sign * ASSUMED_ERRORS[key.field]) for key in keys for sign in (-1, 1)]
+        for field in fields
+        if getattr(rides[ride], field)
+    }
+    keys, moves = list(errors), [(key, sign * error) for key, error in errors.items() for sign in (-1, 1)]
     answers = runner.answers(
         "What to measure", (Point((Change(key, 1 + move, True),), True) for key, move in moves), len(moves)
     )

@@ -1,6 +1,7 @@
 """Every input's elasticity, with re-solves that show how each α moves."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.horizons.base import Horizon
 from alloc_opt.planning.horizons.choice import horizon_of
 from alloc_opt.planning.horizons.day import DayHorizon
+from alloc_opt.planning.sensitivity.day_slopes import DaySlopes
 from alloc_opt.planning.sensitivity.points import Answer, Point, mean_alpha
 from alloc_opt.planning.sensitivity.runner import Runner
 from alloc_opt.planning.sensitivity.slopes import Slopes
@@ -35,6 +37,8 @@ _ALWAYS_COUNT = (
     "offline_wait_cost",
     "arrival_scv",
     "service_scv",
+    "tolerated_wait_minutes",
+    "missed_ride_cost",
 )
 
 
@@ -71,8 +75,11 @@ def _steps_from_zero(rides: Rides, key: str) -> Array:
         "abandonment_rate": 0.1,
         "extra_capacity_max": 0.03 * rides.capacity,
         "opening_queue": rides.capacity,
+        "current_wait_minutes": 10.0,
     }
-    money = dict.fromkeys(("abandonment_cost", "inline_holding_cost", "offline_holding_cost"), holding)
+    money = dict.fromkeys(
+        ("abandonment_cost", "inline_holding_cost", "offline_holding_cost", "missed_ride_cost"), holding
+    )
     sizes |= money
     return STEP * np.ones(len(holding)) * sizes.get(key, 1.0)
 
@@ -84,11 +91,12 @@ def _ride_inputs(horizon: Horizon, solution: Solution, slopes: Slopes) -> Iterat
         [float(f"{share:.1g}") for share in np.clip(0.4 * horizon.demand_scale(solution.plan), 1e-6, STEP)]
     )
     for key in NUMERIC_RIDE_KEYS:
-        values = np.array([getattr(ride, key) for ride in scenario.rides], float)
+        own = [getattr(ride, key) for ride in scenario.rides]
+        values = np.array([np.mean(value) if isinstance(value, tuple) else value for value in own], float)
         given = np.flatnonzero(np.isfinite(values))
         if key in horizon.unused_keys:
             continue
-        slope = np.zeros(len(values)) if key == "current_alpha" else slopes.of_ride_key(key)
+        slope = slopes.of_ride_key(key)
         steps = np.where(
             values == 0, _steps_from_zero(park.rides, key), sharp if key in ("arrival_rate", "capacity") else STEP
         )
@@ -106,19 +114,32 @@ def _ride_inputs(horizon: Horizon, solution: Solution, slopes: Slopes) -> Iterat
             )
 
 
+def _crowd_inputs(horizon: DayHorizon, slopes: DaySlopes) -> Iterator[_Input]:
+    park, share = horizon.park, horizon.day.retry_share
+    if np.isfinite(park.rides.tolerated_wait_minutes).any():
+        slope = slopes.of_crowd(lambda amount: replace(park, retry_share=share + amount * (1 - share))) / (1 - share)
+        yield _Input(Key("day", "", "retry_share"), share, slope, slope * share, min(STEP, (1 - share) / 2))
+    if horizon.day.attendance:
+        guests = float(park.given_attendance.mean())
+        response = slopes.of_crowd(lambda amount: replace(park, given_attendance=park.given_attendance * (1 + amount)))
+        yield _Input(Key("day", "", "attendance"), guests, response / guests, response, STEP)
+
+
 def _inputs(horizon: Horizon, solution: Solution) -> Iterator[_Input]:
-    park, slopes = horizon.park, Slopes(horizon, solution)
+    park = horizon.park
+    slopes = DaySlopes(horizon, solution) if isinstance(horizon, DayHorizon) else Slopes(horizon, solution)
     yield from _ride_inputs(horizon, solution, slopes)
     assert solution.shadow_prices is not None
     for name, cap, price, size in zip(
         park.budgets.names, park.budgets.caps.tolist(), solution.shadow_prices, park.budget_sizes, strict=True
     ):
         yield _Input(Key("budgets", name, "max"), cap, -price, -price * cap, STEP if cap else 10 * size)
-    if isinstance(horizon, DayHorizon):
+    if isinstance(horizon, DayHorizon) and isinstance(slopes, DaySlopes):
         day = horizon.day
+        yield from _crowd_inputs(horizon, slopes)
         following = np.array([ride.demand is None for ride in horizon.scenario.rides])
         for period, demand in enumerate(day.demand):
-            response = slopes.of_period(horizon.park, period, following)
+            response = slopes.of_period(period, following)
             yield _Input(
                 Key("day", "", "demand"),
                 demand,

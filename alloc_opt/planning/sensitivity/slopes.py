@@ -9,16 +9,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from alloc_opt.domain.arrays import Array, Mask
+from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.measures import LIMITS
 from alloc_opt.domain.park import Park
 from alloc_opt.domain.plan import Plan
+from alloc_opt.domain.rates import Rates
+from alloc_opt.domain.rides import Rides
 from alloc_opt.domain.tolerances import BINDING, SAME_SHARE
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.horizons.base import Horizon
-from alloc_opt.queueing.day.park import DayPark
 
-_NUDGE = 1e-5
+NUDGE = 1e-5
 
 
 class Slopes:
@@ -30,11 +31,16 @@ class Slopes:
 
     def _lagrangian(self, park: Park, plan: Plan) -> Array:
         """Each ride's part."""
-        solution, (rates, costs) = self._solution, park.outlook(plan)
-        priced = np.einsum("b...,br...->r...", solution.prices, park.ride_use(rates))
-        for key, prices in solution.limit_prices.items():
-            priced = priced + np.where(prices > 0, prices * rates.limited(key), 0.0)
-        return costs + self._by_ride(priced)
+        rates, costs = park.outlook(plan)
+        return costs + self._priced(rates)
+
+    def _priced(self, rates: Rates) -> Array:
+        """What each ride's use of the budgets and of its limits comes to."""
+        priced = np.einsum("b...,br...->r...", self._solution.prices, self._park.ride_use(rates))
+        for key, prices in self._solution.limit_prices.items():
+            if prices.any():
+                priced = priced + np.where(prices > 0, prices * rates.limited(key), 0.0)
+        return self._by_ride(priced)
 
     def _by_ride(self, values: Array) -> Array:
         return self._park.by_ride(values).sum(axis=1)
@@ -42,6 +48,8 @@ class Slopes:
     def of_ride_key(self, key: str) -> Array:
         park, solution = self._park, self._solution
         rides, (alpha, extra), pull = park.rides, solution.plan, solution.slopes
+        if key not in Rides._fields:
+            return np.zeros(len(park.names))
         value = rides.column(key)
         if key in LIMITS:
             return -self._by_ride(solution.limit_prices[key])
@@ -56,11 +64,12 @@ class Slopes:
                 self._first_extra(),
             )
         if key == "seats":
-            step = _NUDGE * value
+            step = NUDGE * value
         elif key in ("arrival_rate", "capacity"):
-            step = _NUDGE * self._scale * value
+            step = NUDGE * self._scale * value
         else:
-            step = _NUDGE * np.where(value == 0, 1e-2, np.abs(value))
+            step = NUDGE * np.where(value == 0, 1e-2, np.abs(value))
+        step = np.where(np.isfinite(value), step, 0.0)  # a key that is not set
         ends = (value + step, np.where(value == 0, value, value - step))  # zero may be a key's least value
         high, low = (self._lagrangian(replace(park, rides=rides._replace(**{key: end})), solution.plan) for end in ends)
         return (high - low) / np.where(step > 0, ends[0] - ends[1], 1)
@@ -68,14 +77,7 @@ class Slopes:
     def _first_extra(self) -> Array:
         """What the first unit of extra capacity would save, in the periods where it would."""
         park, plan = self._park, self._solution.plan
-        step, base = _NUDGE * self._scale * park.rides.capacity, self._lagrangian(park, plan)
+        step, base = NUDGE * self._scale * park.rides.capacity, self._lagrangian(park, plan)
         units = np.eye(math.prod(park.shape[1:])).reshape(-1, *park.shape[1:])  # one for each period
         nudged = (plan._replace(extra=plan.extra + np.multiply.outer(step, unit)) for unit in units)
         return np.sum([np.minimum((self._lagrangian(park, each) - base) / step, 0) for each in nudged], axis=0)
-
-    def of_period(self, park: DayPark, period: int, on: Mask) -> float:
-        """The change in cost for a relative change of one period's demand on the given rides."""
-        nudge = _NUDGE * np.outer(on, np.arange(len(park.periods)) == period)
-        nudged = (replace(park, demand=park.demand * (1 + sign * nudge)) for sign in (1, -1))
-        high, low = (self._lagrangian(each, self._solution.plan) for each in nudged)
-        return float((high - low).sum() / (2 * _NUDGE))

@@ -7,10 +7,9 @@ import numpy as np
 from alloc_opt.domain import limits
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.record import number
-from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import InputError, shown
-from alloc_opt.inputs.keys import Key
-from alloc_opt.planning.sensitivity.doubts import ASSUMED_ERRORS
+from alloc_opt.planning.horizons.base import Horizon
+from alloc_opt.planning.sensitivity.doubts import assumed_errors
 from alloc_opt.planning.sensitivity.points import Point
 from alloc_opt.planning.sensitivity.ranges import Range
 from alloc_opt.planning.sensitivity.runner import Runner
@@ -20,12 +19,8 @@ LEAST_COMPLETE = 0.9  # of the samples; leaving out more would change what the i
 _FIELDS = {"first_order": "S1", "first_order_halfwidth": "S1_conf", "total": "ST", "total_halfwidth": "ST_conf"}
 
 
-def default_ranges(scenario: Scenario) -> list[Range]:
-    return [
-        Range(Key("rides", "*", field), True, (1 - error, 1 + error), swept=False)
-        for field, error in ASSUMED_ERRORS.items()
-        if any(getattr(ride, field) for ride in scenario.rides)
-    ]
+def default_ranges(horizon: Horizon) -> list[Range]:
+    return [Range(key, True, (1 - error, 1 + error), swept=False) for key, error in assumed_errors(horizon).items()]
 
 
 def sample_size(wanted: int, keys: int) -> int:

@@ -43,14 +43,14 @@ def studied(
     describe: Callable[[Breach], str],
 ) -> tuple[Sensitivity, list[Clash]]:
     """The study with no findings or warnings yet, and why the scenario has no plan, if it has none."""
+    horizon, progress = horizon_of(scenario), sharing.progress
     ranges = parse_ranges(scenario, vary, sobol is not None)
-    swept, uncertain = [each for each in ranges if each.swept], ranges or variance.default_ranges(scenario)
+    swept, uncertain = [each for each in ranges if each.swept], ranges or variance.default_ranges(horizon)
     samples = None if sobol is None else variance.sample_size(sobol, len(uncertain))
     asked = [
         {"key": str(each.key), "relative": each.relative, "values": list(each.values), "swept": each.swept}
         for each in ranges
     ]
-    horizon, progress = horizon_of(scenario), sharing.progress
     names = horizon.park.names
     with closing(
         Cores(sharing.cores) if sharing.scheduler is None else Cluster(sharing.scheduler, progress)

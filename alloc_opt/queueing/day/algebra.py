@@ -1,7 +1,7 @@
 """What the day's formulas need beyond arithmetic."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -10,7 +10,6 @@ from alloc_opt.domain.arrays import Array
 
 Outcome = TypeVar("Outcome")
 
-_SETTLED = 1e-11
 _MOST_TRIES = 60
 
 
@@ -32,13 +31,15 @@ class Algebra(Protocol):
 
 @dataclass(frozen=True)
 class PlainNumbers:
-    """NumPy, which has no use for names. With `held`, each step's number for the park is taken as given."""
+    """NumPy, which has no use for names. `guesses` are each step's number for the park; if `held`, they are final."""
 
-    held: Array | None = None
+    guesses: Array | None = None
+    held: bool = False
+    tolerance: float = 1e-11
     index: int = 0
 
     def at(self, axis: str, index: int) -> "PlainNumbers":
-        return self if self.held is None else PlainNumbers(self.held, index)
+        return self if self.guesses is None else replace(self, index=index)
 
     def named(self, name: str, values: Array) -> Array:
         return values
@@ -49,13 +50,14 @@ class PlainNumbers:
     @np.errstate(all="ignore")
     def settled(self, attempt: Callable[[Array], tuple[Outcome, Array]], guess: Array, least_slope: float) -> Outcome:
         """By the secant method, which falls back on halving if it leaves the range known to hold the answer."""
-        if self.held is not None:
-            return attempt(self.held[self.index, None])[0]
+        guess = guess if self.guesses is None else self.guesses[self.index, None]
         outcome, miss = attempt(guess)
+        if self.held:
+            return outcome
         far = guess - miss / least_slope
         low, high, slope = np.minimum(guess, far), np.maximum(guess, far), np.ones(miss.shape)
         for _ in range(_MOST_TRIES):
-            unsettled = np.abs(miss) > _SETTLED
+            unsettled = np.abs(miss) > self.tolerance
             if not unsettled.any():
                 break
             better = guess - miss / np.maximum(slope, least_slope)

@@ -17,13 +17,14 @@ class Crowd(NamedTuple):
 
     retry_share: float
     attendance: Array  # infinite if it is not given
+    wishes: Array  # ΣF
 
     def at(self, period: int) -> "Crowd":
-        return self._replace(attendance=self.attendance[period])
+        return Crowd(self.retry_share, self.attendance[period], self.wishes[period])
 
-    def pressure(self, wishes: Array, joins: Array, standing: Array) -> Array:
+    def pressure(self, joins: Array, standing: Array) -> Array:
         """Each ride's part of the equation, which is then (1 - retry_share)·c + Σ pressure = 1."""
-        return joins * float(self.retry_share / (wishes.sum() or 1.0)) + standing * float(1 / self.attendance)
+        return joins * float(self.retry_share / (self.wishes or 1.0)) + standing * float(1 / self.attendance)
 
 
 def never_negative(factor: Array) -> Array:

@@ -13,12 +13,14 @@ from alloc_opt.domain.rides import Rides
 from alloc_opt.domain.rules import by_period
 from alloc_opt.domain.schema import Day, Scenario
 from alloc_opt.domain.tolerances import TOLERANCE
-from alloc_opt.queueing.day.algebra import NUMBERS, Algebra
+from alloc_opt.queueing.day.algebra import Algebra, PlainNumbers
 from alloc_opt.queueing.day.clock import Clock
 from alloc_opt.queueing.day.crowd import Crowd
 from alloc_opt.queueing.day.inputs import Decision
 from alloc_opt.queueing.day.path import DayPath, day_path
 from alloc_opt.queueing.day.wishes import fresh_wishes
+
+_PATHS_KEPT = 16
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,8 @@ class DayPark(Park):
     clock: Clock
     demand: Array  # ride by period, as multiples of each ride's arrival rate
     max_step: float  # infinite if α may jump
-    crowd: Crowd
+    retry_share: float
+    given_attendance: Array  # in each period; infinite if it is not given
     current_wait_minutes: Array  # ride by period, as is the next
     current_alpha: Array  # NaN where a ride has none
     busyness: float = 1.0  # how many times as many guests there are as on the scenario's day
@@ -42,7 +45,8 @@ class DayPark(Park):
             Clock.of(day.period_minutes, len(day.demand)),
             np.array([ride.demand or day.demand for ride in scenario.rides]),
             math.inf if day.max_alpha_step is None else day.max_alpha_step,
-            Crowd(day.retry_share, np.array(by_period(day.attendance or math.inf, periods))),
+            day.retry_share,
+            np.array(by_period(day.attendance or math.inf, periods)),
             np.array([by_period(ride.current_wait_minutes, periods) for ride in scenario.rides]),
             np.array([[ride.current_alpha] * periods for ride in scenario.rides], float),
         )
@@ -65,17 +69,19 @@ class DayPark(Park):
         """Fresh wishes an hour, whatever the plan."""
         waits, rides = self.current_wait_minutes, self.rides.take(np.s_[:, None])
         standing = waits / 60 * rides.capacity * np.nan_to_num(self.current_alpha)
-        return self.busyness * fresh_wishes(self.arrivals, waits, rides.tolerated_wait_minutes, standing, self.crowd)
+        return self.busyness * fresh_wishes(
+            self.arrivals, waits, rides.tolerated_wait_minutes, standing, self.retry_share, self.given_attendance
+        )
 
     @cached_property
     def attendance(self) -> Array:
         """In each period; infinite if it is not given."""
-        return self.busyness * self.crowd.attendance
+        return self.busyness * self.given_attendance
 
     @cached_property
     def coupled(self) -> bool:
         """Whether one ride's plan affects another's guests."""
-        retrying = self.crowd.retry_share > 0 and np.isfinite(self.rides.tolerated_wait_minutes).any()
+        retrying = self.retry_share > 0 and np.isfinite(self.rides.tolerated_wait_minutes).any()
         return bool(retrying or np.isfinite(self.attendance).any())
 
     @cached_property
@@ -84,14 +90,34 @@ class DayPark(Park):
         return Box(self.constant(low), self.constant(high, self.rides.extra_capacity_max))
 
     @property
+    def coupling(self) -> Crowd | None:
+        return Crowd(self.retry_share, self.attendance, self.wishes.sum(axis=0)) if self.coupled else None
+
+    @property
     def step_limits(self) -> Array:
         """How far each ride's α may move between periods, in whole seats where it must be."""
         return in_whole_seats(np.full(len(self.names), min(self.max_step, 1.0)), self.lattice, np.floor)
 
-    def path(self, plan: Plan, algebra: Algebra = NUMBERS) -> DayPath:
+    def path_by(self, plan: Plan, algebra: Algebra) -> DayPath:
         alpha, extra = np.broadcast_arrays(*plan)
-        crowd = self.crowd._replace(attendance=self.attendance) if self.coupled else None
-        return day_path(self.rides, self.clock, self.wishes, crowd, Decision(alpha, extra, alpha), algebra)
+        return day_path(self.rides, self.clock, self.wishes, self.coupling, Decision(alpha, extra, alpha), algebra)
+
+    @cached_property
+    def _paths(self) -> dict[bytes, DayPath]:
+        return {}
+
+    def path(self, plan: Plan, crowding: Array | None = None) -> DayPath:
+        """Of one plan. The last few are kept, and a guess at the `crowding` only saves time."""
+        key = np.array(plan).tobytes()
+        if key not in self._paths:
+            if len(self._paths) == _PATHS_KEPT:
+                del self._paths[next(iter(self._paths))]
+            self._paths[key] = self.path_by(plan, PlainNumbers(crowding))
+        return self._paths[key]
+
+    def rough_costs(self, plans: Plan) -> Array:
+        """The whole park's cost under each of several plans, to about seven digits."""
+        return self.path_by(plans, PlainNumbers(tolerance=1e-7)).cost.sum(axis=-1)
 
     def outlook(self, plan: Plan) -> Outlook:
         path = self.path(plan)

@@ -21,33 +21,29 @@ class DayPath(NamedTuple):
     after_close: Totals  # in guest-hours, so its cost is the whole cost of emptying the lines
     cost: Array  # of each ride's whole day
     left_at_closing: Array
-    steps: list[State]
-
-    @property
-    def crowding(self) -> Array:
-        """For one plan: the park's number in each step."""
-        return np.concatenate([state.crowding for state in self.steps])
-
-    @property
-    def pressure(self) -> Array:
-        """Ride by step."""
-        return np.stack([state.pressure for state in self.steps], axis=-1)
+    crowding: Array  # the park's number in each step
+    pressure: Array  # ride by step
 
 
 def day_path(
     rides: Rides, clock: Clock, wishes: Array, crowd: Crowd | None, plan: Decision, algebra: Algebra = NUMBERS
 ) -> DayPath:
     """The wishes and the plan are ride by period. The plan may have further axes in front, to hold many."""
-    periods, growth, states = list[Means](), list[Array](), list[State]()
+    periods, growth, crowding, pressure = list[Means](), list[Array](), list[Array](), list[Array]()
     for period, count in enumerate(clock.steps):
         now, decision = algebra.at("period", period), Decision(*(part[..., period] for part in plan))
         inputs = Inputs.of(
             rides, clock.period_hours / count, wishes[:, period], crowd and crowd.at(period), decision, now
         )
-        state = first = states[-1] if states else State.at_opening(inputs)
+        if period == 0:
+            state = State.at_opening(inputs)
+        first, steps = state, []
         for index in clock.steps_of(period):
-            states.append(state := step(state, inputs, algebra.at("step", index)))
-        columns = zip(Means._fields, zip(*(each.means for each in states[-count:]), strict=True), strict=True)
+            state = step(state, inputs, algebra.at("step", index))
+            steps.append(state.means)
+            crowding.append(state.crowding)
+            pressure.append(state.pressure)
+        columns = zip(Means._fields, zip(*steps, strict=True), strict=True)
         periods.append(Means(*(now.named(f"mean_{name}", sum(each[1:], each[0]) / count) for name, each in columns)))
         growth.append((state.offline - first.offline) / clock.period_hours)
 
@@ -56,4 +52,11 @@ def day_path(
     nothing = np.zeros(len(rides.capacity))
     after_close = Totals(rides, *hours_after_closing(state, inputs, algebra), nothing, nothing)
     cost = clock.period_hours * means.cost.sum(axis=-1) + after_close.cost
-    return DayPath(means, after_close, cost, state.inline + state.offline, states)
+    return DayPath(
+        means,
+        after_close,
+        cost,
+        state.inline + state.offline,
+        np.concatenate(np.broadcast_arrays(*crowding), axis=-1),
+        np.stack(pressure, axis=-1),
+    )

@@ -57,7 +57,7 @@ def step(state: State, inputs: Inputs, algebra: Algebra = NUMBERS) -> State:
         # Each ride gets an expression of its own, so that a Pyomo model's rides share nothing but the variable.
         tries = inputs.wishes * never_negative(crowding * np.ones(len(inputs.wishes)))
         after = _rides_step(state, tries, inputs, algebra)
-        pressure = crowd.pressure(inputs.wishes, after.means.joins, after.means.inline_queue)
+        pressure = crowd.pressure(after.means.joins, after.means.inline_queue)
         miss = (1 - crowd.retry_share) * crowding + pressure.sum(axis=-1, keepdims=True) - 1
         return after._replace(crowding=crowding, pressure=pressure), miss
 

@@ -3,10 +3,11 @@
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.queueing.day.crowd import Crowd
 
 
-def fresh_wishes(joins: Array, wait_minutes: Array, tolerated_minutes: Array, standing: Array, crowd: Crowd) -> Array:
+def fresh_wishes(
+    joins: Array, wait_minutes: Array, tolerated_minutes: Array, standing: Array, retry_share: float, attendance: Array
+) -> Array:
     """The fresh wishes an hour at which `joins` an hour join behind these posted waits. All are ride by period.
 
     The tries are T = J·2^(W/τ). Of those, the retries are taken off, and the wishes of the guests who were
@@ -15,4 +16,4 @@ def fresh_wishes(joins: Array, wait_minutes: Array, tolerated_minutes: Array, st
     tries = joins * np.exp2(wait_minutes / tolerated_minutes)
     total = tries.sum(axis=0)
     walked_on = np.divide((tries - joins).sum(axis=0), total, out=np.zeros(len(total)), where=total > 0)
-    return tries * (1 - crowd.retry_share * walked_on) / (1 - standing.sum(axis=0) / crowd.attendance)
+    return tries * (1 - retry_share * walked_on) / (1 - standing.sum(axis=0) / attendance)

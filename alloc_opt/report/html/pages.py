@@ -7,9 +7,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from alloc_opt.domain.measures import BUDGET_UNITS
-from alloc_opt.domain.schema import NUMERIC_RIDE_KEYS, Ride, Scenario, unit_of
+from alloc_opt.domain.schema import DAY_ONLY_KEYS, NUMERIC_RIDE_KEYS, Ride, Scenario, unit_of
 from alloc_opt.errors import exact, listed
 from alloc_opt.report import text, words
+from alloc_opt.report.guests import guest_rows, stress_range
 from alloc_opt.report.html import charts, plan_charts
 from alloc_opt.results.plan import CHARTED_RIDES, Result
 from alloc_opt.results.sensitivity import Sensitivity
@@ -42,13 +43,18 @@ def environment() -> Environment:
         text.standing,
     ):
         found.filters[helper.__name__] = helper
+    found.filters |= {"guest_rows": guest_rows, "stress_range": stress_range}
     found.globals["budget_units"] = BUDGET_UNITS
     return found
 
 
 def _inputs(scenario: Scenario, shown: list[Ride]) -> dict[str, Any]:
     """The keys that all rides share, and those that differ."""
-    values = {key: {getattr(ride, key) for ride in scenario.rides} for key in NUMERIC_RIDE_KEYS}
+    values = {
+        key: {getattr(ride, key) for ride in scenario.rides}
+        for key in NUMERIC_RIDE_KEYS
+        if scenario.day or key not in DAY_ONLY_KEYS
+    }
     return {
         "scenario": scenario,
         "input_rides": shown,

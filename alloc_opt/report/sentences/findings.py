@@ -50,6 +50,11 @@ SENTENCES = {
     f"max_inline_wait_minutes.",
     Code.VIRTUAL_STRANDED: f"{{f.names}}: the virtual queue is closed {_STRANDED} Set alpha_max or "
     f"max_offline_wait_minutes.",
+    Code.FIXED_DEMAND: "{f.minutes}: demand is taken as fixed, however long the wait. Real guests walk on, so a "
+    "shorter "
+    "line would refill and the saving may not be real. Set tolerated_wait_minutes, and current_wait_minutes with it.",
+    Code.TODAYS_WAITS_DIFFER: "{f.waits_today}: at today's split the model does not give the waits in "
+    "current_wait_minutes, so demand, capacity and those waits do not fit together. calibrate fits them to a wait log.",
     Code.SERVICE_SCV_IGNORED_IN_DAY: "{f.names}: trains leave on time in a day plan, so service_scv is ignored.",
     Code.SERVICE_SCV_IGNORED_ON_TRAINS: "{f.names}: trains leave on time in the simulation and in the figures on real "
     "trains, so those ignore service_scv.",

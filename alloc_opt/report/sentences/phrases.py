@@ -86,6 +86,16 @@ class FindingPhrases:
         return self._each(lambda each: f"{each.name} ({amount(each.value)} h)")
 
     @property
+    def minutes(self) -> str:
+        return self._each(lambda each: f"{each.name} (up to {each.value:,.0f} minutes)")
+
+    @property
+    def waits_today(self) -> str:
+        return self._each(
+            lambda each: f"{each.name} ({each.value:,.0f} minutes on average against {each.against:,.0f})"
+        )
+
+    @property
     def excesses(self) -> str:
         return self._each(lambda each: f"{each.name} ({amount(each.value)} against {limit(each.against)})")
 

@@ -40,7 +40,7 @@ class Search:
     @cached_property
     def _local(self) -> LocalSolver:
         park = self.park
-        return LocalSolver(park, steady_model(park, self.root.plans[0]), self._valid)
+        return LocalSolver(park, steady_model(park, self.root.plans[0]), lambda plan, crowding: self._valid(plan))
 
     @property
     def _cost(self) -> float:

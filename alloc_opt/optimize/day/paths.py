@@ -1,0 +1,86 @@
+"""Many paths of α tried on each ride at once, with the rest of the park as it is.
+
+Where rides are coupled, a ride's path changes the others' guests through the park's crowding. To first order that is
+the same as holding the crowding, and charging the ride for its pressure on it at IPOPT's multipliers.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.measures import LIMITS
+from alloc_opt.domain.plan import Plan
+from alloc_opt.domain.rates import Rates
+from alloc_opt.optimize.solution import Solution
+from alloc_opt.queueing.day.algebra import PlainNumbers
+from alloc_opt.queueing.day.park import DayPark
+
+_AT_ONCE = 8000  # paths times rides: small enough for the processor's cache
+_MOVABLE_MISSES = 0.05
+
+
+class Surroundings(NamedTuple):
+    """What each ride takes as given."""
+
+    extra: Array
+    budget_prices: Array  # budget by period
+    crowding: Array  # by step, as is the next
+    crowd_prices: Array
+
+    @classmethod
+    def of(cls, day: DayPark, solution: Solution) -> "Surroundings":
+        return cls(solution.plan.extra, solution.prices, day.path(solution.plan).crowding, solution.crowd_prices)
+
+    @classmethod
+    def unpriced(cls, day: DayPark, plan: Plan) -> "Surroundings":
+        crowding = day.path(plan).crowding if day.coupled else np.ones(sum(day.clock.steps))
+        return cls(plan.extra, np.zeros((len(day.budgets.caps), len(day.periods))), crowding, 0 * crowding)
+
+
+class Tried(NamedTuple):
+    """Each is path by ride."""
+
+    cost: Array  # with the ride's effect on the others
+    excess: Array  # by what share it passes its limits, summed over the day
+    use: Array  # budget by path by ride by period
+
+    def priced(self, around: Surroundings) -> Array:
+        return self.cost + np.einsum("bp,bkrp->kr", around.budget_prices, self.use)
+
+
+def allowed(day: DayPark, alphas: Array) -> Array:
+    """The nearest paths that keep α's bounds, and ramp where they would jump too far."""
+    low, high = day.box
+    paths, step = np.clip(alphas, low.alpha, high.alpha), day.step_limits
+    for period in day.periods[1:]:
+        before = paths[..., period - 1]
+        paths[..., period] = np.clip(paths[..., period], before - step, before + step)
+    return paths
+
+
+def tried(day: DayPark, alphas: Array, around: Surroundings) -> Tried:
+    """The paths are first made allowed."""
+    costs, excesses, uses = [], [], []
+    for part in filter(len, np.array_split(alphas, 1 + len(alphas) * len(day.names) // _AT_ONCE)):
+        path = day.path_by(Plan(allowed(day, part), around.extra), PlainNumbers(around.crowding, held=True))
+        costs.append(path.cost + (path.pressure @ around.crowd_prices if day.coupled else 0))
+        excesses.append(_limit_excess(path.means))
+        uses.append(day.ride_use(path.means))
+    return Tried(np.concatenate(costs), np.concatenate(excesses), np.concatenate(uses, axis=1))
+
+
+@np.errstate(all="ignore")
+def _limit_excess(rates: Rates) -> Array:
+    excess = np.zeros(rates.inline_queue.shape[:-1])
+    for key in LIMITS:
+        if np.isfinite(caps := rates.rides.column(key)).any():
+            excess += np.maximum(rates.limited(key) / np.maximum(caps, 1e-9) - 1, 0).sum(axis=-1)
+    return excess
+
+
+def movable_cost(day: DayPark, plan: Plan) -> float:
+    """The size of what a plan can change. Most missed rides are beyond any plan, so they count for little."""
+    path = day.path(plan)
+    missing = day.clock.period_hours * float(day.rides.cost_of_missing @ path.means.missed_rides.sum(axis=1))
+    return abs(float(path.cost.sum()) - missing) + _MOVABLE_MISSES * abs(missing)

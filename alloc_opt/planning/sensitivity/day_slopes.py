@@ -1,0 +1,100 @@
+"""The slopes of a day, where one ride's inputs can change every ride's wishes.
+
+The Lagrangian is taken with the park's crowding held and priced, so that it is still a sum over rides. An input
+then acts twice: on its own ride, and through the wishes that follow from what was counted.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array, Mask
+from alloc_opt.domain.park import Park
+from alloc_opt.domain.plan import Plan
+from alloc_opt.domain.rides import Rides
+from alloc_opt.optimize.solution import Solution
+from alloc_opt.planning.horizons.day import DayHorizon
+from alloc_opt.planning.sensitivity.slopes import NUDGE, Slopes
+from alloc_opt.queueing.day.algebra import PlainNumbers
+from alloc_opt.queueing.day.crowd import Crowd
+from alloc_opt.queueing.day.inputs import Decision
+from alloc_opt.queueing.day.park import DayPark
+from alloc_opt.queueing.day.path import day_path
+
+_OF_WISHES = ("arrival_rate", "capacity", "tolerated_wait_minutes")
+
+
+class DaySlopes(Slopes):
+    _park: DayPark
+
+    def __init__(self, horizon: DayHorizon, solution: Solution) -> None:
+        super().__init__(horizon, solution)
+        self._held = PlainNumbers(self._park.path(solution.plan).crowding, held=True)
+
+    def _lagrangian(self, park: Park, plan: Plan) -> Array:
+        """With the wishes of the scenario as it stands."""
+        return self._with(park.rides, plan, self._park.wishes, self._park.coupling)
+
+    def _with(self, rides: Rides, plan: Plan, wishes: Array, crowd: Crowd | None) -> Array:
+        path = day_path(rides, self._park.clock, wishes, crowd, Decision(*plan, plan.alpha), self._held)
+        pressure = path.pressure @ self._solution.crowd_prices if crowd else 0.0
+        return path.cost + pressure + self._priced(path.means)
+
+    @cached_property
+    def _by_wishes(self) -> Array:
+        """The derivative in each ride's wishes in each period."""
+        park, plan = self._park, self._solution.plan
+        crowd, step = park.coupling, NUDGE * np.maximum(park.wishes, 1e-3 * park.per_ride(park.rides.capacity))
+        found = np.zeros(park.shape)
+        for period, only in enumerate(np.eye(len(park.periods))):
+            ends = (park.wishes + step * only, np.maximum(park.wishes - step * only, 0))
+            high, low = (self._with(park.rides, plan, end, crowd) for end in ends)
+            found[:, period] = (high - low) / (ends[0] - ends[1])[:, period]
+            if crowd and crowd.retry_share and crowd.wishes[period]:  # more wishes spread the retries more thinly
+                totals = (crowd._replace(wishes=crowd.wishes * (1 + sign * NUDGE * only)) for sign in (1, -1))
+                high, low = (self._with(park.rides, plan, park.wishes, each) for each in totals)
+                found[:, period] += (high - low).sum() / (2 * NUDGE * crowd.wishes[period])
+        return found
+
+    def _through_wishes(self, nudged: Callable[[float], DayPark]) -> float:
+        """The derivative in the amount that `nudged` is given."""
+        return float((self._by_wishes * (nudged(NUDGE).wishes - nudged(-NUDGE).wishes)).sum() / (2 * NUDGE))
+
+    def of_ride_key(self, key: str) -> Array:
+        park = self._park
+        slopes = super().of_ride_key(key)
+        if key not in (*_OF_WISHES, "current_alpha", "current_wait_minutes"):
+            return slopes
+        values = park.rides.column(key) if key in _OF_WISHES else getattr(park, key)
+        for ride in np.flatnonzero(park.anywhere(np.isfinite(values))):
+            # Values by period move together, in proportion; the slope is then in their mean.
+            size = float(np.mean(values[ride]))
+            change = np.zeros(values.shape)
+            change[ride] = values[ride] if size else 1.0
+            slopes[ride] += self._through_wishes(partial(self._moved, key, values, change)) / (size or 1.0)
+        return slopes
+
+    def _moved(self, key: str, values: Array, change: Array, amount: float) -> DayPark:
+        park, moved = self._park, values + amount * change
+        if key in _OF_WISHES:
+            return replace(park, rides=park.rides._replace(**{key: moved}))
+        return (
+            replace(park, current_alpha=moved) if key == "current_alpha" else replace(park, current_wait_minutes=moved)
+        )
+
+    def of_period(self, period: int, on: Mask) -> float:
+        """The change in cost for a relative change of one period's demand on the given rides."""
+        park = self._park
+        change = park.demand * np.outer(on, np.arange(len(park.periods)) == period)
+        return self._through_wishes(lambda amount: replace(park, demand=park.demand + amount * change))
+
+    def of_crowd(self, changed: Callable[[float], DayPark]) -> float:
+        """The derivative in an input of the whole park, with the crowding settled anew."""
+
+        def lagrangian(amount: float) -> float:
+            rates, costs = changed(amount).outlook(self._solution.plan)
+            return float((costs + self._priced(rates)).sum())
+
+        return (lagrangian(10 * NUDGE) - lagrangian(0.0)) / (10 * NUDGE)
