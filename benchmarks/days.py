@@ -13,33 +13,31 @@ from tests.support.parks import SCENARIOS
 DAY = SCENARIOS / "magic_mountain_day.yaml"
 
 
-def tenfold(scenario: Scenario) -> Scenario:
-    """Ten copies of each ride, each with a demand of its own, and ten times the budgets."""
+def copies(scenario: Scenario, count: int) -> Scenario:
+    """So many copies of each ride, each with a demand of its own, and the budgets and attendance to match."""
     generator = np.random.default_rng(0)
     rides = [
-        ride.model_copy(
-            update={
-                "name": f"{ride.name} {copy}",
-                "arrival_rate": round(ride.arrival_rate * generator.uniform(0.95, 1.05)),
-            }
-        )
+        ride.model_copy(update={"name": f"{ride.name} {copy}", "arrival_rate": round(ride.arrival_rate * generator.uniform(0.95, 1.05))})
+        for copy in range(count)
         for ride in scenario.rides
-        for copy in range(10)
     ]
-    budgets = [budget.model_copy(update={"max": 10 * budget.max}) for budget in scenario.budgets]
-    return scenario.model_copy(update={"rides": tuple(rides), "budgets": tuple(budgets)})
+    budgets = [budget.model_copy(update={"max": count * budget.max}) for budget in scenario.budgets]
+    day = scenario.day.model_copy(update={"attendance": count * scenario.day.attendance})
+    return scenario.model_copy(update={"rides": tuple(rides), "budgets": tuple(budgets), "day": day})
 
 
 def main(folder: Path) -> None:
-    paths = (DAY, saved(tenfold(load(DAY)), folder / "120.json"))
-    small, large = medians(*([*PRODUCT, "solve", path, "--json", "--out", folder / "out"] for path in paths), repeats=3)
-    for count, timed in ((12, small), (120, large)):
+    paths = (DAY, saved(copies(load(DAY), 5), folder / "60.json"))
+    commands = [[*PRODUCT, "solve", path, "--json", "--out", folder / "out"] for path in paths]
+    (small,), (large,) = medians(commands[0], repeats=3), medians(commands[1], repeats=1)
+    for count, timed in ((12, small), (60, large)):
         found = json.loads(timed.output)
+        (today,) = (rival for rival in found["simulated"]["rivals"] if rival["plan"] == "current")
         print(
-            f"{count} rides: {timed}, predicted {found['cost']:,.0f}, "
-            f"simulated {found['simulated']['cost']:,.0f}, today {found['current_cost']:,.0f}"
+            f"{count} coupled rides: {timed}, predicted saving {found['current_cost'] - found['cost']:,.0f}, "
+            f"simulated {today['cost_difference']:,.0f} ± {today['cost_difference_halfwidth']:,.0f}"
         )
-    print(f"120 rides take {large.seconds / small.seconds:.1f} times as long")
+    print(f"60 rides take {large.seconds / small.seconds:.1f} times as long")
 
 
 if __name__ == "__main__":

@@ -32,73 +32,27 @@ from alloc_opt.queueing.day.periods import PeriodMeans
 from alloc_opt.queueing.day.step import Means, State, step
 from alloc_opt.solvers.ipopt import RUGGED, near
 from alloc_opt.solvers.nlp import Nlp
-from benchmarks.days import DAY, tenfold
+from benchmarks.days import DAY, copies
 from benchmarks.timing import run
 
-RETRY_SHARE, TOLERATED_HOURS, GUESTS_A_RIDE, WISHES, BARRIER = 0.5, 1.0, 2000, 1.3, 3e-2
-exp, log = np.frompyfunc(pyo.exp, 1, 1), np.frompyfunc(pyo.log, 1, 1)
+BARRIER = 3e-2
 
 
 def park(count):
     """The shipped day, or `count` rides like its own, with the budget in proportion."""
     scenario = load(DAY)
     if count != len(scenario.rides):
-        rides = tenfold(scenario).rides
-        rides = tuple(ride for copy in range(10) for ride in rides[copy::10])[:count]
+        rides = copies(scenario, 10).rides[:count]
         budgets = tuple(each.model_copy(update={"max": each.max * len(rides) / 12}) for each in scenario.budgets)
-        scenario = scenario.model_copy(update={"rides": rides, "budgets": budgets})
+        day = scenario.day.model_copy(update={"attendance": scenario.day.attendance * count / 12})
+        scenario = scenario.model_copy(update={"rides": rides, "budgets": budgets, "day": day})
     return DayPark.of(scenario, scenario.day)
 
 
-def joining(state, inputs, algebra):
-    """The chance that a guest joins, from a smooth minimum of the two lines' felt waits."""
-    alpha, rides = inputs.seat_share, inputs.rides
-    inline = (state.inline + 1) / ((alpha + 0.005) * inputs.capacity)
-    offline = (state.offline + 1) / ((1.005 - alpha) * inputs.capacity)
-    offline = offline * (rides.offline_wait_cost / rides.inline_wait_cost)
-    felt = algebra.named("felt_wait", exp(-log(inline**-4 + offline**-4) / 4))
-    return exp(felt * (-np.log(2) / TOLERATED_HOURS))
-
-
-def coupled_model(day, algebra_type=Equations):
-    """The day with guests who walk on and try again. `model.crowd[step]` multiplies every ride's wishes."""
-    model, rides, clock = pyo.ConcreteModel(), day.rides, day.clock
-    model.rides, model.periods = pyo.Set(initialize=day.names), pyo.Set(initialize=day.periods)
-    model.steps = pyo.Set(initialize=range(sum(clock.steps)))
-    model.closing_steps = pyo.Set(initialize=range(closing.STEPS))
-    plan = add_decisions(model, day.box, day.box.middle, model.rides, model.periods)
-    model.crowd = pyo.Var(model.steps, bounds=(0.05, 1 / (1 - RETRY_SHARE)), initialize=1.0)
-    model.coupling = pyo.Constraint(model.steps)
-    algebra, periods, missed = algebra_type(model), [], []
-    for period, count in enumerate(clock.steps):
-        wishes, alpha, steps = WISHES * day.arrivals[:, period], plan.alpha[:, period], []
-        decision = Decision(alpha, plan.extra[:, period], alpha)
-        inputs = Inputs.of(rides, clock.period_hours / count, wishes, decision, algebra.at("period", period))
-        if period == 0:
-            state = State.at_opening(inputs)
-        for index in clock.steps_of(period):
-            now, crowd = algebra.at("step", index), model.crowd[index]
-            tries = np.array([each * (crowd + (crowd**2 + 1e-6) ** 0.5) / 2 for each in wishes.tolist()])
-            joins = now.named("joins", tries * joining(state, inputs, now))
-            state = step(state, inputs._replace(arrivals=joins), now)
-            standing = now.named("inline_queue", state.means.inline_queue)
-            steps.append(state.means._replace(inline_queue=standing))
-            missed += list((wishes - joins) * inputs.hours * rides.abandonment_cost)
-            shares = RETRY_SHARE / wishes.sum() * joins + standing / (GUESTS_A_RIDE * len(wishes))
-            model.coupling[index] = crowd * (1 - RETRY_SHARE) + sum(shares) == 1
-        columns, now = zip(Means._fields, zip(*steps, strict=True), strict=True), algebra.at("period", period)
-        periods.append([now.named(f"mean_{name}", sum(each) / count) for name, each in columns])
-    means = PeriodMeans(rides.take(np.s_[:, None]), *plan, Means(*np.array(periods).transpose(1, 2, 0)))
-    after_close = Totals(rides, *closing.hours_after_closing(state, inputs, algebra), 0, 0)
-    algebra.add_lists()
-    model.objective = pyo.Objective(expr=clock.period_hours * means.cost.sum() + after_close.cost.sum() + sum(missed))
-    add_budgets(model, day.budgets, means, model.periods)
-    add_limits(model, means, model.rides, model.periods)
-    model.max_alpha_step = pyo.Constraint(
-        model.rides,
-        day.periods[1:],
-        rule=lambda m, ride, period: (-day.max_step, m.alpha[ride, period] - m.alpha[ride, period - 1], day.max_step),
-    )
+def coupled_model(day, algebra_type):
+    start = day.box.middle
+    model = day_model(day, start, equations=algebra_type)
+    model.crowding.set_values(dict(enumerate(day.path(start).crowding.tolist())))
     return model
 
 

@@ -22,6 +22,10 @@ from alloc_opt.solvers.nlp import Nlp
 
 _AT_BOUND, _NEAR_BOUND = 1e-7, 1e-4  # of a variable's range
 _NEWTON_STEPS, _SETTLED = 24, 1e-12
+# Left to itself, IPOPT buys a lower cost by breaking the crowding's equations, and takes long to find back. So they
+# may be off by only this much in all, and the barrier falls sooner.
+_LEEWAY = 0.1
+_COUPLED = {"barrier_tol_factor": 100.0, "tol": 1e-6, "mumps_permuting_scaling": 0}
 
 
 def _lookup(component: Any, *axes: Any) -> list[Any]:
@@ -112,7 +116,10 @@ class LocalSolver:
 
     def cost_of(self, plan: Plan) -> float:
         """By the model alone. It is infinite if the plan breaks a budget or a limit."""
-        nlp, values = self._nlp, self._nlp.values(self._point(plan))
+        return self._cost_at(self._point(plan))
+
+    def _cost_at(self, x: Array) -> float:
+        nlp, values = self._nlp, self._nlp.values(x)
         room = TOLERANCE / 2 * self._row_sizes
         kept = (nlp.row_low - room <= values[1:]) & (values[1:] <= nlp.row_high + room)
         return float(values[0]) if kept.all() else math.inf
@@ -124,7 +131,10 @@ class LocalSolver:
         # A cap of 0 leaves no interior for an interior-point method; a hair more does.
         caps = self._nlp.row_high if row_high is None else row_high
         caps = np.where(caps == 0, TOLERANCE / 100 * self._row_sizes, caps)
-        outcome = self._nlp.solve(x, low, high, caps, **near(barrier), **self._options)
+        options = near(barrier) | self._options
+        if len(self._crowd_rows):
+            options |= _COUPLED | {"theta_max_fact": _LEEWAY if math.isfinite(self._cost_at(x)) else 2.0}
+        outcome = self._nlp.solve(x, low, high, caps, **options)
         self.iterations += outcome.iterations
         self.message = outcome.message
         return outcome

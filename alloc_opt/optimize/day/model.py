@@ -22,7 +22,7 @@ def check_size(day: DayPark) -> None:
         )
 
 
-def day_model(day: DayPark, start: Plan, named_measures: bool = False) -> pyo.ConcreteModel:
+def day_model(day: DayPark, start: Plan, named_measures: bool = False, equations: type[Equations] = Equations) -> pyo.ConcreteModel:
     """`alpha[ride, period]` and `extra_capacity[ride, period]`, with budgets and limits in every period."""
     check_size(day)
     periods = day.periods
@@ -33,9 +33,9 @@ def day_model(day: DayPark, start: Plan, named_measures: bool = False) -> pyo.Co
         model.steps = pyo.Set(initialize=range(sum(day.clock.steps)))
         model.closing_steps = pyo.Set(initialize=range(closing.STEPS))
         plan = add_decisions(model, day.box, start, model.rides, model.periods)
-        equations = Equations(model)
-        path = day.path_by(plan, equations)
-        equations.add_lists()
+        algebra = equations(model)
+        path = day.path_by(plan, algebra)
+        algebra.add_lists()
 
         model.objective = pyo.Objective(expr=sum(path.cost))
         add_budgets(model, day.budgets, path.means, model.periods)

@@ -108,6 +108,13 @@ class DayHorizon(Horizon):
 
     def stress(self, planned: Prediction, today: Prediction, effort: Effort | None) -> list[StressCase]:
         cases = list(predicted_cases(self.park, self.day.demand_spread, planned, today))
+        if effort and np.array_equal(planned.plan, today.plan):
+            cases.append(StressCase("breakdowns", 1.0, 0.0, 0.0))
+        elif effort and any(ride.breakdowns_per_day for ride in self.scenario.rides):
+            from alloc_opt.planning.crosscheck.breakdowns import saving_with_breakdowns
+
+            saving = saving_with_breakdowns(self, planned.plan, today.plan, effort)
+            cases += [StressCase("breakdowns", 1.0, *saving)] if math.isfinite(saving.mean) else []
         return cases
 
     def real_queues(self, prediction: Prediction, rides: Sequence[RideResult]) -> tuple[Array, Array]:
