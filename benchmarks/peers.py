@@ -1,5 +1,6 @@
-"""Tatsu in SimPy and in Ciw."""
+"""Tatsu in SimPy and in Ciw, and a park whose guests respond in SimPy."""
 
+import itertools
 import random
 from collections import deque
 from collections.abc import Iterator
@@ -7,6 +8,8 @@ from typing import Any
 
 import ciw
 import simpy
+
+from alloc_opt import Ride, Scenario
 
 
 def simpy_trains(hours: float, arrival_rate: float, seed: int) -> tuple[int, float]:
@@ -41,6 +44,75 @@ def simpy_trains(hours: float, arrival_rate: float, seed: int) -> tuple[int, flo
     world.process(trains())
     world.run(until=hours)
     return sum(map(len, waits.values())), 60 * sum(waits["inline"]) / len(waits["inline"])
+
+
+class _Coaster:
+    """One ride of `simpy_park`, at α = 0.5."""
+
+    def __init__(self, world: simpy.Environment, chance: random.Random, ride: Ride) -> None:
+        self.world, self.chance, self.ride = world, chance, ride
+        self.inline: deque[float] = deque()
+        self.offline: dict[object, float] = {}
+        self.waits: dict[str, list[float]] = {"inline": [], "offline": [], "lost": []}
+
+    def patience(self, guest: object) -> Iterator[Any]:
+        yield self.world.timeout(self.chance.expovariate(self.ride.abandonment_rate))
+        if guest in self.offline:
+            self.waits["lost"].append(self.world.now - self.offline.pop(guest))
+
+    def tried(self) -> str | None:
+        """The line that a guest joins, if any."""
+        minutes = 60 * min(len(self.inline), len(self.offline)) / (self.ride.capacity / 2)
+        if self.chance.random() >= 2 ** (-minutes / self.ride.tolerated_wait_minutes):
+            return None
+        if len(self.inline) <= len(self.offline):
+            self.inline.append(self.world.now)
+            return "inline"
+        self.offline[guest := object()] = self.world.now
+        self.world.process(self.patience(guest))
+        return "offline"
+
+    def depart(self) -> int:
+        """Returns how many left the standby line."""
+        now, seats = self.world.now, self.ride.seats
+        standing = min(len(self.inline), max(seats // 2, seats - len(self.offline)))
+        self.waits["inline"] += [now - self.inline.popleft() for _ in range(standing)]
+        called = list(itertools.islice(self.offline, seats - standing))
+        self.waits["offline"] += [now - self.offline.pop(guest) for guest in called]
+        return standing
+
+
+def simpy_park(scenario: Scenario, seed: int) -> tuple[int, int]:
+    """A day of hourly periods in the same model as ours, at α = 0.5: the wishes, and the missed rides."""
+    world, chance, day = simpy.Environment(), random.Random(seed), scenario.day
+    coasters = [_Coaster(world, chance, ride) for ride in scenario.rides]
+    weights = list(itertools.accumulate(ride.arrival_rate for ride in scenario.rides))
+    wishes = standing = 0
+
+    def guests(first: _Coaster) -> Iterator[Any]:
+        nonlocal wishes, standing
+        for hour, demand in enumerate(day.demand):
+            while world.now + (gap := chance.expovariate(demand * first.ride.arrival_rate)) < hour + 1:
+                yield world.timeout(gap)
+                wishes += 1
+                if chance.random() * day.attendance >= standing:
+                    line = first.tried()
+                    while line is None and chance.random() < day.retry_share:
+                        line = chance.choices(coasters, cum_weights=weights)[0].tried()
+                    standing += line == "inline"
+            yield world.timeout(hour + 1 - world.now)
+
+    def trains(coaster: _Coaster) -> Iterator[Any]:
+        nonlocal standing
+        while world.now < len(day.demand) or coaster.inline or coaster.offline:
+            yield world.timeout(coaster.ride.seats / coaster.ride.capacity)
+            standing -= coaster.depart()
+
+    for coaster in coasters:
+        world.process(guests(coaster))
+        world.process(trains(coaster))
+    world.run()
+    return wishes, wishes - sum(len(each) for coaster in coasters for each in coaster.waits.values())
 
 
 def ciw_reneging(hours: float, arrival_rate: float, capacity: float, rate: float, seed: int, exponential: bool) -> Any:

@@ -1,4 +1,4 @@
-"""Arrivals a second on Tatsu's trains, beside SimPy and Ciw. Usage: python -m benchmarks.simulation"""
+"""The simulator's speed on one ride and on a coupled park, beside its peers. Usage: python -m benchmarks.simulation"""
 
 import statistics
 import time
@@ -7,13 +7,20 @@ from collections.abc import Callable
 import numpy as np
 
 from alloc_opt import evaluate
+from alloc_opt.planning.arguments import Effort
+from alloc_opt.planning.crosscheck.breakdowns import saving_with_breakdowns
+from alloc_opt.planning.horizons.choice import horizon_of
+from alloc_opt.runtime.progress import silent
 from alloc_opt.simulate.estimates import mean_of
-from alloc_opt.simulate.kernels.state import Period, System
+from alloc_opt.simulate.kernels.state import INLINE, WISHES, Period, System
+from alloc_opt.simulate.park.replica import ParkReplica
 from alloc_opt.simulate.replica import Replica, Run
-from benchmarks.peers import ciw_reneging, simpy_trains
-from tests.support.parks import one_ride
+from benchmarks.peers import ciw_reneging, simpy_park, simpy_trains
+from tests.support.days import park_run
+from tests.support.parks import larger_responsive_park, one_ride
 
 TATSU = one_ride(arrival_rate=1610, seats=32)
+PARK = larger_responsive_park(12)
 
 
 def cross_check(jobs: int) -> float:
@@ -24,6 +31,19 @@ def cross_check(jobs: int) -> float:
 def kernel(follow_guests: bool, seats: int = 32) -> float:
     run = Run(System(seats, 0.25, 1.0, 1.0, 1.0, 0.0), (Period(1610.0, 1600.0, 0.5),))
     return sum(Replica(run, (0,), follow_guests).extend(30_000))
+
+
+def rates_in_turn(
+    contenders: dict[str, Callable[[], float]], clock: Callable[[], float]
+) -> dict[str, tuple[float, float]]:
+    """Each one's median count a second, and how many times SimPy's that is."""
+    rates: dict[str, list[float]] = {name: [] for name in contenders}
+    for _ in range(7):
+        for name, contender in contenders.items():
+            start = clock()
+            rates[name].append(contender() / (clock() - start))
+    found = {name: statistics.median(each) for name, each in rates.items()}
+    return {name: (rate, rate / found["SimPy"]) for name, rate in found.items()}
 
 
 def speeds() -> None:
@@ -37,15 +57,43 @@ def speeds() -> None:
         "cross-check, two cores": lambda: cross_check(2),
     }
     evaluate(TATSU, 0.5, arrivals=1000)  # compiles
-    rates: dict[str, list[float]] = {name: [] for name in contenders}
-    for _ in range(7):
-        for name, contender in contenders.items():
-            start = time.perf_counter()
-            rates[name].append(contender() / (time.perf_counter() - start))
-    found = {name: statistics.median(each) for name, each in rates.items()}
-    for name, rate in found.items():
-        print(f"{name}: {rate / 1e6:.3g} million a second, {rate / found['SimPy']:,.3g} times SimPy")
-    print(f"Two cores give {found['cross-check, two cores'] / found['cross-check, one core']:.2f} times one")
+    found = rates_in_turn(contenders, time.perf_counter)
+    for name, (rate, times) in found.items():
+        print(f"{name}: {rate / 1e6:.3g} million a second, {times:,.3g} times SimPy")
+    print(f"Two cores give {found['cross-check, two cores'][0] / found['cross-check, one core'][0]:.2f} times one")
+
+
+def park_kernel(follow_guests: bool) -> float:
+    replica = ParkReplica(park_run(PARK, 0.5), (0,), follow_guests)
+    list(replica.extend(40))
+    return replica.tally[..., INLINE, WISHES].sum()
+
+
+def park_speeds() -> None:
+    """By processor time, which other work on the machine disturbs less."""
+    contenders: dict[str, Callable[[], float]] = {
+        "SimPy": lambda: simpy_park(PARK, 0)[0],
+        "kernel, counts only": lambda: park_kernel(False),
+        "kernel, every guest's wait": lambda: park_kernel(True),
+    }
+    park_kernel(True)  # compiles
+    for name, (rate, times) in rates_in_turn(contenders, time.process_time).items():
+        print(f"12 coupled rides, {name}: {rate / 1e6:.3g} million wishes a second, {times:,.3g} times SimPy")
+
+
+def park_checks() -> None:
+    """The default cross-check of α = 0.25 against today's 0.5, and the same saving with breakdowns."""
+    for count in (12, 60):
+        scenario, start = larger_responsive_park(count), time.process_time()
+        (today,) = evaluate(scenario, 0.25).simulated.rivals
+        middle, horizon = time.process_time(), horizon_of(scenario)
+        plan = horizon.park.constant(np.full(count, 0.25))
+        saving = saving_with_breakdowns(horizon, plan, horizon.today, Effort(0, None, 2, silent))
+        print(
+            f"{count} coupled rides: {middle - start:.1f} s of processor time for a saving of "
+            f"{today.cost_difference:,.0f} ± {today.cost_difference_halfwidth:,.0f}, and "
+            f"{time.process_time() - middle:.1f} s for {saving.mean:,.0f} ± {saving.halfwidth:,.0f} with breakdowns"
+        )
 
 
 def agreement() -> None:
@@ -64,8 +112,13 @@ def agreement() -> None:
         f"λ = 1650: our standby wait {seen.inline_wait_minutes:.2f} minutes, SimPy's from empty",
         "{:.2f} ± {:.2f}".format(*waits),
     )
+    missed = sum(ride.simulated.missed_rides for ride in evaluate(PARK, 0.5).rides)
+    theirs = mean_of(np.array([simpy_park(PARK, seed)[1] for seed in range(6)]))
+    print(f"12 coupled rides: we miss {missed:,.0f} rides a day, SimPy", "{:,.0f} ± {:,.0f}".format(*theirs))
 
 
 if __name__ == "__main__":
     speeds()
+    park_speeds()
+    park_checks()
     agreement()

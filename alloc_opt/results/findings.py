@@ -59,6 +59,7 @@ class Code(Enum):
     CAUSE_CHANCE = auto()
     CHEAPER_NEIGHBOUR = auto()
     NO_CHEAPER_NEIGHBOUR = auto()
+    WAITING_COST_DIFFERS = auto()
     # Why a ride's α is what it is
     HELD = auto()
     LEFT_FREE = auto()

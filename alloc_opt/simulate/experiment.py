@@ -1,7 +1,6 @@
 """One ride's experiment: replicas of the plan, and of rival plans on the same random numbers."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,20 +8,37 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.schema import Ride
+from alloc_opt.simulate.crew import Task
 from alloc_opt.simulate.estimates import Estimate, mean_of
 from alloc_opt.simulate.kernels import state as at
+from alloc_opt.simulate.precision import TARGET, growth, line_shortfall, saving_shortfall, shortfall
 from alloc_opt.simulate.replica import Replica, Run
 from alloc_opt.simulate.tallies import Sample
-
-TARGET = 0.02  # the cost's half-width, as a share of the cost
-
-Task = Iterator[float]  # does its work as it is iterated, and yields the effort of each slice
 
 
 class Costs(NamedTuple):
     no_show: float
     inline_hour: float
     offline_hour: float
+    missed_ride: float = 0.0
+
+    @classmethod
+    def of(cls, ride: Ride) -> "Costs":
+        missed = ride.abandonment_cost if ride.missed_ride_cost is None else ride.missed_ride_cost
+        return cls(ride.abandonment_cost, ride.inline_holding_cost, ride.offline_holding_cost, missed)
+
+    def counted(self, tallies: Array) -> Array:
+        """The cost in each tally. The last two axes are the line and the field."""
+        return self._with(tallies[..., at.OFFLINE, at.GAVE_UP], tallies)
+
+    def expected(self, tallies: Array, abandonment_rate: float) -> Array:
+        """With the no-shows to be expected from the guest-hours, which have the same mean and less noise."""
+        return self._with(abandonment_rate * tallies[..., at.OFFLINE, at.AREA], tallies)
+
+    def _with(self, no_shows: Array, tallies: Array) -> Array:
+        holding = tallies[..., at.AREA] @ np.array([self.inline_hour, self.offline_hour])
+        return self.no_show * no_shows + holding + self.missed_ride * tallies[..., at.INLINE, at.MISSED]
 
 
 @dataclass(frozen=True)
@@ -34,9 +50,10 @@ class Request:
 
     @cached_property
     def weight(self) -> float:
-        """The effort of one arrival, by how long its events take: a service of its own, or giving up."""
+        """The effort of one arrival, by how long its events take: a service of its own, walking on, or giving up."""
         arrivals, capacity = np.sum(self.run.periods, axis=0)[:2]
-        return (1.0 if self.run.system.seats else 2.5) + 4 * float(1 - capacity / max(arrivals, capacity))
+        beyond_service = 0.25 if self.run.guests_walk_on else 4 * float(1 - capacity / max(arrivals, capacity))
+        return (1.0 if self.run.system.seats else 2.5) + beyond_service
 
 
 @dataclass(frozen=True)
@@ -54,6 +71,21 @@ class Observed:
     @property
     def cost(self) -> Estimate:
         return mean_of(self.period_costs.sum(axis=1))
+
+    @property
+    def waiting_cost(self) -> Estimate:
+        """The cost without the missed rides: of the guests waiting, and of no-shows."""
+        return mean_of(self.request.costs._replace(missed_ride=0.0).counted(self.tallies).sum(axis=1) / self.units)
+
+    @property
+    def cost_shortfall(self) -> float:
+        """Against the sizes of the cost's two parts, which cancel at a ride that gains guests from others."""
+        cost, waiting = self.cost, self.waiting_cost.mean
+        return shortfall(cost.halfwidth, TARGET * (abs(waiting) + abs(cost.mean - waiting)))
+
+    def shortfall(self) -> float:
+        """The worst of the cost's and both lines'. Missed rides can make the cost precise long before the lines are."""
+        return max(self.cost_shortfall, *(line_shortfall(self.whole().queue(line)) for line in (at.INLINE, at.OFFLINE)))
 
     def whole(self) -> Sample:
         """Flows are per hour in steady state, and for the whole day otherwise."""
@@ -129,26 +161,26 @@ class Experiment:
     def _period_costs(self, plan: int, counted: bool = True) -> Array:
         """With the no-shows that were counted, or those to be expected from the guest-hours."""
         tallies, costs = self._tallies(plan), self.request.costs
-        offline, rate = tallies[:, :, at.OFFLINE], self.request.run.system.abandonment_rate
-        quitters = offline[:, :, at.GAVE_UP] if counted else rate * offline[:, :, at.AREA]
-        total = costs.no_show * quitters + tallies[:, :, :, at.AREA] @ np.array([costs.inline_hour, costs.offline_hour])
+        total = costs.counted(tallies) if counted else costs.expected(tallies, self.request.run.system.abandonment_rate)
         return total / self._replicas[plan, 0].units
 
     def compare(self) -> None:
         """Note the differences from the rivals that have run as long as the plan."""
-        # Neighbouring α differ so little that the chance in counted no-shows would drown it.
-        counted = self.request.run.period_hours is not None
+        # Neighbouring α, and plans for guests who walk on, differ so little that counted no-shows would drown it.
+        counted = self.request.run.period_hours is not None and not self.request.run.guests_walk_on
         for plan in self._rivals:
             if self._replicas[plan, 0].units == self._replicas[0, 0].units:
                 costs = self._period_costs(plan, counted) - self._period_costs(0, counted)[: self._pairs]
                 self._differences[plan - 1] = mean_of(costs.sum(axis=1))
 
     def wanted_units(self) -> float:
-        """The length at which the interval should be narrow enough, with a margin for chance."""
+        """The length at which the intervals should be narrow enough."""
+        if self.request.run.guests_walk_on:
+            seen = self.observed()
+            savings = (saving_shortfall(each, seen.waiting_cost.mean) for each in seen.differences.values())
+            return self.units * growth(max([seen.shortfall(), *savings]))
         cost, halfwidth = mean_of(self._period_costs(0).sum(axis=1))
-        if halfwidth <= TARGET * abs(cost):
-            return self.units
-        return self.units * min(1.2 * (halfwidth / max(TARGET * abs(cost), 1e-6 * halfwidth)) ** 2, 1e4)
+        return self.units * growth(shortfall(halfwidth, TARGET * abs(cost)))
 
     def observed(self) -> Observed:
         return Observed(

@@ -1,7 +1,9 @@
 """One independent copy of a ride under one plan, with its own random numbers and figures."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +17,20 @@ _DRAWN_AHEAD = 2048
 _SLICE = 1_000_000  # arrivals between two looks at Ctrl-C and the progress bar
 _LEAST_LOAD = 1e-5  # below this a service time is lost in the clock's rounding
 _MOST_A_DAY = 2e7
+
+
+class Crowd(NamedTuple):
+    """What ties the rides of a day together."""
+
+    retry_share: float
+    attendance: tuple[float, ...]  # in each period; infinite if it is not given
+
+
+class Breakdowns(NamedTuple):
+    """Of one ride, on average."""
+
+    per_day: float
+    hours: float
 
 
 @dataclass(frozen=True)
@@ -37,7 +53,7 @@ class Run:
         period_hours: float | None = None,
         warm_up_hours: float = 0.0,
     ) -> "Run":
-        """The arrivals and the plan have an item for each period of a day."""
+        """In a day, the arrivals are fresh wishes, and they and the plan have an item for each period."""
         system = System(
             ride.seats or 0,
             ride.abandonment_rate,
@@ -45,9 +61,14 @@ class Run:
             ride.offline_wait_cost,
             ride.arrival_scv,
             ride.service_scv,
+            ride.tolerated_wait_minutes / 60 if period_hours and ride.tolerated_wait_minutes else math.inf,
         )
         periods = tuple(Period(*row) for row in np.column_stack((arrivals, ride.capacity + extra, alpha)).tolist())
         return cls(system, periods, period_hours, round(ride.opening_queue) if period_hours else 0, warm_up_hours)
+
+    @property
+    def guests_walk_on(self) -> bool:
+        return self.system.tolerated_hours < math.inf
 
     @property
     def is_feasible(self) -> bool:
@@ -62,7 +83,7 @@ class Run:
         return sum(period.arrival_rate for period in self.periods) * (self.period_hours or 1) + self.opening_queue
 
 
-def _generator(key: Sequence[int]) -> np.random.Generator:
+def generator(key: Sequence[int]) -> np.random.Generator:
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(key[0], spawn_key=key[1:])))
 
 
@@ -72,8 +93,9 @@ class Replica:
     def __init__(self, run: Run, key: tuple[int, ...], follow_guests: bool = True) -> None:
         self.run, self._key = run, key
         self.units = 0.0  # hours or days that the tally covers
-        self._draws = Draws(*(_generator((*key, kind)) for kind in range(4)))
-        self.lines = Lines(np.zeros(6), np.zeros((2, 4), np.int64), np.empty(_DRAWN_AHEAD), np.array([_DRAWN_AHEAD]))
+        self._draws = Draws(*(generator((*key, kind)) for kind in (0, 1, 2, 3, 5)))  # 4 is for `forget`
+        gaps, resolve = np.empty(_DRAWN_AHEAD), np.empty(_DRAWN_AHEAD * run.guests_walk_on)
+        self.lines = Lines(np.zeros(6), np.zeros((2, 4), np.int64), gaps, resolve, np.array([_DRAWN_AHEAD]))
         self._log = np.empty((2, int(follow_guests), 3))
         self.book = waits.Book(
             np.zeros((len(run.periods) + 1, 2, at.FIELDS)),
@@ -104,4 +126,4 @@ class Replica:
     def forget(self) -> None:
         """End the warm-up. Plans used up the patience draws at different speeds, so those start anew."""
         self.book.tally[:] = self.book.bins[:] = self.units = 0.0
-        self._draws = self._draws._replace(patience=_generator((*self._key, 4)))
+        self._draws = self._draws._replace(patience=generator((*self._key, 4)))

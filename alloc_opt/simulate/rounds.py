@@ -4,16 +4,15 @@ Effort is counted in arrivals, never in seconds, and is decided only between rou
 the same figures on any number of cores.
 """
 
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.runtime.progress import Progress, silent
-from alloc_opt.simulate.experiment import Experiment, Observed, Request, Task
+from alloc_opt.simulate.crew import Crew
+from alloc_opt.simulate.experiment import Experiment, Observed, Request
 from alloc_opt.simulate.replica import Replica
 
 _LONE_EFFORT, _LEAST_EFFORT, _MOST_EFFORT = 600e6, 200e6, 2e9
@@ -45,7 +44,7 @@ def simulate(
     quiet = replace(first, periods=(first.periods[0]._replace(arrival_rate=1.0),), opening_queue=0)
     list(Replica(quiet, (0,)).extend(1))
 
-    with _Crew(jobs, progress) as crew:
+    with Crew(jobs, progress) as crew:
         for start in range(0, len(requests), _GROUP):
             group = [
                 Experiment(
@@ -67,15 +66,15 @@ def _units(experiment: Experiment, arrivals: float) -> float:
     return arrivals / (experiment.size * experiment.request.run.arrivals_per_unit)
 
 
-def _run_fixed(crew: "_Crew", group: list[Experiment], arrivals: int) -> None:
+def _run_fixed(crew: Crew, group: list[Experiment], arrivals: int) -> None:
     paired = min(max(_RIVALS_SHARE * arrivals, _PILOT_ARRIVALS), arrivals)
     crew.later += len(group) * (arrivals - paired)
-    crew.extend(group, [_units(each, paired) for each in group], rivals=True)
+    _extend(crew, group, [_units(each, paired) for each in group], rivals=True)
     crew.later -= len(group) * (arrivals - paired)
-    crew.extend(group, [_units(each, arrivals) for each in group], rivals=False)
+    _extend(crew, group, [_units(each, arrivals) for each in group], rivals=False)
 
 
-def _run_until_precise(crew: "_Crew", group: list[Experiment], share: float) -> None:
+def _run_until_precise(crew: Crew, group: list[Experiment], share: float) -> None:
     limit = crew.planned + share * len(group)
     per_unit = np.array([each.effort_per_unit for each in group])
 
@@ -90,11 +89,11 @@ def _run_until_precise(crew: "_Crew", group: list[Experiment], share: float) -> 
         else min(_units(each, _PILOT_ARRIVALS), _RIVALS_SHARE * share / each.effort_per_unit)
         for each in group
     ]
-    crew.extend(group, pilots, rivals=True)
-    crew.extend(group, (_RIVALS_SHARE * targets()).tolist(), rivals=True)
+    _extend(crew, group, pilots, rivals=True)
+    _extend(crew, group, (_RIVALS_SHARE * targets()).tolist(), rivals=True)
     for _ in range(_ROUNDS):
         if limit - crew.planned > 0.01 * share:
-            crew.extend(group, targets().tolist(), rivals=False)
+            _extend(crew, group, targets().tolist(), rivals=False)
 
 
 def _fair_shares(wanted: Array, total: float) -> Array:
@@ -105,32 +104,10 @@ def _fair_shares(wanted: Array, total: float) -> Array:
     return np.minimum(wanted, levels[short][0]) if short.any() else wanted
 
 
-class _Crew(ThreadPoolExecutor):
-    """Threads are enough, because the kernels release the GIL."""
-
-    def __init__(self, jobs: int, progress: Callable[[str, float, float], None]) -> None:
-        super().__init__(jobs)
-        self.planned = self.later = self._done = 0.0
-        self._progress, self._lock, self._stop = progress, threading.Lock(), threading.Event()
-
-    def extend(self, group: list[Experiment], lengths: list[float], rivals: bool) -> None:
-        rounds = [each.extend_to(units, rivals) for each, units in zip(group, lengths, strict=True)]
-        self.planned += sum(effort for _, effort in rounds)
-        longest_first = sorted(rounds, key=lambda each: -each[1])
-        try:
-            for future in [self.submit(self._work, task) for tasks, _ in longest_first for task in tasks]:
-                future.result()
-        except BaseException:
-            self._stop.set()
-            self.shutdown(cancel_futures=True)
-            raise
-        for experiment in group:
-            experiment.compare()
-
-    def _work(self, task: Task) -> None:
-        for effort in task:
-            if self._stop.is_set():
-                return
-            with self._lock:
-                self._done += effort
-                self._progress("Simulating", self._done, self.planned + self.later)
+def _extend(crew: Crew, group: list[Experiment], lengths: list[float], rivals: bool) -> None:
+    rounds = [each.extend_to(units, rivals) for each, units in zip(group, lengths, strict=True)]
+    crew.planned += sum(effort for _, effort in rounds)
+    longest_first = sorted(rounds, key=lambda each: -each[1])
+    list(crew.finished(task for tasks, _ in longest_first for task in tasks))
+    for experiment in group:
+        experiment.compare()

@@ -13,7 +13,7 @@ class Sample(NamedTuple):
     """What the replicas counted over one period, one day or their whole run. Tallies are replica by line by field."""
 
     tally: Array
-    while_open: Array  # without the time after closing
+    while_open: Array  # without the opening queue and the time after closing
     open_hours: float
     units: float  # the hours or days that a flow is divided by
     costs: Array  # of each replica, per unit
@@ -47,4 +47,7 @@ TALLIES: dict[str, Callable[[Sample], Estimate]] = {
     "abandonments": lambda sample: mean_of(sample.tally[:, at.OFFLINE, at.GAVE_UP] / sample.units),
     "abandonment_probability": Sample.share_who_give_up,
     "offline_seats": lambda sample: mean_of(sample.while_open[:, at.OFFLINE, at.OFFERED] / sample.units),
+    "offline_joins": lambda sample: mean_of(sample.while_open[:, at.OFFLINE, at.JOINED] / sample.units),
+    "riders": lambda sample: mean_of(sample.tally[:, :, at.SERVED].sum(axis=1) / sample.units),
+    "missed_rides": lambda sample: mean_of(sample.tally[:, at.INLINE, at.MISSED] / sample.units),
 }

@@ -2,8 +2,13 @@
 
 import numpy as np
 
+from alloc_opt.domain.plan import Plan
+from alloc_opt.planning.horizons.choice import horizon_of
+from alloc_opt.simulate.estimates import mean_of
 from alloc_opt.simulate.experiment import Costs, Request
 from alloc_opt.simulate.kernels.state import Period, System
+from alloc_opt.simulate.park.experiment import park_costs
+from alloc_opt.simulate.park.replica import ParkRun
 from alloc_opt.simulate.replica import Run
 from alloc_opt.simulate.rounds import simulate
 
@@ -25,6 +30,29 @@ def simulated_costs(scenario, plans, days, seed=0):
     costs = Costs(ride.abandonment_cost, ride.inline_holding_cost, ride.offline_holding_cost)
     (seen,) = simulate([Request(first, costs, tuple(others), False)], seed, round(days * first.arrivals_per_unit), 2)
     return seen.cost.mean + np.array([0, *(seen.differences[index].mean for index in range(len(others)))])
+
+
+def park_runs(scenario, plans, breakdowns=()):
+    """For the park's clock, coupled or not. Each plan is a ride-by-period α, or broadcasts to one."""
+    horizon, rides = horizon_of(scenario), range(len(scenario.rides))
+    nothing = np.zeros(horizon.park.shape)
+    return [
+        ParkRun(tuple(horizon.run(Plan(alpha + nothing, nothing), ride) for ride in rides), horizon.crowd, breakdowns)
+        for alpha in plans
+    ]
+
+
+def park_run(scenario, alpha, breakdowns=()):
+    return park_runs(scenario, [alpha], breakdowns)[0]
+
+
+def simulated_park_costs(scenario, plans, days, seed=0):
+    """Two arrays: each plan's mean cost of the park's day, and the half-width of its difference from the first's.
+
+    All run on the same days: at least 4, and past 16 the nearest multiple of 16.
+    """
+    costs = park_costs(park_runs(scenario, plans), [Costs.of(ride) for ride in scenario.rides], days, seed, 2)
+    return costs.mean(axis=1), np.array([mean_of(each - costs[0]).halfwidth for each in costs])
 
 
 def simple_plans(hours, levels=(0, 0.25, 0.5, 0.75, 1)):

@@ -108,3 +108,27 @@ def random_train_ride(seed):
         arrival_scv=float(generator.choice([1, 1, 1, 0.5, 2])),
     )
     return scenario, generator.uniform(0, 0.95)
+
+
+def responsive_park(**day_changes):
+    """Four rides whose guests walk on, try again, and cannot stand in two lines."""
+    shared = {"inline_holding_cost": 4, "tolerated_wait_minutes": 60, "missed_ride_cost": 10, "current_alpha": 0.5}
+    rides = [
+        ride(name="Comet", capacity=1440, seats=20, arrival_rate=3200, **shared),
+        ride(name="Kite", capacity=1200, seats=24, arrival_rate=1800, **shared),
+        ride(name="Flume", capacity=1800, seats=32, arrival_rate=1500, **shared),
+        ride(name="Carousel", capacity=2000, seats=36, arrival_rate=1100, **shared),
+    ]
+    demand = [0.7, 1, 1.15, 1.2, 1.2, 1.1, 1.1, 1.05, 1, 0.95, 0.85, 0.7]
+    return Scenario(rides=rides, day=Day(**({"demand": demand, "retry_share": 0.5, "attendance": 9000} | day_changes)))
+
+
+def larger_responsive_park(count):
+    """Its four rides over and over, each time a little larger, with as many more guests."""
+    rides = responsive_park().rides
+    copies = [
+        each.model_copy(update={"name": f"{each.name} {copy + 1}", "capacity": each.capacity + 7 * copy})
+        for copy in range(count // len(rides))
+        for each in rides
+    ]
+    return Scenario(rides=copies, day=responsive_park(attendance=9000 * count / len(rides)).day)

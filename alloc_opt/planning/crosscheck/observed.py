@@ -10,7 +10,7 @@ from alloc_opt.domain.record import number
 from alloc_opt.queueing.quotes import refined_wait
 from alloc_opt.results.plan import QuoteError, Rival, Simulated, Spread
 from alloc_opt.simulate.estimates import ratio_of
-from alloc_opt.simulate.experiment import TARGET, Observed
+from alloc_opt.simulate.experiment import Observed
 from alloc_opt.simulate.kernels import state as at
 from alloc_opt.simulate.kernels import waits
 from alloc_opt.simulate.tallies import TALLIES, Sample
@@ -18,10 +18,10 @@ from alloc_opt.simulate.tallies import TALLIES, Sample
 _LINES = {"inline": at.INLINE, "offline": at.OFFLINE}
 
 
-def _intervals(sample: Sample) -> Intervals:
-    fields: dict[str, float | None] = {"arrivals": sample.tally[..., at.JOINED].sum()}
+def _intervals(sample: Sample, day: bool) -> Intervals:
+    fields: dict[str, float | None] = {"arrivals": sample.tally[..., at.WISHES].sum()}
     for name, measure in REPORTED.items():
-        if name not in TALLIES:
+        if measure.day_only and not day:
             continue
         mean, halfwidth = TALLIES[name](sample)
         fields[name] = number(mean)
@@ -31,7 +31,7 @@ def _intervals(sample: Sample) -> Intervals:
 
 
 def simulated_period(seen: Observed, period: int) -> Intervals:
-    return _intervals(seen.period(period))
+    return _intervals(seen.period(period), day=True)
 
 
 def simulated_ride(seen: Observed, rivals: Sequence[Rival]) -> Simulated:
@@ -43,14 +43,14 @@ def simulated_ride(seen: Observed, rivals: Sequence[Rival]) -> Simulated:
         for label, share in (("median", 0.5), ("p90", 0.9)):
             hours = waits.quantile(counts, seen.request.run.periods[0].capacity, share)
             spread[f"{name}_wait_{label}_minutes"] = None if hours is None else 60 * hours
-    offline, cost = sample.tally[:, at.OFFLINE], seen.cost
+    offline = sample.tally[:, at.OFFLINE]
     return Simulated(
-        **dict(_intervals(sample)),
+        **dict(_intervals(sample, day=seen.request.run.period_hours is not None)),
         **dict(Spread.model_validate(spread)),
         offline_wait_served_minutes=number(ratio_of(60 * offline[:, at.RIDER_HOURS], offline[:, at.RIDERS]).mean),
         quote_errors=tuple(_quote_errors(seen)),
         rivals=tuple(rivals),
-        precise=cost.halfwidth <= TARGET * abs(cost.mean),
+        precise=seen.cost_shortfall <= 1,
         warmed_up=seen.warmed_up,
     )
 

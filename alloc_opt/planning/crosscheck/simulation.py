@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,12 @@ from alloc_opt.planning.crosscheck.verdict import judged
 from alloc_opt.planning.horizons.base import Horizon
 from alloc_opt.results.findings import Finding
 from alloc_opt.results.plan import RideResult, Rival, RivalName, SimulatedPark
-from alloc_opt.simulate.experiment import Costs, Request
+from alloc_opt.simulate.estimates import Estimate
+from alloc_opt.simulate.experiment import Costs, Observed, Request
 from alloc_opt.simulate.rounds import simulate
+
+if TYPE_CHECKING:
+    from alloc_opt.simulate.park.experiment import ObservedPark
 
 _MOST_FOLLOWED = 100_000  # guests in line; past this, waits come from Little's law
 
@@ -34,11 +38,21 @@ def cross_check(
     effort: Effort,
 ) -> Checked:
     contenders = horizon.contenders(prediction, others)
-    requests = {index: _request(horizon, prediction, contenders.values(), index) for index in range(len(rides))}
-    requests = {index: request for index, request in requests.items() if request.run.is_feasible}
-    observations = simulate(list(requests.values()), effort.seed, effort.arrivals, effort.jobs, effort.progress)
+    requests = [_request(horizon, prediction, contenders.values(), index) for index in range(len(rides))]
+    whole = None
+    observations: Iterable[tuple[int, Observed]]
+    if crowd := horizon.coupling:
+        from alloc_opt.simulate.park.experiment import simulate_park
+
+        whole = simulate_park(requests, crowd, effort.seed, effort.arrivals, effort.jobs, effort.progress)
+        observations = enumerate(whole.rides if whole else ())
+    else:
+        feasible = [index for index, request in enumerate(requests) if request.run.is_feasible]
+        chosen = [requests[index] for index in feasible]
+        observed = simulate(chosen, effort.seed, effort.arrivals, effort.jobs, effort.progress)
+        observations = zip(feasible, observed, strict=True)
     checked, verdicts = list(rides), {}
-    for index, seen in zip(requests, observations, strict=True):
+    for index, seen in observations:
         names = [name for name, each in contenders.items() if each.runs[index]]
         rivals = [
             Rival(
@@ -52,27 +66,33 @@ def cross_check(
             for name, difference in ((names[place], found) for place, found in seen.differences.items())
         ]
         ride, simulated = rides[index], simulated_ride(seen, rivals)
-        verdict, verdicts[index] = judged(horizon.scenario.rides[index], ride, simulated, horizon.judged_measures)
+        verdict, verdicts[index] = judged(
+            horizon.scenario.rides[index], ride, simulated, seen.waiting_cost, horizon.judged_measures
+        )
         periods = ride.periods and tuple(
             period.model_copy(update={"simulated": simulated_period(seen, number)})
             for number, period in enumerate(ride.periods)
         )
         simulated = simulated.model_copy(update={"verdict": verdict})
         checked[index] = ride.model_copy(update={"simulated": simulated, "periods": periods})
-    return Checked(checked, verdicts, _park_total(prediction, checked, {name: contenders[name] for name in others}))
+    if whole:
+        return Checked(checked, verdicts, _coupled_total(whole, contenders))
+    return Checked(
+        checked, verdicts, _independent_total(prediction, checked, {name: contenders[name] for name in others})
+    )
 
 
 def _request(horizon: Horizon, prediction: Prediction, contenders: Iterable[Contender], index: int) -> Request:
     ride, rates = horizon.scenario.rides[index], prediction.rates
     return Request(
-        horizon.run(prediction, index),
-        Costs(ride.abandonment_cost, ride.inline_holding_cost, ride.offline_holding_cost),
-        tuple(horizon.run(each.prediction, index) for each in contenders if each.runs[index]),
+        horizon.run(prediction.plan, index),
+        Costs.of(ride),
+        tuple(horizon.run(each.prediction.plan, index) for each in contenders if each.runs[index]),
         bool(np.max(rates.inline_queue[index] + rates.offline_queue[index]) < _MOST_FOLLOWED),
     )
 
 
-def _park_total(
+def _independent_total(
     prediction: Prediction, rides: list[RideResult], others: Mapping[RivalName, Contender]
 ) -> SimulatedPark | None:
     """Rides are simulated independently, so their half-widths add in squares."""
@@ -84,16 +104,28 @@ def _park_total(
         parts = [rival for each in simulated for rival in each.rivals if rival.plan == name]
         if len(parts) == other.runs.sum() and (other.runs | same_rides(prediction, other.prediction)).all():
             difference = sum(part.cost_difference for part in parts)
-            rivals.append(
-                Rival(
-                    plan=name,
-                    alpha=None,
-                    cost=cost + difference,
-                    cost_difference=difference,
-                    cost_difference_halfwidth=math.hypot(*(part.cost_difference_halfwidth for part in parts)),
-                    allowed=not other.prediction.breaches(),
-                )
-            )
+            halfwidth = math.hypot(*(part.cost_difference_halfwidth for part in parts))
+            rivals.append(_park_rival(name, other, cost, Estimate(difference, halfwidth)))
     return SimulatedPark(
         cost=cost, cost_halfwidth=math.hypot(*(each.cost_halfwidth for each in simulated)), rivals=tuple(rivals)
+    )
+
+
+def _coupled_total(seen: "ObservedPark", contenders: Mapping[RivalName, Contender]) -> SimulatedPark:
+    names = [name for name, each in contenders.items() if each.runs.all()]
+    rivals = (
+        _park_rival(name, contenders[name], seen.cost.mean, difference)
+        for name, difference in zip(names, seen.differences, strict=True)
+    )
+    return SimulatedPark(cost=seen.cost.mean, cost_halfwidth=seen.cost.halfwidth, rivals=tuple(rivals))
+
+
+def _park_rival(name: RivalName, rival: Contender, cost: float, difference: Estimate) -> Rival:
+    return Rival(
+        plan=name,
+        alpha=None,
+        cost=cost + difference.mean,
+        cost_difference=difference.mean,
+        cost_difference_halfwidth=difference.halfwidth,
+        allowed=not rival.prediction.breaches(),
     )

@@ -23,7 +23,7 @@ from alloc_opt.results.plan import ClosedFormCheck, GuestsDay, RideResult, Rival
 if TYPE_CHECKING:
     from alloc_opt.optimize.interface import Optimiser
     from alloc_opt.planning.crosscheck.contenders import Contender
-    from alloc_opt.simulate.replica import Run
+    from alloc_opt.simulate.replica import Crowd, Run
 
 
 class Horizon(ABC):
@@ -90,8 +90,13 @@ class Horizon(ABC):
         """The fullest prediction of both lines, in the plan's shape."""
 
     @abstractmethod
-    def run(self, prediction: Prediction, ride: int) -> "Run":
+    def run(self, plan: Plan, ride: int) -> "Run":
         """What to simulate."""
+
+    @property
+    def coupling(self) -> "Crowd | None":
+        """What ties the rides together, if they cannot be simulated one by one."""
+        return None
 
     @abstractmethod
     def contenders(

@@ -26,7 +26,7 @@ from alloc_opt.results.plan import ClosedFormCheck, GuestsDay, RideResult, Rival
 if TYPE_CHECKING:
     from alloc_opt.optimize.interface import Optimiser
     from alloc_opt.planning.crosscheck.contenders import Contender
-    from alloc_opt.simulate.replica import Run
+    from alloc_opt.simulate.replica import Crowd, Run
 
 _RIVAL_SECONDS = 5.0
 _FEW_GUESTS = 5  # on a ride with no trains, as a trainload is on others
@@ -36,7 +36,7 @@ _LONG_WAIT_MINUTES = 15.0  # at which one guest in six walks on, if half do at a
 class DayHorizon(Horizon):
     cost_per = "day"
     default_seconds = 300.0
-    judged_measures = ()
+    judged_measures = ("inline_queue", "offline_queue", "missed_rides")
     unused_keys = STRESS_KEYS
     park: DayPark
 
@@ -120,18 +120,29 @@ class DayHorizon(Horizon):
     def real_queues(self, prediction: Prediction, rides: Sequence[RideResult]) -> tuple[Array, Array]:
         return prediction.rates.inline_queue, prediction.rates.offline_queue
 
-    def run(self, prediction: Prediction, ride: int) -> "Run":
+    def run(self, plan: Plan, ride: int) -> "Run":
         from alloc_opt.simulate.replica import Run
 
-        park, (alpha, extra) = self.park, prediction.plan
-        return Run.of(self.scenario.rides[ride], park.arrivals[ride], alpha[ride], extra[ride], park.clock.period_hours)
+        park, (alpha, extra) = self.park, plan
+        return Run.of(self.scenario.rides[ride], park.wishes[ride], alpha[ride], extra[ride], park.clock.period_hours)
+
+    @property
+    def crowd(self) -> "Crowd":
+        """As the simulator takes it."""
+        from alloc_opt.simulate.replica import Crowd
+
+        return Crowd(self.park.crowd.retry_share, tuple(self.park.attendance.tolist()))
+
+    @property
+    def coupling(self) -> "Crowd | None":
+        return self.crowd if self.park.coupled else None
 
     def contenders(
         self, prediction: Prediction, rivals: Mapping[RivalName, Prediction]
     ) -> dict[RivalName, "Contender"]:
         from alloc_opt.planning.crosscheck.contenders import as_a_whole
 
-        return {name: as_a_whole(other) for name, other in rivals.items()}
+        return {name: as_a_whole(other, self.park.coupled) for name, other in rivals.items()}
 
     @property
     def solve_effort(self) -> int:

@@ -92,10 +92,10 @@ class SteadyHorizon(Horizon):
         inline, offline = np.array([(ride.fullest.inline_queue, ride.fullest.offline_queue) for ride in rides]).T
         return inline, offline
 
-    def run(self, prediction: Prediction, ride: int) -> "Run":
+    def run(self, plan: Plan, ride: int) -> "Run":
         from alloc_opt.simulate.replica import Run
 
-        given, (alpha, extra) = self.scenario.rides[ride], prediction.plan
+        given, (alpha, extra) = self.scenario.rides[ride], plan
         settling = SteadyState(self.park.rides.take(ride), alpha[ride], extra[ride]).settling_hours
         hours = _WARM_UP * float(settling + (given.seats or 1) / given.capacity)
         return Run.of(given, given.arrival_rate, alpha[ride], extra[ride], warm_up_hours=hours)

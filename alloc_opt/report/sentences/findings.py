@@ -89,6 +89,8 @@ SENTENCES = {
     Code.CAUSE_CHANCE: "None of the usual causes applies; so short a run may miss by chance. Raise --arrivals.",
     Code.CHEAPER_NEIGHBOUR: "{f.neighbour}",
     Code.NO_CHEAPER_NEIGHBOUR: "No neighbouring share ({f.percents}) is measurably cheaper.",
+    Code.WAITING_COST_DIFFERS: "They differ on the cost of waiting and no-shows ({f.amount} simulated, "
+    "{f.second_amount} predicted).",
     Code.HELD: "Held by {f.holds}.",
     Code.LEFT_FREE: "Left free it would take {f.percent} standby and cost {f.second_amount} an hour less.",
     Code.STANDBY_ONLY: "Standby only is cheapest.",

@@ -8,6 +8,8 @@ from alloc_opt.simulate.kernels import state as at
 from alloc_opt.simulate.kernels.rules import (
     choice_weights,
     close_books,
+    count_wishes,
+    deterrence,
     duration,
     log_joining,
     log_quitter,
@@ -27,6 +29,7 @@ def run_continuous(
     follow = log.shape[1] > 0
     per_inline, per_offline, closed = choice_weights(system, period)
     inline_quote, offline_quote = quote_rates(period)
+    resolve, (inline_deterrence, offline_deterrence) = lines.resolve, deterrence(system, period)
     mean_gap, alone = 1 / period.arrival_rate, 1 / period.capacity
     now, left = clocks[at.NOW], clocks[at.PATIENCE]
     inline_work, offline_work = clocks[at.INLINE_WORK], clocks[at.OFFLINE_WORK]
@@ -34,7 +37,7 @@ def run_continuous(
     inline, offline = counts[INLINE, at.WAITING], counts[OFFLINE, at.WAITING]
     inline_tail, offline_tail = counts[INLINE, at.TAIL], counts[OFFLINE, at.TAIL]
     inline_area = offline_area = inline_square = offline_square = 0.0
-    inline_riders = offline_riders = quitters = 0
+    inline_riders = offline_riders = quitters = walked_on = 0
 
     while cursor < len(gaps):
         inline_share = 0.0 if inline == 0 else period.alpha if offline > 0 else 1.0
@@ -76,8 +79,13 @@ def run_continuous(
             if follow:
                 log_joining(log, inline_tail, offline_tail, now, inline * inline_quote, offline * offline_quote)
             stands = int(per_inline * inline + closed <= per_offline * offline)
+            roams = 1 - stands
+            if len(resolve):
+                felt = inline * inline_deterrence if stands else offline * offline_deterrence
+                walks = int(felt > resolve[unsigned(cursor)])
+                stands, roams, walked_on = stands * (1 - walks), roams * (1 - walks), walked_on + walks
             inline, inline_tail = inline + stands, inline_tail + stands
-            offline, offline_tail = offline + 1 - stands, offline_tail + 1 - stands
+            offline, offline_tail = offline + roams, offline_tail + roams
             arrival += gaps[unsigned(cursor)] * mean_gap
             cursor += 1
         else:
@@ -89,7 +97,7 @@ def run_continuous(
     clocks[at.INLINE_WORK], clocks[at.OFFLINE_WORK] = inline_work, offline_work
     if period.arrival_rate > 0:
         clocks[at.NEXT_ARRIVAL] = (arrival - now) / mean_gap
-    lines.cursor[0] = cursor
+    count_wishes(lines, cursor, walked_on, tally)
     close_books(counts[INLINE], tally[INLINE], inline, inline_tail, inline_area, inline_square, inline_riders, 0)
     close_books(
         counts[OFFLINE], tally[OFFLINE], offline, offline_tail, offline_area, offline_square, offline_riders, quitters

@@ -32,9 +32,9 @@ def _with_room(log: Array, counts: Indices, coming: int) -> Array:
 
 
 @kernel
-def _draw_gaps(generator: np.random.Generator, scv: float, gaps: Array) -> None:
-    for index in range(len(gaps)):
-        gaps[index] = duration(generator, scv)
+def _draw_durations(generator: np.random.Generator, scv: float, durations: Array) -> None:
+    for index in range(len(durations)):
+        durations[index] = duration(generator, scv)
 
 
 @kernel
@@ -45,7 +45,8 @@ def advance(
     finished = False
     while not finished:
         if lines.cursor[0] == len(lines.gaps):
-            _draw_gaps(draws.arrivals, system.arrival_scv, lines.gaps)
+            _draw_durations(draws.arrivals, system.arrival_scv, lines.gaps)
+            _draw_durations(draws.resolve, 1.0, lines.resolve)
             lines.cursor[0] = 0
         log = _with_room(log, lines.counts, len(lines.gaps))
         if system.seats > 0:
@@ -82,6 +83,7 @@ def _admit(system: System, period: Period, guests: int, lines: Lines, log: Array
         counts[line, at.WAITING] += 1
         counts[line, at.TAIL] += 1
         tally[line, at.JOINED] += 1
+    tally[at.INLINE, at.WISHES] += guests
     return log
 
 

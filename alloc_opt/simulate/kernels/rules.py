@@ -7,7 +7,7 @@ from numpy.random import Generator
 from alloc_opt.domain.arrays import Array, Indices
 from alloc_opt.runtime.compiled import inlined, lean_kernel, unsigned
 from alloc_opt.simulate.kernels import state as at
-from alloc_opt.simulate.kernels.state import GONE, HEAD, LEFT_AT, OFFLINE, QUOTE, Period, System
+from alloc_opt.simulate.kernels.state import GONE, HEAD, LEFT_AT, OFFLINE, QUOTE, Lines, Period, System
 
 
 @inlined
@@ -43,6 +43,17 @@ def choice_weights(system: System, period: Period) -> tuple[float, float, float]
 def quote_rates(period: Period) -> tuple[float, float]:
     """The hours quoted for each guest ahead, in each line."""
     return 1 / (period.capacity * period.alpha), 1 / (period.capacity * (1 - period.alpha))
+
+
+@lean_kernel
+def deterrence(system: System, period: Period) -> tuple[float, float]:
+    """For each line, the d such that a guest who chooses it behind Q others joins with probability exp(-d·Q).
+
+    That is 2^(-V/τ), because the line chosen is the one with the shorter felt wait V.
+    """
+    inline, offline = quote_rates(period)
+    per_hour = math.log(2) / system.tolerated_hours
+    return per_hour * inline, per_hour * offline * system.offline_wait_cost / system.inline_wait_cost
 
 
 @inlined
@@ -82,6 +93,13 @@ def log_quitter(log: Array, counts: Indices, tail: int, now: float, generator: G
         place = head + int(generator.random() * (tail - head))
     log[OFFLINE, place, QUOTE], log[OFFLINE, place, LEFT_AT] = GONE, now
     counts[OFFLINE, HEAD] = first_waiting(log, OFFLINE, head, tail)
+
+
+@lean_kernel
+def count_wishes(lines: Lines, cursor: int, walked_on: int, tally: Array) -> None:
+    tally[at.INLINE, at.WISHES] += cursor - lines.cursor[0]
+    tally[at.INLINE, at.MISSED] += walked_on
+    lines.cursor[0] = cursor
 
 
 @lean_kernel

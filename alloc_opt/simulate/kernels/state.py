@@ -1,5 +1,6 @@
 """What the simulation kernels take, keep between calls, and count. Times are in hours."""
 
+import math
 from typing import NamedTuple
 
 from numpy.random import Generator
@@ -19,10 +20,11 @@ WAITING, UNTALLIED, HEAD, TAIL = range(4)
 JOINED_AT, QUOTE, LEFT_AT = range(3)
 GONE = -1.0
 
-# A line's sums over one period. OFFERED counts the seats that were its own. The last four belong
-# to the period in which the guest joined.
-FIELDS = 10
-AREA, SQUARE_AREA, JOINED, SERVED, GAVE_UP, OFFERED, RIDERS, RIDER_HOURS, QUITTERS, QUITTER_HOURS = range(FIELDS)
+# A line's sums over one period. OFFERED counts the seats that were its own. WISHES and MISSED are the whole
+# ride's, and are kept with the standby line. The last four belong to the period in which the guest joined.
+FIELDS = 12
+AREA, SQUARE_AREA, JOINED, SERVED, GAVE_UP, OFFERED, WISHES, MISSED = range(8)
+RIDERS, RIDER_HOURS, QUITTERS, QUITTER_HOURS = range(8, FIELDS)
 
 
 class System(NamedTuple):
@@ -34,6 +36,7 @@ class System(NamedTuple):
     offline_wait_cost: float
     arrival_scv: float
     service_scv: float
+    tolerated_hours: float = math.inf  # the posted wait at which half of the guests walk on
 
 
 class Period(NamedTuple):
@@ -50,6 +53,7 @@ class Lines(NamedTuple):
     clocks: Array
     counts: Indices  # by line
     gaps: Array  # between the coming arrivals, drawn ahead
+    resolve: Array  # of those arrivals: each walks on if the deterrence is above it. Empty if nobody does.
     cursor: Indices  # how many of them are used
 
 
@@ -60,3 +64,4 @@ class Draws(NamedTuple):
     service: Generator
     patience: Generator
     choice: Generator  # of who gives up
+    resolve: Generator

@@ -8,6 +8,8 @@ from alloc_opt.simulate.kernels import state as at
 from alloc_opt.simulate.kernels.rules import (
     choice_weights,
     close_books,
+    count_wishes,
+    deterrence,
     log_joining,
     log_quitter,
     log_riders,
@@ -38,6 +40,7 @@ def run_trains(
     follow = log.shape[1] > 0
     per_inline, per_offline, closed = choice_weights(system, period)
     inline_quote, offline_quote = quote_rates(period)
+    resolve, (inline_deterrence, offline_deterrence) = lines.resolve, deterrence(system, period)
     mean_gap, headway = 1 / period.arrival_rate, system.seats / period.capacity
     now, left = clocks[at.NOW], clocks[at.PATIENCE]
     arrival = now + clocks[at.NEXT_ARRIVAL] * mean_gap if period.arrival_rate > 0 else math.inf
@@ -45,7 +48,7 @@ def run_trains(
     inline, offline = counts[INLINE, at.WAITING], counts[OFFLINE, at.WAITING]
     inline_tail, offline_tail = counts[INLINE, at.TAIL], counts[OFFLINE, at.TAIL]
     inline_area = offline_area = inline_square = offline_square = 0.0
-    inline_riders = offline_riders = quitters = 0
+    inline_riders = offline_riders = quitters = walked_on = 0
     first_train = train
 
     while cursor < len(gaps):
@@ -71,8 +74,13 @@ def run_trains(
             if follow:
                 log_joining(log, inline_tail, offline_tail, now, inline * inline_quote, offline * offline_quote)
             stands = int(per_inline * inline + closed <= per_offline * offline)
+            roams = 1 - stands
+            if len(resolve):
+                felt = inline * inline_deterrence if stands else offline * offline_deterrence
+                walks = int(felt > resolve[unsigned(cursor)])
+                stands, roams, walked_on = stands * (1 - walks), roams * (1 - walks), walked_on + walks
             inline, inline_tail = inline + stands, inline_tail + stands
-            offline, offline_tail = offline + 1 - stands, offline_tail + 1 - stands
+            offline, offline_tail = offline + roams, offline_tail + roams
             arrival += gaps[unsigned(cursor)] * mean_gap
             cursor += 1
         elif train <= until:
@@ -93,7 +101,7 @@ def run_trains(
     clocks[at.NOW], clocks[at.PATIENCE], clocks[at.NEXT_TRAIN] = now, left, (train - now) / headway
     if period.arrival_rate > 0:
         clocks[at.NEXT_ARRIVAL] = (arrival - now) / mean_gap
-    lines.cursor[0] = cursor
+    count_wishes(lines, cursor, walked_on, tally)
     trains, own = round((train - first_train) / headway), own_seats(system.seats, period.alpha)
     tally[INLINE, at.OFFERED] += trains * own
     tally[OFFLINE, at.OFFERED] += trains * (system.seats - own)

@@ -1,0 +1,129 @@
+"""A park's experiment: replicas of the plan, and of rival plans on the same days.
+
+The rides are not independent, so a figure of the whole park is added up in each replica before it gets its interval.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array
+from alloc_opt.runtime.progress import Progress, silent
+from alloc_opt.simulate import rounds
+from alloc_opt.simulate.crew import Crew
+from alloc_opt.simulate.estimates import Estimate, mean_of
+from alloc_opt.simulate.experiment import Costs, Observed, Request
+from alloc_opt.simulate.park.replica import ParkReplica, ParkRun
+from alloc_opt.simulate.precision import growth, saving_shortfall
+from alloc_opt.simulate.replica import Crowd
+
+_FEWEST_REPLICAS, _MOST_REPLICAS = 4, 16
+_PILOT_DAYS = 32
+_ROUNDS = 3
+
+
+class ObservedPark(NamedTuple):
+    rides: list[Observed]
+    cost: Estimate
+    differences: list[Estimate]  # each rival's cost less the plan's
+
+
+class ParkExperiment:
+    """Plans that are the same are run only once."""
+
+    def __init__(
+        self, plans: Sequence[ParkRun], costs: Sequence[Costs], seed: int, days: float, follow_guests: bool = False
+    ) -> None:
+        """`days` is the most that will be asked for. Only the first plan's guests are followed."""
+        self._costs, self.size = costs, int(np.clip(days, _FEWEST_REPLICAS, _MOST_REPLICAS))
+        self._distinct = {
+            plan: [ParkReplica(plan, (seed, index), follow_guests and place == 0) for index in range(self.size)]
+            for place, plan in enumerate(dict.fromkeys(plans))
+        }
+        self._replicas = [self._distinct[plan] for plan in plans]
+        first = self._replicas[0][0]
+        list(first.extend(0))  # compile here, where Ctrl-C can reach it, and not in a worker
+        self.bins, self.days_each = first.take_bins(), 0
+
+    def extend_to(self, days: float, crew: Crew) -> None:
+        """Run each plan for about this many days in all, and each replica for at least one."""
+        more = max(round(days / self.size), 1) - self.days_each
+        if more <= 0:
+            return
+        self.days_each += more
+        replicas = [replica for each in self._distinct.values() for replica in each]
+        crew.planned += more * sum(replica.run.effort_per_day for replica in replicas)
+        for place, _ in enumerate(crew.finished(replica.extend(more) for replica in replicas)):
+            if place < self.size:
+                self.bins += replicas[place].take_bins()
+
+    def _tallies(self, plan: int, ride: int) -> Array:
+        return np.array([replica.tally[ride] for replica in self._replicas[plan]])
+
+    def ride_costs(self, plan: int) -> Array:
+        """Ride by replica, for a day, with the no-shows to be expected from the guest-hours."""
+        runs = self._replicas[plan][0].run.rides
+        by_period = [
+            costs.expected(self._tallies(plan, ride), run.system.abandonment_rate)
+            for ride, (costs, run) in enumerate(zip(self._costs, runs, strict=True))
+        ]
+        return np.sum(by_period, axis=-1) / self.days_each
+
+    def observed(self, requests: Sequence[Request]) -> ObservedPark:
+        planned, *rivals = map(self.ride_costs, range(len(self._replicas)))
+        rides = []
+        for ride, request in enumerate(requests):
+            tallies = self._tallies(0, ride)
+            differences = {place: mean_of(rival[ride] - planned[ride]) for place, rival in enumerate(rivals)}
+            period_costs = request.costs.counted(tallies) / self.days_each
+            rides.append(Observed(request, self.days_each, tallies, self.bins[ride], period_costs, differences, True))
+        totals = np.sum([ride.period_costs for ride in rides], axis=(0, 2))
+        return ObservedPark(rides, mean_of(totals), [mean_of((rival - planned).sum(axis=0)) for rival in rivals])
+
+
+def simulate_park(
+    requests: Sequence[Request], crowd: Crowd, seed: int, arrivals: int | None, jobs: int, progress: Progress = silent
+) -> ObservedPark | None:
+    """Of this many wishes for each ride on average, or until precise. None if the park cannot be simulated.
+
+    Every request has the same rivals.
+    """
+    plans = [ParkRun(runs, crowd) for runs in zip(*((each.run, *each.rivals) for each in requests), strict=True)]
+    if not all(plan.is_feasible for plan in plans):
+        return None
+    if arrivals:
+        most_days = arrivals * len(requests) / plans[0].wishes_per_day
+    else:
+        most_days = affordable_days(plans, rounds.default_effort(len(requests), True))
+    follow = all(request.follow_guests for request in requests)
+    requests = [replace(request, follow_guests=follow) for request in requests]
+    experiment = ParkExperiment(plans, [request.costs for request in requests], seed, most_days, follow)
+    with Crew(jobs, progress) as crew:
+        experiment.extend_to(most_days if arrivals else min(_PILOT_DAYS, most_days), crew)
+        for _ in range(0 if arrivals else _ROUNDS):
+            wanted = experiment.size * np.ceil(experiment.days_each * growth(_shortfall(experiment.observed(requests))))
+            experiment.extend_to(min(wanted, most_days), crew)
+    return experiment.observed(requests)
+
+
+def affordable_days(plans: Sequence[ParkRun], effort: float) -> float:
+    return effort / sum(plan.effort_per_day for plan in dict.fromkeys(plans))
+
+
+def _shortfall(seen: ObservedPark) -> float:
+    """The worst, of each ride's own figures and the whole park's savings."""
+    waiting_cost = sum(ride.waiting_cost.mean for ride in seen.rides)
+    savings = (saving_shortfall(difference, waiting_cost) for difference in seen.differences)
+    return max([*(ride.shortfall() for ride in seen.rides), *savings])
+
+
+def park_costs(
+    plans: Sequence[ParkRun], costs: Sequence[Costs], days: float, seed: int, jobs: int, progress: Progress = silent
+) -> Array:
+    """Plan by replica: the whole park's mean cost of a day, with every plan on the same days."""
+    experiment = ParkExperiment(plans, costs, seed, days)
+    with Crew(jobs, progress) as crew:
+        experiment.extend_to(days, crew)
+    return np.array([experiment.ride_costs(plan).sum(axis=0) for plan in range(len(plans))])

@@ -1,0 +1,1 @@
+"""The park's compiled event loop."""

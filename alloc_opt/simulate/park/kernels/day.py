@@ -1,0 +1,122 @@
+"""A day in the park: opening, its periods and breakdowns, and running on after closing until the lines are empty."""
+
+import math
+
+from alloc_opt.domain.arrays import Array
+from alloc_opt.runtime.compiled import kernel, lean_kernel
+from alloc_opt.simulate.kernels import state as at
+from alloc_opt.simulate.park.kernels.chance import Stream, duration, exponential, spawn
+from alloc_opt.simulate.park.kernels.choosing import enter, write_guide
+from alloc_opt.simulate.park.kernels.guests import run_rides, run_wishes
+from alloc_opt.simulate.park.kernels.log import book_waits, with_room
+from alloc_opt.simulate.park.kernels.ride import ON_TIME, due, join, set_conditions, settle
+from alloc_opt.simulate.park.kernels.state import Books, Park, Record, Records, Schedule, Wishes
+from alloc_opt.simulate.park.kernels.wishes import draw_batch, open_sources, set_rates
+
+_BEFORE_OPENING = -1e-300
+
+
+@lean_kernel
+def _open(ride: Record, period: Record, stream: Stream, log: Array) -> None:
+    """Time zero. Each guest of the opening queue chooses a line, and the first train leaves one headway later."""
+    stream, ride.patience_stream = spawn(stream)
+    stream, ride.service_stream = spawn(stream)
+    stream, ride.quitter_stream = spawn(stream)
+    stream, ride.breakdown_stream = spawn(stream)
+    ride.patience_stream, ride.patience = exponential(ride.patience_stream, ride.abandonment_rate)
+    ride.breakdown_stream, ride.breaks_at = exponential(ride.breakdown_stream, ride.breakdowns_per_hour)
+    ride.now = ride.since = ride.headways = ride.repaired_at = 0.0
+    ride.next_train = 1
+    for line in range(2):
+        ride.service_stream, ride.work[line] = duration(ride.service_stream, ride.service_scv)
+        ride.counts[line, at.UNTALLIED] = ride.counts[line, at.HEAD] = ride.counts[line, at.TAIL] = ride.log_start
+    set_conditions(ride, period.capacity, period.alpha)
+    for _ in range(ride.opening_queue):
+        join(ride, _BEFORE_OPENING, log)
+    ride.sums[at.INLINE, at.WISHES] = ride.opening_queue
+
+
+@lean_kernel
+def _book_sums(rides: Records, row: int, tally: Array) -> None:
+    for index in range(len(rides)):
+        sums = rides[index].sums
+        for line in range(2):
+            for field in range(at.FIELDS):
+                tally[index, row, line, field] += sums[line, field]
+                sums[line, field] = 0.0
+
+
+@lean_kernel
+def _is_down(ride: Record, now: float) -> bool:
+    """A breakdown may begin during another, and the ride is down until both are over."""
+    while ride.breaks_at <= now:
+        ride.breakdown_stream, hours = exponential(ride.breakdown_stream, 1 / ride.breakdown_hours)
+        ride.breakdown_stream, gap = exponential(ride.breakdown_stream, ride.breakdowns_per_hour)
+        ride.repaired_at = max(ride.repaired_at, ride.breaks_at + hours)
+        ride.breaks_at += gap
+    return now < ride.repaired_at
+
+
+@lean_kernel
+def _switch(park: Park, periods: Records, now: float, closing: float, log: Array) -> float:
+    """Put each ride in the conditions that hold from now. Returns when one next breaks down or is repaired."""
+    change = math.inf
+    for index in range(len(park.rides)):
+        ride, period = park.rides[index], periods[index]
+        down = now < closing and _is_down(ride, now)
+        change = min(change, ride.repaired_at if down else ride.breaks_at)
+        capacity = 0.0 if down else period.capacity
+        if capacity != ride.capacity or period.alpha != ride.alpha:
+            settle(ride, now, log)
+            set_conditions(ride, capacity, period.alpha)
+        enter(park.agenda, index, due(ride))
+    return change
+
+
+@lean_kernel
+def _set_retries(park: Park, periods: Records) -> None:
+    total = 0.0
+    for index in range(len(periods)):
+        total += periods[index].arrival_rate
+        park.retries.cumulative[index] = total
+    write_guide(park.retries)
+
+
+@kernel
+def run_days(schedule: Schedule, streams: Stream, park: Park, wishes: Wishes, log: Array, books: Books) -> Array:
+    """One day for each stream. Returns the log, which may be a new one."""
+    rides, hours, count = park.rides, schedule.period_hours, len(schedule.periods)
+    closing = count * hours
+    for day in range(len(streams)):
+        stream, own = spawn(streams[day])
+        open_sources(wishes, own)
+        for index in range(len(rides)):
+            stream, own = spawn(stream)
+            _open(rides[index], schedule.periods[0, index], own, log)
+            park.standing[0] += rides[index].counts[at.INLINE, at.WAITING]
+        _book_sums(rides, count, books.tally)
+
+        for row in range(count):
+            periods, start, end = schedule.periods[row], row * hours, (row + 1) * hours
+            set_rates(wishes, periods, start, hours)
+            _set_retries(park, periods)
+            now = start
+            while now < end:
+                now = min(_switch(park, periods, now, closing, log), end)
+                while True:
+                    drawn = draw_batch(wishes, start, now)
+                    if drawn == 0:
+                        break
+                    log = with_room(rides, log, books, hours)
+                    run_wishes(park, wishes.batch, drawn, schedule.attendance[row], schedule.retry_share, log)
+                run_rides(park, now + ON_TIME, log)
+            for index in range(len(rides)):
+                settle(rides[index], end, log)
+            _book_sums(rides, row, books.tally)
+
+        _switch(park, schedule.periods[count - 1], closing, closing, log)
+        run_rides(park, math.inf, log)
+        _book_sums(rides, count, books.tally)
+        for index in range(len(rides) if log.shape[1] else 0):
+            book_waits(rides, index, log, books, hours)
+    return log

@@ -1,0 +1,88 @@
+"""What the park's kernels take and keep. Times are in hours since opening."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array, Indices
+from alloc_opt.simulate.kernels.state import FIELDS, Period, System
+from alloc_opt.simulate.park.kernels.choosing import Agenda, Lottery
+
+Record = Any  # one item of a structured array, whose fields a kernel reads and writes as attributes
+Records = Any
+
+BATCH = 256  # wishes drawn at a time
+
+
+def _fields(kind: type, *names: str) -> list[tuple[str, type]]:
+    return [(name, kind) for name in names]
+
+
+RIDE = np.dtype(
+    [
+        # What the next guest finds: the chance that they join, and which line.
+        ("chance", float),
+        ("line", np.int64),
+        # The next no-show and the next train or service; infinite if none is coming.
+        *_fields(float, "quit_at", "service_at"),
+        ("now", float),  # up to which the sums and the next three are reckoned
+        ("patience", float),  # guest-hours in the virtual queue until someone gives up
+        ("work", float, 2),  # mean service times left for each line's head
+        ("speed", float, 2),  # at which that work is done
+        ("counts", np.int64, (2, 4)),  # as in `Lines`
+        ("sums", float, (2, FIELDS)),  # of the current period
+        # The conditions in force, and since when. A closed ride has no capacity.
+        *_fields(float, "capacity", "alpha", "since"),
+        ("choice_weights", float, 3),
+        ("quote_rates", float, 2),
+        ("deterrence", float, 2),  # how much each guest in a line lowers the logarithm of the chance
+        ("headways", float),  # that had passed at `since`. Train n leaves when n have.
+        *_fields(np.int64, "next_train", "serving"),
+        *_fields(np.int64, "log_start", "log_end"),  # its part of the park's log
+        *_fields(float, "breaks_at", "repaired_at"),
+        *_fields(np.uint64, "patience_stream", "service_stream", "quitter_stream", "breakdown_stream"),
+        # What does not change.
+        ("seats", np.int64),
+        *_fields(float, *System._fields[1:], "breakdowns_per_hour", "breakdown_hours"),
+        ("opening_queue", np.int64),
+        ("scale", float),  # of its histograms
+    ],
+    align=True,
+)
+
+# Where fresh wishes come from. `due` and `expected` count mean gaps since opening: to the next wish, and to the period.
+SOURCE = np.dtype([("stream", np.uint64), *_fields(float, "scv", "rate", "due", "expected")])
+WISH = np.dtype([("time", float), ("ride", np.int64), ("stream", np.uint64)])
+PERIOD = np.dtype(_fields(float, *Period._fields))
+
+
+class Schedule(NamedTuple):
+    """A day under a plan."""
+
+    periods: Records  # period by ride
+    period_hours: float
+    attendance: Array  # in each period
+    retry_share: float
+
+
+class Wishes(NamedTuple):
+    sources: Records  # one for each ride, and a last one that pools all the Poisson rides
+    agenda: Agenda  # of the rides' own sources
+    pooled: Lottery  # whose ride a pooled wish is
+    batch: Records
+
+
+class Park(NamedTuple):
+    """One copy of the park at one moment."""
+
+    rides: Records
+    agenda: Agenda  # of the events that can shorten a standby line
+    retries: Lottery
+    standing: Indices  # one item: the guests in all standby lines
+
+
+class Books(NamedTuple):
+    """Each ride's part of a `Book`."""
+
+    tally: Array
+    bins: Array

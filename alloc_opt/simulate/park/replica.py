@@ -1,0 +1,104 @@
+"""One independent copy of a park under one plan, with its own random numbers and figures."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array
+from alloc_opt.simulate.kernels import waits
+from alloc_opt.simulate.kernels.state import FIELDS, System
+from alloc_opt.simulate.park.kernels import state
+from alloc_opt.simulate.park.kernels.choosing import Agenda, Lottery
+from alloc_opt.simulate.park.kernels.day import run_days
+from alloc_opt.simulate.park.kernels.state import Books, Park, Records, Schedule, Wishes
+from alloc_opt.simulate.replica import Breakdowns, Crowd, Run, generator
+
+# What each event costs, in the unit of `rounds.default_effort`. They were timed on parks of twelve rides.
+_WISH, _RETRY, _SERVICE, _NO_SHOW, _PERIOD = 1.5, 1.0, 2.5, 2.0, 5.0
+_SLICE = 3e6  # effort between two looks at Ctrl-C and the progress bar, unless one day takes more
+_MOST_A_DAY = 2e8
+
+
+@dataclass(frozen=True)
+class ParkRun:
+    """Every ride's day under a plan."""
+
+    rides: tuple[Run, ...]
+    crowd: Crowd
+    breakdowns: tuple[Breakdowns, ...] = ()  # of each ride, or none at all
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        periods = np.array([list(run.periods) for run in self.rides], state.PERIOD).T.copy()
+        hours = self.rides[0].period_hours or 1.0
+        return Schedule(periods, hours, np.array(self.crowd.attendance, float), float(self.crowd.retry_share))
+
+    @cached_property
+    def records(self) -> Records:
+        """The rides before their first day."""
+        rides = np.zeros(len(self.rides), state.RIDE)
+        for key in System._fields:
+            rides[key] = [getattr(run.system, key) for run in self.rides]
+        rides["opening_queue"] = [run.opening_queue for run in self.rides]
+        rides["scale"] = [run.periods[0].capacity for run in self.rides]
+        if self.breakdowns:
+            per_day, rides["breakdown_hours"] = np.transpose(self.breakdowns)
+            rides["breakdowns_per_hour"] = per_day / (len(self.schedule.periods) * self.schedule.period_hours)
+        room = rides["opening_queue"] + 4 * state.BATCH
+        rides["log_end"] = np.cumsum(room)
+        rides["log_start"] = rides["log_end"] - room
+        return rides
+
+    @cached_property
+    def wishes_per_day(self) -> float:
+        return sum(run.arrivals_per_unit for run in self.rides)
+
+    @cached_property
+    def effort_per_day(self) -> float:
+        """Its wishes, and roughly the further events that they lead to."""
+        rides, (periods, hours, _, retry_share) = self.records, self.schedule
+        wishes, running = periods["arrival_rate"], np.exp(-rides["breakdowns_per_hour"] * rides["breakdown_hours"])
+        carried = np.minimum(wishes, periods["capacity"]) * running
+        walking = (wishes - carried) * np.isfinite(rides["tolerated_hours"])
+        no_shows = (wishes * running - carried) * np.isinf(rides["tolerated_hours"])
+        turned_away = np.maximum(walking, wishes * (1 - running))
+        services = carried / np.maximum(rides["seats"], 1)
+        hourly = _RETRY * turned_away * retry_share / (1 - retry_share) + _SERVICE * services + _NO_SHOW * no_shows
+        return float(_WISH * self.wishes_per_day + hours * hourly.sum() + _PERIOD * periods.size)
+
+    @property
+    def is_feasible(self) -> bool:
+        """Whether it has neither no guests to simulate, nor too many."""
+        return self.wishes_per_day > 0 and self.effort_per_day <= _MOST_A_DAY
+
+
+class ParkReplica:
+    """Replicas with the same key meet the same wishes and breakdowns, whatever their plans."""
+
+    def __init__(self, run: ParkRun, key: tuple[int, ...], follow_guests: bool = True) -> None:
+        self.run, self._follow, self._generator = run, follow_guests, generator(key)
+        self.tally = np.zeros((len(run.rides), len(run.schedule.periods) + 1, 2, FIELDS))
+        self._bins: Array | None = None
+
+    def extend(self, days: int) -> Iterator[float]:
+        """Run for more days, in slices, and yield the effort of each. For no days, it only compiles the kernels."""
+        run, count = self.run, len(self.run.rides)
+        # A day ends with empty lines, so none of this has to be kept.
+        rides, sources = run.records.copy(), np.zeros(count + 1, state.SOURCE)
+        sources["scv"] = [*rides["arrival_scv"], 1.0]
+        park = Park(rides, Agenda.empty(count), Lottery.empty(count), np.zeros(1, np.int64))
+        wishes = Wishes(sources, Agenda.empty(count), Lottery.empty(count), np.zeros(state.BATCH, state.WISH))
+        log = np.empty((2, rides["log_end"][-1] * self._follow, 3))
+        self._bins = bins = self.take_bins()
+        most = max(int(_SLICE / run.effort_per_day), 1)
+        for done in range(0, max(days, 1), most):
+            streams = self._generator.bit_generator.random_raw(min(most, days - done))
+            log = run_days(run.schedule, streams, park, wishes, log, Books(self.tally, bins))
+            yield len(streams) * run.effort_per_day
+
+    def take_bins(self) -> Array:
+        """Each ride's histograms since they were last taken. They are too large for every replica to keep."""
+        bins, self._bins = self._bins, None
+        return np.zeros((len(self.run.rides), 2, waits.BINS * self._follow, 5)) if bins is None else bins
