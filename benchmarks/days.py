@@ -17,7 +17,12 @@ def copies(scenario: Scenario, count: int) -> Scenario:
     """So many copies of each ride, each with a demand of its own, and the budgets and attendance to match."""
     generator = np.random.default_rng(0)
     rides = [
-        ride.model_copy(update={"name": f"{ride.name} {copy}", "arrival_rate": round(ride.arrival_rate * generator.uniform(0.95, 1.05))})
+        ride.model_copy(
+            update={
+                "name": f"{ride.name} {copy}",
+                "arrival_rate": round(ride.arrival_rate * generator.uniform(0.95, 1.05)),
+            }
+        )
         for copy in range(count)
         for ride in scenario.rides
     ]

@@ -22,14 +22,9 @@ from scipy.sparse import coo_array, diags_array
 from scipy.sparse.linalg import splu
 
 from alloc_opt import load
-from alloc_opt.domain.rates import Totals
 from alloc_opt.optimize.day.equations import Equations
-from alloc_opt.optimize.model_parts import add_budgets, add_decisions, add_limits
-from alloc_opt.queueing.day import closing
-from alloc_opt.queueing.day.inputs import Decision, Inputs
+from alloc_opt.optimize.day.model import day_model
 from alloc_opt.queueing.day.park import DayPark
-from alloc_opt.queueing.day.periods import PeriodMeans
-from alloc_opt.queueing.day.step import Means, State, step
 from alloc_opt.solvers.ipopt import RUGGED, near
 from alloc_opt.solvers.nlp import Nlp
 from benchmarks.days import DAY, copies

@@ -22,7 +22,9 @@ def check_size(day: DayPark) -> None:
         )
 
 
-def day_model(day: DayPark, start: Plan, named_measures: bool = False, equations: type[Equations] = Equations) -> pyo.ConcreteModel:
+def day_model(
+    day: DayPark, start: Plan, named_measures: bool = False, equations: type[Equations] = Equations
+) -> pyo.ConcreteModel:
     """`alpha[ride, period]` and `extra_capacity[ride, period]`, with budgets and limits in every period."""
     check_size(day)
     periods = day.periods

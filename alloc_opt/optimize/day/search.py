@@ -130,9 +130,8 @@ class DaySearch:
         """Prices cannot show rides how to take turns at a scarce budget, or to move together. Seeded starts can, in a
         small park."""
         best, (low, high), generator = self._best, self.day.box, np.random.default_rng(0)
-        for _ in range(
-            min(_SCATTERED // low.alpha.size, 10) if best and (best.prices.any() or self.day.coupled) else 0
-        ):
+        count = min(_SCATTERED // low.alpha.size, 10) if best and (best.prices.any() or self.day.coupled) else 0
+        for _ in range(count // 4 if self.day.coupled else count):  # a coupled run takes four times as long
             alpha = allowed(self.day, generator.uniform(low.alpha, high.alpha))
             self._try(Plan(alpha, high.extra / 2), 1e-2)
 

@@ -1,5 +1,6 @@
 """A scenario with a day: a plan for each period."""
 
+import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -131,7 +132,7 @@ class DayHorizon(Horizon):
         """As the simulator takes it."""
         from alloc_opt.simulate.replica import Crowd
 
-        return Crowd(self.park.crowd.retry_share, tuple(self.park.attendance.tolist()))
+        return Crowd(self.park.retry_share, tuple(self.park.attendance.tolist()))
 
     @property
     def coupling(self) -> "Crowd | None":
