@@ -5,7 +5,7 @@ With f its density, the level m follows dm/dt = θ - γQ_O + σ²f(0)/2. The las
 
 import math
 
-from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.arrays import Array, Numbers
 
 # `nearness` has the cut-off normal's value and slope at z = 0, and the exponential's value at z = -1.
 _SLOPE = 2 - math.pi / 2
@@ -22,7 +22,7 @@ def reflected(free: Array, push: Array) -> Array:
     return (free + (free**2 + 4 * push) ** 0.5) / 2
 
 
-def next_level(free: Array, drift: Array, variance: Array, hours: Array) -> Array:
+def next_level(free: Array, drift: Array, variance: Array, hours: Numbers) -> Array:
     """One implicit step. `free` is where the level would go if the ride were never idle."""
     push = hours * variance / 2
     return reflected(free, push * nearness(2 * drift * reflected(free, push) / variance))

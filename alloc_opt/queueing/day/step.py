@@ -11,11 +11,13 @@ from alloc_opt.queueing.day.algebra import NUMBERS, Algebra
 from alloc_opt.queueing.day.crowd import never_negative
 from alloc_opt.queueing.day.inputs import Inputs
 from alloc_opt.queueing.day.level import next_level
-from alloc_opt.queueing.day.lines import offline_backlog
+from alloc_opt.queueing.day.lines import Flow, offline_backlog
 from alloc_opt.queueing.day.response import joining
 from alloc_opt.queueing.day.smoothing import positive_part
+from alloc_opt.queueing.overshoot import OVERSHOOT
 
 _LEAST_VARIANCE = 1e-4  # of capacity: rounds the corner at which a line with no randomness empties
+_NO_TRAIN = 1e-12  # seats: keeps the root differentiable on a ride without trains
 
 
 class Means(NamedTuple):
@@ -85,11 +87,16 @@ def _rides_step(state: State, tries: Array, inputs: Inputs, algebra: Algebra) ->
         turned_away = come.damping * (level - state.level) - come.rush * damping / no_show_damping
         joins = named("joins", come.rate - turned_away / hours)
 
-    deviation = (variance * (rides.seats + (rides.seats == 0)) / inputs.capacity) ** 0.5
+    deviation = named("headway_deviation", (variance * (rides.seats + _NO_TRAIN) / inputs.capacity) ** 0.5)
     backlog = named("backlog", corrections.backlog(rides, level, busy, deviation))
-    offline = named(
-        "offline_backlog", offline_backlog(state.inline, state.offline, backlog, 1 - busy, come.rate, inputs, algebra)
+    flow = Flow(
+        backlog,
+        1 - busy,
+        positive_part(joins) if inputs.deterrence is not None else joins,
+        variance,
+        OVERSHOOT * deviation,
     )
+    offline = named("offline_backlog", offline_backlog(state.inline, state.offline, flow, inputs, algebra))
     inline = named("inline_backlog", backlog - offline)
     owed = named("no_shows_owed", late * (offline - state.offline - share * (level - state.level)))
 
