@@ -52,7 +52,7 @@ class Request:
     def weight(self) -> float:
         """The effort of one arrival, by how long its events take: a service of its own, walking on, or giving up."""
         arrivals, capacity = np.sum(self.run.periods, axis=0)[:2]
-        beyond_service = 0.25 if self.run.guests_walk_on else 4 * float(1 - capacity / max(arrivals, capacity))
+        beyond_service = 0.5 if self.run.guests_walk_on else 4 * float(1 - capacity / max(arrivals, capacity))
         return (1.0 if self.run.system.seats else 2.5) + beyond_service
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.arrays import Array, Mask
 from alloc_opt.simulate.kernels import waits
 from alloc_opt.simulate.kernels.state import FIELDS, System
 from alloc_opt.simulate.park.kernels import state
@@ -16,9 +16,13 @@ from alloc_opt.simulate.park.kernels.state import Books, Park, Records, Schedule
 from alloc_opt.simulate.replica import Breakdowns, Crowd, Run, generator
 
 # What each event costs, in the unit of `rounds.default_effort`. They were timed on parks of twelve rides.
-_WISH, _RETRY, _SERVICE, _NO_SHOW, _PERIOD = 1.5, 1.0, 2.5, 2.0, 5.0
-_SLICE = 3e6  # effort between two looks at Ctrl-C and the progress bar, unless one day takes more
-_MOST_A_DAY = 2e8
+_WISH, _RETRY, _SERVICE, _NO_SHOW, _GAMMA, _PERIOD = 3.0, 1.5, 4.5, 1.5, 3.0, 10.0
+_SLICE = 5e6  # effort between two looks at Ctrl-C and the progress bar, unless one day takes more
+_MOST_A_DAY = 3e8
+
+
+def _is_gamma(scv: Array) -> Mask:
+    return (scv != 0) & (scv != 1)
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,10 @@ class ParkRun:
         turned_away = np.maximum(walking, wishes * (1 - running))
         services = carried / np.maximum(rides["seats"], 1)
         hourly = _RETRY * turned_away * retry_share / (1 - retry_share) + _SERVICE * services + _NO_SHOW * no_shows
+        gammas = wishes * _is_gamma(rides["arrival_scv"]) + carried * _is_gamma(rides["service_scv"]) * (
+            rides["seats"] == 0
+        )
+        hourly += _GAMMA * gammas
         return float(_WISH * self.wishes_per_day + hours * hourly.sum() + _PERIOD * periods.size)
 
     @property
