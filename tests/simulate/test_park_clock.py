@@ -18,6 +18,7 @@ from alloc_opt.simulate.replica import Breakdowns, Crowd, Replica, Run
 from tests.support.days import park_run
 from tests.support.parks import ride
 from tests.support.plain_simulator import run_park_day
+from tests.support.systems import shares, systems_tolerating
 
 FIGURES = {
     "missed": (at.INLINE, at.MISSED),
@@ -79,27 +80,10 @@ def test_an_uncoupled_park_gives_the_same_figures_on_both_paths(seats):
     assert errors_apart(together, alone).max() < 4.5  # the worst of 288 figures
 
 
-scvs = st.sampled_from([0.0, 1.0, 0.3, 4.0])
 runs = st.builds(
     Run,
-    st.builds(
-        System,
-        st.sampled_from([0, 0, 1, 7, 32]),
-        st.sampled_from([0.0, 0.25, 30.0]),
-        st.floats(0.2, 5),
-        st.just(1.0),
-        scvs,
-        scvs,
-        st.sampled_from([math.inf, 0.02, 1.0]),
-    ),
-    st.tuples(
-        *[
-            st.builds(
-                Period, st.just(0.0) | st.floats(1, 6000), st.just(900.0), st.sampled_from([0.0, 1.0]) | st.floats(0, 1)
-            )
-        ]
-        * 3
-    ),
+    systems_tolerating(math.inf, 0.02, 1.0),
+    st.tuples(*[st.builds(Period, st.just(0.0) | st.floats(1, 6000), st.just(900.0), shares)] * 3),
     st.just(0.5),
     st.sampled_from([0, 3, 2500]),
 )

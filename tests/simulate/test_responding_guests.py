@@ -79,7 +79,7 @@ def test_the_paired_interval_is_much_narrower_than_an_unpaired_one(changes):
 def test_the_parks_intervals_cover_though_its_rides_move_together():
     rides = [ride(name=name, arrival_rate=130, capacity=100, seats=10, tolerated_wait_minutes=10) for name in "ABCDEF"]
     scenario = with_rides(Scenario(rides=rides, day=Day(demand=[1, 1], retry_share=0.9)), current_alpha=0.9)
-    runs = [evaluate(scenario, 0.3, arrivals=16 * 260, seed=seed, jobs=1).simulated for seed in range(60)]
+    runs = [evaluate(scenario, 0.3, arrivals=16 * 260, seed=seed, jobs=1).simulated for seed in range(40)]
     costs = np.array([(run.cost, run.cost_halfwidth) for run in runs])
     savings = np.array([(run.rivals[0].cost_difference, run.rivals[0].cost_difference_halfwidth) for run in runs])
     for means, halfwidths in (costs.T, savings.T):

@@ -10,18 +10,7 @@ from alloc_opt.simulate.kernels import state as at
 from alloc_opt.simulate.kernels.state import Period, System
 from alloc_opt.simulate.kernels.trains import board
 from alloc_opt.simulate.replica import Replica, Run
-
-shares = st.sampled_from([0.0, 1.0]) | st.floats(0, 1)
-scvs = st.sampled_from([0.0, 1.0, 0.3, 4.0])
-systems = st.builds(
-    System,
-    st.sampled_from([0, 0, 1, 7, 32]),
-    st.sampled_from([0.0, 0.25, 30.0]),
-    st.floats(0.2, 5),
-    st.just(1.0),
-    scvs,
-    scvs,
-)
+from tests.support.systems import shares, systems
 
 
 def ran(run, units, seed=0, follow=True):
