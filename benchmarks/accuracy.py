@@ -1,6 +1,6 @@
 """The tests' comparisons on many more seeds.
 
-Usage: python -m benchmarks.accuracy [parks] [intervals] [trains] [days] [corrections]
+Usage: python -m benchmarks.accuracy [parks] [intervals] [trains] [days] [corrections] [responding]
 """
 
 import sys
@@ -16,6 +16,7 @@ from alloc_opt.queueing.day.step import step
 from tests.support import reference
 from tests.support.days import excess_over_simple_plans, simulated_costs
 from tests.support.parks import one_ride, random_day, varied_day
+from tests.support.responding import best_simple_gain, compared, responding_park
 from tests.support.trains import misses_on_trains
 
 
@@ -103,7 +104,29 @@ def corrections() -> None:
         )
 
 
+def responding() -> None:
+    """Each park's error is that of its worse line."""
+    errors, held, unbeaten = [], 0, 0
+    for seed in range(50):
+        scenario = responding_park(seed)
+        found = compared(scenario, 96)
+        gain, halfwidth = best_simple_gain(scenario, found.plan)
+        errors.append(max(found.line_errors))
+        held += found.saving_holds
+        unbeaten += gain <= max(found.simulated_saving / 10, halfwidth)
+        print(
+            seed,
+            np.round([found.line_errors, found.line_misses], 3).tolist(),
+            np.round([*found[1:4], gain, halfwidth]),
+            flush=True,
+        )
+    print(
+        f"The guests waiting miss simulation by {np.median(errors):.1%} at the median, and {max(errors):.1%} at worst"
+    )
+    print(f"The saving holds on {held} of 50 parks, and no simple plan beats the plan on {unbeaten}")
+
+
 if __name__ == "__main__":
-    for part in (parks, intervals, trains, days, corrections):
+    for part in (parks, intervals, trains, days, corrections, responding):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

@@ -11,6 +11,9 @@ defaults:                     # for every ride; a ride's own value wins
   offline_holding_cost: -2    # negative is revenue: a roaming guest spends money
   # inline_wait_cost: 2       # guests mind standing twice as much as roaming
   # max_inline_wait_minutes: 30
+  # In a day plan, guests who see a long wait walk on:
+  # tolerated_wait_minutes: 60   # half of them do at this wait
+  # missed_ride_cost: 10         # what each ride that they miss costs
 
 # Or keep the rides in a spreadsheet, with these keys as its headers:  rides: rides.xlsx
 rides:

@@ -26,7 +26,7 @@ def medians(found):
 
 @covers("calibrate", "--capacity --alpha --seats --out --json")
 @covers("calibrate", "--abandonment-rate --abandonment-cost")
-@covers("calibrate", "--inline-holding-cost --offline-holding-cost --inline-wait-cost")
+@covers("calibrate", "--inline-holding-cost --offline-holding-cost --inline-wait-cost --tolerated-wait-minutes")
 def test_each_given_figure_is_written_under_its_own_key(fit):
     given = {
         "seats": 20,
@@ -35,6 +35,7 @@ def test_each_given_figure_is_written_under_its_own_key(fit):
         "inline_holding_cost": 3,
         "offline_holding_cost": -1,
         "inline_wait_cost": 1.5,
+        "tolerated_wait_minutes": 90,
     }
     flags = [word for key, value in given.items() for word in (f"--{key.replace('_', '-')}", value)]
     found = fit(LOG, *flags, capacity=1200, alpha=0.6)

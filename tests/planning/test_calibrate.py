@@ -170,3 +170,26 @@ def test_the_command_marks_assumptions_and_spares_an_edited_file(write, cli, fol
     write("day.yaml", text.replace("cost: 55", "cost: 60"))
     cli(*command, code=2)
     assert load("day.yaml").rides[0].abandonment_cost == 60
+
+
+@pytest.mark.parametrize(("logged", "other", "tolerated"), [(0.25, 0.75, 60), (0.75, 0.25, 30), (0.5, 1, 120)])
+def test_a_fit_at_one_split_predicts_the_waits_at_another(fit, logged, other, tolerated):
+    def waits(alpha, day):
+        """In each five minutes of a ride whose guests walk on."""
+        periods = tuple(Period(1.6 * rate, 1440.0, alpha) for rate in DEMAND for _ in range(12))
+        replica = Replica(
+            Run(System(16, 0.25, 1.0, 1.0, 1.0, 0.0, tolerated / 60), periods, 1 / 12, 300), (day,), False
+        )
+        list(replica.extend(1))
+        return 60 * 12 * replica.tally[:-1, at.INLINE, at.AREA] / (1440 * alpha)
+
+    rows = [
+        (FIRST + dt.timedelta(days=day, minutes=5 * index + 2), round(wait))
+        for day in range(20)
+        for index, wait in enumerate(waits(logged, day))
+    ]
+    log = table("datetime,wait", lambda time, wait: f"{time},{wait}", rows)
+    scenario = fit(log, logged, assumptions={"tolerated_wait_minutes": tolerated}).scenario
+    predicted = [period.inline_wait_minutes for period in evaluate(scenario, other, simulate=False).rides[0].periods]
+    seen = np.mean([waits(other, day) for day in range(100, 140)], axis=0).reshape(-1, 12).mean(axis=1)
+    assert predicted == approx(seen, rel=0.1)

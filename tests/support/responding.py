@@ -52,6 +52,7 @@ class Compared(NamedTuple):
     simulated_saving: float
     halfwidth: float
     plan: np.ndarray
+    line_misses: list[float]  # the same errors, in guests for each ride
 
     @property
     def saving_holds(self):
@@ -62,16 +63,17 @@ def compared(scenario, days):
     wishes = sum(each.arrival_rate for each in scenario.rides) * sum(scenario.day.demand) / len(scenario.rides)
     no_breakdowns = [each.model_copy(update={"breakdowns_per_day": 0}) for each in scenario.rides]
     result = solve(scenario.model_copy(update={"rides": tuple(no_breakdowns)}), arrivals=days * wishes)
-    errors = []
+    errors, misses = [], []
     for line in ("inline_queue", "offline_queue"):
         predicted, seen = np.sum(
             [(getattr(each, line), getattr(each.simulated, line)) for each in result.rides], axis=0
         )
         errors += [abs(predicted / seen - 1)] if seen else []
+        misses += [abs(predicted - seen) / len(result.rides)] if seen else []
     (today,) = (rival for rival in result.simulated.rivals if rival.plan == "current")
     plan = np.array([[period.alpha for period in each.periods] for each in result.rides])
     return Compared(
-        errors, result.current_cost - result.cost, today.cost_difference, today.cost_difference_halfwidth, plan
+        errors, result.current_cost - result.cost, today.cost_difference, today.cost_difference_halfwidth, plan, misses
     )
 
 

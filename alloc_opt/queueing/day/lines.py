@@ -50,6 +50,6 @@ def offline_backlog(inline: Array, offline: Array, flow: Flow, inputs: Inputs, a
 
     return (
         share * flow.backlog
-        + short("inline", inline, 1 - share, inline_service, least_offline, offline_service)
+        + short("inline", inline, 1 - share, inline_service, least_offline, offline_service / (1 + late))
         - short("offline", offline, share, offline_service, inline - inline_service, inline_service)
     )
