@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -17,6 +18,14 @@ class InputError(ValueError):
 
 class SolverError(RuntimeError):
     """The solver found no plan, and nothing proves that none exists."""
+
+
+class NoPlanError(SolverError):
+    """No day plan was found. `nearest` is the `Result` of the plan that comes nearest, with what it breaks."""
+
+    def __init__(self, message: str, nearest: Any = None) -> None:
+        super().__init__(message)
+        self.nearest = nearest
 
 
 class ClusterError(SolverError):

@@ -25,6 +25,7 @@ class Measure:
     when_closed: float = math.nan  # for a measure of one line's guests
     budget_units: tuple[str, str] | None = None  # one and many, if a budget may cap its sum
     limit_name: str | None = None  # if the ride key `max_<measure>` limits it
+    limited_by: str | None = None  # the key that limits it, if that has another name
     left_to_chance: bool = True  # False if the plan alone settles it
     day_only: bool = False  # None in steady state
 
@@ -115,6 +116,52 @@ class Measures(Record):
         float | None,
         Measure("missed rides", "guests per {per}", "sum", "missed_rides_halfwidth", least=-math.inf, day_only=True),
     ] = None
+    inline_real_wait_minutes: Annotated[
+        float | None,
+        Measure(
+            "real standby wait",
+            "minutes",
+            "inline",
+            "inline_real_wait_halfwidth_minutes",
+            limited_by="max_inline_wait_minutes",
+            day_only=True,
+        ),
+    ] = None
+    offline_real_wait_minutes: Annotated[
+        float | None,
+        Measure(
+            "real virtual wait",
+            "minutes",
+            "offline",
+            "offline_real_wait_halfwidth_minutes",
+            limited_by="max_offline_wait_minutes",
+            day_only=True,
+        ),
+    ] = None
+    inline_late_minutes: Annotated[
+        float | None,
+        Measure(
+            "standby lateness",
+            "minutes",
+            "inline",
+            "inline_late_halfwidth_minutes",
+            least=-math.inf,
+            limited_by="max_late_minutes",
+            day_only=True,
+        ),
+    ] = None
+    offline_late_minutes: Annotated[
+        float | None,
+        Measure(
+            "virtual lateness",
+            "minutes",
+            "offline",
+            "offline_late_halfwidth_minutes",
+            least=-math.inf,
+            limited_by="max_late_minutes",
+            day_only=True,
+        ),
+    ] = None
 
 
 class Intervals(Measures):
@@ -130,6 +177,10 @@ class Intervals(Measures):
     offline_joins_halfwidth: float | None = None
     riders_halfwidth: float | None = None
     missed_rides_halfwidth: float | None = None
+    inline_real_wait_halfwidth_minutes: float | None = None
+    offline_real_wait_halfwidth_minutes: float | None = None
+    inline_late_halfwidth_minutes: float | None = None
+    offline_late_halfwidth_minutes: float | None = None
     arrivals: int
 
     def halfwidth(self, measure: str) -> float | None:
@@ -150,3 +201,9 @@ MEASURES: dict[str, Measure] = REPORTED | {
 STEADY_MEASURES = {name: each for name, each in MEASURES.items() if not each.day_only}
 BUDGET_UNITS = {name: each.budget_units for name, each in MEASURES.items() if each.budget_units}
 LIMITS = {f"max_{name}": name for name, each in MEASURES.items() if each.limit_name}  # each ride key's measure
+DAY_LIMITS = LIMITS | {f"max_{name}": name for name, each in MEASURES.items() if each.limited_by}
+
+
+def key_of(limit: str) -> str:
+    """The scenario's key that sets one of the `DAY_LIMITS`."""
+    return MEASURES[DAY_LIMITS[limit]].limited_by or limit

@@ -4,6 +4,7 @@ They take plain mappings that hold only the valid values, so that a file with on
 has all its other problems listed.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from alloc_opt.errors import did_you_mean, shown
 
 CLOCK = r"^([01]?[0-9]|2[0-3]):[0-5][0-9]$"
 MOST_HALVINGS = 10  # of the share who join, at today's wait
+_LEAST_RUNNING = 0.01
 
 Values = Mapping[str, Any]
 
@@ -24,6 +26,11 @@ def of_ride(ride: Values) -> Iterator[Problem]:
     low, high = ride.get("alpha_min", 0), ride.get("alpha_max", 1)
     if low > high:
         yield Problem(("alpha_min",), f"alpha_min {low:g} is above alpha_max {high:g}; expected at most that.")
+    if ride.get("current_alpha") is not None and ride.get("current_offline_share") is not None:
+        yield Problem(
+            ("current_offline_share",),
+            "Both current_alpha and current_offline_share are given; expected one, since each is 1 less the other.",
+        )
 
 
 def of_park(rides: Sequence[Values], budgets: Sequence[Values], day: Values | None) -> Iterator[Problem]:
@@ -59,9 +66,16 @@ def by_period(value: float | Sequence[float], periods: int) -> tuple[float, ...]
     return tuple(value) if isinstance(value, Sequence) else (value,) * periods
 
 
-def clock_time(day: Values, period: int) -> str:
+def shares_today(ride: Values, periods: int) -> tuple[float, ...] | None:
+    if (virtual := ride.get("current_offline_share")) is not None:
+        return tuple(round(1 - share, 14) for share in by_period(virtual, periods))
+    return None if ride.get("current_alpha") is None else by_period(ride["current_alpha"], periods)
+
+
+def clock_time(day: Values, period: float) -> str:
+    """At which a period starts, or a part of one has passed."""
     hours, minutes = day.get("opens", "10:00").split(":")
-    start = 60 * int(hours) + int(minutes) + period * day.get("period_minutes", 60)
+    start = 60 * int(hours) + int(minutes) + round(period * day.get("period_minutes", 60))
     return f"{start // 60 % 24:02d}:{start % 60:02d}"
 
 
@@ -73,6 +87,13 @@ def _wrong_lengths(values: Values, periods: int) -> Iterator[Problem]:
 
 def _of_day(ride: Values, day: Values) -> Iterator[Problem]:
     yield from _wrong_lengths(ride, len(day.get("demand") or ()))
+    if not any(running := by_period(ride.get("running", 1), 1)) or 0 < min(filter(None, running)) < _LEAST_RUNNING:
+        yield Problem(
+            ("running",),
+            f"running is {min(filter(None, running), default=0):g} at its "
+            f"{'least' if any(running) else 'most'}; expected a ride that opens, at {_LEAST_RUNNING} of its capacity "
+            "or more.",
+        )
     longest, tolerated = max(by_period(ride.get("current_wait_minutes", 0), 1)), ride.get("tolerated_wait_minutes")
     if tolerated and longest > MOST_HALVINGS * tolerated:
         yield Problem(
@@ -80,7 +101,7 @@ def _of_day(ride: Values, day: Values) -> Iterator[Problem]:
             f"current_wait_minutes {longest:g} is over {MOST_HALVINGS} times tolerated_wait_minutes {tolerated:g}, so "
             "under one guest in a thousand would join. Expected a longer tolerated wait.",
         )
-    if longest and day.get("attendance") and ride.get("current_alpha") is None:
+    if longest and day.get("attendance") and shares_today(ride, 1) is None:
         yield Problem(
             ("current_wait_minutes",),
             f"{shown(ride.get('name', 'the ride'))} has current_wait_minutes but no current_alpha. With the day's "
@@ -97,9 +118,9 @@ def _of_attendance(rides: Sequence[Values], day: Values) -> Iterator[Problem]:
         return
     standing = [0.0] * periods
     for ride in rides:
-        per_minute = ride.get("capacity", 0) * (ride.get("current_alpha") or 0) / 60
-        for period, minutes in enumerate(by_period(ride.get("current_wait_minutes", 0), periods)[:periods]):
-            standing[period] += per_minute * minutes
+        waits, running = (by_period(ride.get(*each), periods) for each in (("current_wait_minutes", 0), ("running", 1)))
+        for period, *factors in zip(range(periods), waits, running, shares_today(ride, periods) or (), strict=False):
+            standing[period] += ride.get("capacity", 0) / 60 * math.prod(factors)
     attendance, place = by_period(day["attendance"], periods), ("day", 0, "attendance")
     worst = max(range(periods), key=lambda period: standing[period] / attendance[period])
     opening = sum(ride.get("opening_queue", 0) for ride in rides)

@@ -51,6 +51,7 @@ ByPeriod = Annotated[
     | Annotated[tuple[_Number, ...], Field(min_length=1, max_length=limits.PERIODS), Tag("<each>")],
     Discriminator(_form),
 ]
+_Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class _Input(BaseModel):
@@ -106,15 +107,30 @@ class Ride(_Input):
     )
     alpha_min: float = _share("The least share of seats for the standby line.", 0.0)
     alpha_max: float = _share("The greatest share of seats for the standby line.", 1.0)
-    current_alpha: float | None = _share("Today's standby share, which savings are stated against.", None)
+    current_alpha: ByPeriod[_Share] | None = _by_period(
+        "ratio", "share", "Today's standby share, which savings are stated against; one, or one for each period.", None
+    )
+    current_offline_share: ByPeriod[_Share] | None = _by_period(
+        "ratio", "share", "Today's virtual share, 1 − `current_alpha`. Give one or the other.", None
+    )
     offline_seat_cost: float = _money("money per seat", "Spend for each virtual seat offered.", 0.0, 0)
     extra_capacity_max: float = _key("count", "riders per hour", "Capacity that can be added.", 0.0, ge=0, le=1e9)
     extra_capacity_cost: float = _money("money per rider", "Spend for each added rider per hour.", 0.0, 0)
     max_inline_wait_minutes: float | None = _key(
-        "count", "minutes", "A limit on the mean standby wait.", None, gt=0, le=1e9
+        "count",
+        "minutes",
+        "A limit on the mean standby wait; in a day, both the posted and the real one.",
+        None,
+        gt=0,
+        le=1e9,
     )
     max_offline_wait_minutes: float | None = _key(
-        "count", "minutes", "A limit on the mean virtual wait.", None, gt=0, le=1e9
+        "count",
+        "minutes",
+        "A limit on the mean virtual wait; in a day, both the posted and the real one.",
+        None,
+        gt=0,
+        le=1e9,
     )
     max_abandonment_probability: float | None = _share(
         "A limit on the share of virtual-queue guests who give up.", None
@@ -124,6 +140,9 @@ class Ride(_Input):
     )
     opening_queue: float = _key(
         "count", "guests", "Day plans: guests there at opening, who each choose a line.", 0.0, ge=0, le=1e6
+    )
+    running: ByPeriod[Annotated[float, Field(ge=0, le=100)]] = _by_period(
+        "ratio", "multiples", "Day plans: each period's capacity, as a multiple of `capacity`. 0 is closed.", 1.0
     )
     tolerated_wait_minutes: float | None = _key(
         "count",
@@ -172,6 +191,15 @@ class Day(_Input):
     period_minutes: int = _key("count", "minutes", "The length of each period.", 60, ge=1, le=1440)
     demand: Multiples = _key("ratios", "multiples", "Each period's demand, as a multiple of `arrival_rate`.")
     max_alpha_step: float | None = _share("How far α may move from one period to the next.", None)
+    max_late_minutes: float | None = _key(
+        "count",
+        "minutes",
+        "A limit on how much longer than the posted wait the guests who join a line in one period really wait, on "
+        "average.",
+        None,
+        gt=0,
+        le=1e9,
+    )
     retry_share: float = _key(
         "ratio", "share", "Of the guests who walk on, the share who try a ride again at once.", 0.0, ge=0, lt=1
     )
@@ -196,17 +224,21 @@ class Day(_Input):
         return [rules.clock_time(self.__dict__, period) for period in range(len(self.demand))]
 
     def period_at(self, time: str) -> int:
-        if not re.fullmatch(rules.CLOCK, time):
-            raise InputError(f'The time is {shown(time)}; expected one such as "14:30".')
-        period = (_minutes(time) - _minutes(self.opens)) % 1440 // self.period_minutes
+        period = self.minutes_open(time) // self.period_minutes
         if period >= len(self.demand):
             raise InputError(
                 f"The ride is closed at {time}; its periods start from {self.opens} to {self.starts()[-1]}."
             )
         return period
 
+    def minutes_open(self, time: str) -> int:
+        """From opening to a clock time."""
+        if not re.fullmatch(rules.CLOCK, time):
+            raise InputError(f'The time is {shown(time)}; expected one such as "14:30".')
+        return (minutes_of(time) - minutes_of(self.opens)) % 1440
 
-def _minutes(clock: str) -> int:
+
+def minutes_of(clock: str) -> int:
     hours, minutes = clock.split(":")
     return 60 * int(hours) + int(minutes)
 
@@ -247,6 +279,17 @@ class Scenario(_Input):
         return hash((self.name, self.rides, self.budgets, self.whole_seats, self.day))
 
 
+def shares_today(ride: Ride, periods: int) -> tuple[float, ...] | None:
+    """Today's standby share in each period, from whichever key gives it."""
+    return rules.shares_today(ride.__dict__, periods)
+
+
+def mean_share_today(ride: Ride) -> float | None:
+    """Over the day. It is the share that a steady state is compared with."""
+    shares = shares_today(ride, 1)
+    return None if shares is None else shares[0] if len(set(shares)) == 1 else sum(shares) / len(shares)
+
+
 def kind_of(model: type[BaseModel], key: str) -> Kind:
     extra: Any = model.model_fields[key].json_schema_extra
     return extra["kind"]
@@ -267,6 +310,7 @@ STRESS_KEYS = ("breakdowns_per_day", "breakdown_minutes")  # which change no pla
 DAY_ONLY_KEYS = (
     "demand",
     "opening_queue",
+    "running",
     "tolerated_wait_minutes",
     "missed_ride_cost",
     "current_wait_minutes",

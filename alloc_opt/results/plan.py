@@ -57,14 +57,27 @@ class Simulated(Spread, Intervals):
     explanation: str = ""
 
 
+class SimulatedPeriod(Intervals):
+    """With how the real waits of a period's guests vary. A share is None where there is no limit, or no guest."""
+
+    inline_wait_p90_minutes: float | None = None
+    offline_wait_p90_minutes: float | None = None
+    inline_over_limit_share: float | None = None  # waited longer than the ride's limit on this line's wait
+    offline_over_limit_share: float | None = None
+    inline_late_share: float | None = None  # were later than `max_late_minutes`, or 15 minutes without it
+    offline_late_share: float | None = None
+
+
 class PeriodResult(Measures):
     start: str
     alpha: float
     inline_seats: int | None
     extra_capacity: float
     arrival_rate: float
-    passes: float
-    simulated: Intervals | None = None
+    passes: float  # virtual seats in the period
+    minutes: float | None = None  # its length; a result of release 1 has the day's `period_minutes`
+    running: float = 1.0  # 0 while the ride is closed or down
+    simulated: SimulatedPeriod | None = None
 
 
 class ClosedFormCheck(Record):
@@ -162,6 +175,9 @@ class GuestsDay(Record):
     offline_cost: float
     abandonment_cost: float
     missed_ride_cost: float
+    longest_inline_real_wait_minutes: float | None = None
+    longest_offline_real_wait_minutes: float | None = None
+    most_late_minutes: float | None = None  # of any line and period
 
 
 class Stress(Record):
@@ -172,17 +188,40 @@ class Stress(Record):
     halfwidth: float | None = None  # if it was simulated
 
 
+class RideNow(Record):
+    """One ride at the time of a new plan."""
+
+    name: str
+    inline: float  # the counts
+    offline: float
+    down_minutes: float
+    alpha_in_force: float
+    alpha: float  # the new plan's, from now or from when the ride runs again
+    # How much longer than they were promised the last guest now in each line waits; None if it is empty or closed.
+    inline_late_minutes: float | None
+    offline_late_minutes: float | None
+
+
+class Replanned(Record):
+    """What is particular to a plan for the rest of a day. The result's `current_*` figures are those of carrying on."""
+
+    at: str
+    late_limit_minutes: float  # on the guests who are in line now
+    rides: tuple[RideNow, ...]
+
+
 class Result(Record):
     """A plan with its checks, or the conflicts that leave none."""
 
     format: Literal[1] = 1
     name: str
-    status: Literal["optimal", "feasible", "infeasible", "evaluated"]
+    status: Literal["optimal", "feasible", "infeasible", "evaluated", "nearest"]
     cost: float | None = None
     cost_per: Literal["hour", "day"]
     cost_on_trains: float | None = None
     current_cost: float | None = None
     current_breaks: tuple[str, ...] = ()
+    saving_from_capacity: float | None = None  # what the plan's added capacity would save at today's split
     whole_seats_cost: float | None = None
     lower_bound: float | None = None
     gap: float | None = None
@@ -194,6 +233,8 @@ class Result(Record):
     rides: tuple[RideResult, ...] = ()
     budgets: tuple[BudgetResult, ...] = ()
     conflicts: tuple[Conflict, ...] = ()
+    replanned: Replanned | None = None
+    nearest: "Result | None" = None  # of an infeasible day: the plan that comes nearest
     warnings: tuple[str, ...] = ()
     provenance: Provenance
 
@@ -235,7 +276,7 @@ def budget_rows(result: Result) -> list[Row]:
 def period_rows(result: Result) -> list[Row]:
     first = ("start", "alpha", "inline_seats", "passes", "extra_capacity", "arrival_rate")
     return [
-        {"ride": ride.name} | dict.fromkeys(first) | _flat(period, Intervals)
+        {"ride": ride.name} | dict.fromkeys(first) | _flat(period, SimulatedPeriod)
         for ride in result.rides
         for period in ride.periods or ()
     ]

@@ -42,6 +42,11 @@ class Run:
     period_hours: float | None = None  # None in steady state
     opening_queue: int = 0
     warm_up_hours: float = 0.0
+    # The rest is for a day. A period with no capacity is closed.
+    lengths: tuple[float, ...] = ()  # each period's hours, if they are not all `period_hours`
+    counts: tuple[int, int] | None = None  # the guests in each line at the start, in place of an opening queue
+    wait_limits: tuple[float, float] = (math.inf, math.inf)  # each line's, in hours
+    late_limit: float = 0.25  # hours
 
     @classmethod
     def of(

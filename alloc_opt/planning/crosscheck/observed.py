@@ -8,7 +8,7 @@ import numpy as np
 from alloc_opt.domain.measures import REPORTED, Intervals
 from alloc_opt.domain.record import number
 from alloc_opt.queueing.quotes import refined_wait
-from alloc_opt.results.plan import QuoteError, Rival, Simulated, Spread
+from alloc_opt.results.plan import QuoteError, Rival, Simulated, SimulatedPeriod, Spread
 from alloc_opt.simulate.estimates import ratio_of
 from alloc_opt.simulate.experiment import Observed
 from alloc_opt.simulate.kernels import state as at
@@ -21,7 +21,7 @@ _LINES = {"inline": at.INLINE, "offline": at.OFFLINE}
 def _intervals(sample: Sample, day: bool) -> Intervals:
     fields: dict[str, float | None] = {"arrivals": sample.tally[..., at.WISHES].sum()}
     for name, measure in REPORTED.items():
-        if measure.day_only and not day:
+        if name not in TALLIES or (measure.day_only and not day):
             continue
         mean, halfwidth = TALLIES[name](sample)
         fields[name] = number(mean)
@@ -30,8 +30,8 @@ def _intervals(sample: Sample, day: bool) -> Intervals:
     return Intervals.model_validate(fields)
 
 
-def simulated_period(seen: Observed, period: int) -> Intervals:
-    return _intervals(seen.period(period), day=True)
+def simulated_period(seen: Observed, period: int) -> SimulatedPeriod:
+    return SimulatedPeriod(**dict(_intervals(seen.period(period), day=True)))
 
 
 def simulated_ride(seen: Observed, rivals: Sequence[Rival]) -> Simulated:

@@ -12,7 +12,7 @@ from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.park import Park
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
-from alloc_opt.domain.schema import Scenario
+from alloc_opt.domain.schema import Scenario, mean_share_today
 from alloc_opt.errors import InputError
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.arguments import Effort
@@ -43,7 +43,7 @@ class Horizon(ABC):
     @cached_property
     def today(self) -> Plan:
         """Today's split. Its α is NaN where a ride has none."""
-        return self.park.constant(np.array([ride.current_alpha for ride in self.scenario.rides], float))
+        return self.park.constant(np.array(list(map(mean_share_today, self.scenario.rides)), float))
 
     def starts(self, rivals: Mapping[RivalName, Plan]) -> list[Plan]:
         return [plan for plan in (*rivals.values(), self.today) if np.isfinite(plan.alpha).all()]

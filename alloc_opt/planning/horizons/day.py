@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -44,6 +45,10 @@ class DayHorizon(Horizon):
     def __init__(self, scenario: Scenario, day: Day) -> None:
         super().__init__(scenario, DayPark.of(scenario, day))
         self.day = day
+
+    @cached_property
+    def today(self) -> Plan:
+        return Plan(self.park.current_alpha, np.zeros(self.park.shape))
 
     @property
     def optimiser(self) -> "Optimiser":

@@ -11,7 +11,7 @@ from alloc_opt.domain.park import Budgets, Outlook, Park, has_whole_seats, in_wh
 from alloc_opt.domain.plan import Box, Plan
 from alloc_opt.domain.rides import Rides
 from alloc_opt.domain.rules import by_period
-from alloc_opt.domain.schema import Day, Scenario
+from alloc_opt.domain.schema import Day, Scenario, shares_today
 from alloc_opt.domain.tolerances import TOLERANCE
 from alloc_opt.queueing.day.algebra import Algebra, PlainNumbers
 from alloc_opt.queueing.day.clock import Clock
@@ -48,7 +48,7 @@ class DayPark(Park):
             day.retry_share,
             np.array(by_period(day.attendance or math.inf, periods)),
             np.array([by_period(ride.current_wait_minutes, periods) for ride in scenario.rides]),
-            np.array([[ride.current_alpha] * periods for ride in scenario.rides], float),
+            np.array([shares_today(ride, periods) or [math.nan] * periods for ride in scenario.rides], float),
         )
 
     @property

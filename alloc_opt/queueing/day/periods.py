@@ -69,3 +69,9 @@ class PeriodMeans(Rates):
         """γW/(1+γW): of the guests who join behind a posted wait W, the share who will give up."""
         exposure = self.rides.abandonment_rate * self.offline_wait_minutes / 60
         return exposure / (1 + exposure)
+
+    @property
+    def _unknown(self) -> Array:
+        return self.inline_queue * float("nan")
+
+    inline_real_wait_minutes = offline_real_wait_minutes = inline_late_minutes = offline_late_minutes = _unknown
