@@ -202,8 +202,11 @@ STEADY_MEASURES = {name: each for name, each in MEASURES.items() if not each.day
 BUDGET_UNITS = {name: each.budget_units for name, each in MEASURES.items() if each.budget_units}
 LIMITS = {f"max_{name}": name for name, each in MEASURES.items() if each.limit_name}  # each ride key's measure
 DAY_LIMITS = LIMITS | {f"max_{name}": name for name, each in MEASURES.items() if each.limited_by}
+# How late the guests are who were in each line when a plan for the rest of a day began.
+PROMISES = {f"{line}_promise": f"{line}_promise_late_minutes" for line in ("inline", "offline")}
+PROMISE = "promise"
 
 
 def key_of(limit: str) -> str:
-    """The scenario's key that sets one of the `DAY_LIMITS`."""
-    return MEASURES[DAY_LIMITS[limit]].limited_by or limit
+    """The scenario's key that sets one of the `DAY_LIMITS`. No key sets a `PROMISE`."""
+    return PROMISE if limit in PROMISES else MEASURES[DAY_LIMITS[limit]].limited_by or limit

@@ -71,6 +71,10 @@ class Park(ABC):
     def moves_too_far(self, plan: Plan) -> bool:
         """Whether α changes faster than it may."""
 
+    def as_run(self, plan: Plan) -> Plan:
+        """Without what the plan says of times at which nothing is decided."""
+        return plan
+
     def per_ride(self, column: Array) -> Array:
         """A value for each ride, shaped to go with a plan."""
         return column.reshape(-1, *[1] * (len(self.shape) - 1))

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Mask
-from alloc_opt.domain.measures import LIMITS, REPORTED
+from alloc_opt.domain.measures import REPORTED, key_of
 from alloc_opt.domain.park import Park
 from alloc_opt.domain.plan import Plan, seat_share
 from alloc_opt.domain.tolerances import ON_BOUND, SAME_SHARE
@@ -24,8 +24,8 @@ class Breach(NamedTuple):
 class Prediction:
     @np.errstate(invalid="ignore")  # a plan may have no steady state, or lack some rides' α
     def __init__(self, park: Park, plan: Plan) -> None:
-        self.park, self.plan = park, plan
-        self.rates, self.costs = park.outlook(plan)
+        self.park, self.plan = park, park.as_run(plan)
+        self.rates, self.costs = park.outlook(self.plan)
 
     @property
     def cost(self) -> float:
@@ -38,15 +38,15 @@ class Prediction:
 
     def reported(self, name: str) -> Array:
         """A measure within its range, and with a closed line's value where its line is closed."""
-        measure, alpha = REPORTED[name], self.plan.alpha
+        measure = REPORTED[name]
         values = np.clip(self.rates.measure(name), measure.least, measure.most)
-        closed = {"inline": alpha == 0, "offline": alpha == 1}.get(measure.over_day, False)
+        closed = measure.over_day in ("inline", "offline") and self.rates.unused(measure.over_day, name)
         return np.where(closed, measure.when_closed, values)
 
     @cached_property
     def offered(self) -> Array:
         """The passes an hour that real trains offer."""
-        return (1 - seat_share(self.plan.alpha, self.rates.rides.seats)) * self.rates.capacity
+        return (1 - seat_share(self.plan.alpha, self.rates.rides.seats)) * self.rates.capacity * self.rates.open
 
     @cached_property
     def out_of_bounds(self) -> Mask:
@@ -59,6 +59,19 @@ class Prediction:
         """The rides whose α should be whole seats, and is not."""
         return self.park.anywhere(np.abs(self.park.on_lattice(self.plan.alpha) - self.plan.alpha) > SAME_SHARE)
 
+    def limits_broken(self) -> list[Breach]:
+        """One for each ride and key, with the worst of the measures that the key limits."""
+        park, rates, found = self.park, self.rates, dict[tuple[str, int], Breach]()
+        for limit in rates.limits_set:
+            key, worst = key_of(limit), park.by_ride(rates.worst(limit)).max(axis=1)
+            caps = park.by_ride(rates.cap(limit)).min(axis=1)
+            for index in np.flatnonzero(park.anywhere(rates.over_limit(limit))).tolist():
+                if (key, index) not in found or worst[index] > found[key, index].value:
+                    found[key, index] = Breach(
+                        "limit", (park.names[index],), key, *map(float, (worst[index], caps[index]))
+                    )
+        return list(found.values())
+
     def breaches(self) -> tuple[Breach, ...]:
         """Each budget, limit and bound that the plan breaks."""
         park, budgets = self.park, self.park.budgets
@@ -66,12 +79,7 @@ class Prediction:
             Breach("budget", (budgets.names[index],), "", float(self.used[index]), float(budgets.caps[index]))
             for index in np.flatnonzero(park.over_budget(self.used))
         ]
-        for key in LIMITS:
-            worst, caps = park.by_ride(self.rates.limited(key)).max(axis=1), park.rides.column(key)
-            found += [
-                Breach("limit", (park.names[index],), key, float(worst[index]), float(caps[index]))
-                for index in np.flatnonzero(self.park.anywhere(self.rates.over_limit(key)))
-            ]
+        found += self.limits_broken()
         found += [Breach("bounds", (park.names[index],)) for index in np.flatnonzero(self.out_of_bounds)]
         if self.splits_seats.any():
             found.append(Breach("whole_seats", tuple(park.names[index] for index in np.flatnonzero(self.splits_seats))))

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Mask
-from alloc_opt.domain.measures import LIMITS, Measure
+from alloc_opt.domain.measures import LIMITS, Measure, key_of
 from alloc_opt.domain.rides import Rides
 from alloc_opt.domain.tolerances import TOLERANCE
 
@@ -45,6 +45,7 @@ class Rates(Totals, ABC):
     """Every measure. A closed line's are their limits as it closes, so that a constraint on them stays smooth."""
 
     known: ClassVar[Mapping[str, Measure]]  # the measures that this kind of rates has
+    limits: ClassVar[Mapping[str, str]] = LIMITS  # and those of them that can be limited, by the limit's name
     alpha: Array
     capacity: Array  # with the extra
 
@@ -60,16 +61,35 @@ class Rates(Totals, ABC):
     @abstractmethod
     def abandonment_probability(self) -> Array: ...
 
-    def limited(self, key: str) -> Array:
-        """The measure that this ride key limits."""
-        return self.measure(LIMITS[key])
+    @property
+    def open(self) -> Mask:
+        """Where guests may join the ride."""
+        return np.ones(1, bool)
 
-    def over_limit(self, key: str) -> Mask:
-        return self.limited(key) > self.rides.column(key) * (1 + TOLERANCE)
+    def unused(self, line: str, measure: str) -> Mask:
+        """Where a measure of one line's guests has none."""
+        return np.asarray((self.alpha == (line == "offline")) | ~self.open)
+
+    def limited(self, limit: str) -> Array:
+        return self.measure(self.limits[limit])
+
+    def cap(self, limit: str) -> Array:
+        """Infinite where there is none."""
+        return self.rides.column(key_of(limit))
+
+    @property
+    def limits_set(self) -> list[str]:
+        return [limit for limit in self.limits if np.isfinite(self.cap(limit)).any()]
+
+    def over_limit(self, limit: str) -> Mask:
+        return self.limited(limit) > self.cap(limit) * (1 + TOLERANCE)
+
+    def worst(self, limit: str) -> Array:
+        """The limited measure, but 0 where it has no cap."""
+        return np.where(np.isfinite(self.cap(limit)), self.limited(limit), 0.0)
 
     def over_any_limit(self) -> Mask:
         over = np.zeros(np.shape(self.inline_queue), bool)
-        for key in LIMITS:
-            if np.isfinite(self.rides.column(key)).any():
-                over |= self.over_limit(key)
+        for limit in self.limits_set:
+            over |= self.over_limit(limit)
         return over

@@ -34,12 +34,13 @@ class Rides(NamedTuple):
     opening_queue: Array
     tolerated_wait_minutes: Array
     missed_ride_cost: Array
+    max_late_minutes: Array  # the day's
 
     @classmethod
     def of(cls, rides: Sequence[Ride]) -> "Rides":
         def column(key: str) -> Array:
             unset = 0.0 if key == "seats" else np.inf
-            return np.array([unset if (value := getattr(ride, key)) is None else value for ride in rides], float)
+            return np.array([unset if (value := getattr(ride, key, None)) is None else value for ride in rides], float)
 
         return cls(*map(column, cls._fields))
 

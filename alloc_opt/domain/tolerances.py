@@ -8,3 +8,4 @@ SAME_PLAN = 1e-3  # two α this near make no difference that a simulation could 
 BINDING = 1e-6  # a constraint with this share of its size to spare is used up
 OPTIMAL_GAP = 1e-4  # a plan within this share of its lower bound is optimal
 SIMULATED_MARGIN = 1.02  # real guests break a budget or limit from this multiple of it
+GRACE_MINUTES = 15.0  # a line may run this late where `max_late_minutes` is not set

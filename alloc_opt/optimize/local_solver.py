@@ -11,7 +11,7 @@ from scipy.linalg import solve_triangular
 from scipy.sparse import coo_array
 
 from alloc_opt.domain.arrays import Array, Indices, Mask
-from alloc_opt.domain.measures import LIMITS
+from alloc_opt.domain.measures import DAY_LIMITS, LIMITS, PROMISES
 from alloc_opt.domain.park import Park
 from alloc_opt.domain.plan import Box, Plan
 from alloc_opt.domain.tolerances import BINDING, TOLERANCE
@@ -56,7 +56,7 @@ class LocalSolver:
         rugged: bool = False,
         **options: float,
     ) -> None:
-        self._valid, self._rugged = valid, rugged
+        self._valid, self._rugged, self._as_run = valid, rugged, park.as_run
         self._options: dict[str, Any] = (RUGGED if rugged else {}) | options
         nlp = self._nlp = Nlp(model)
         axes, shape = [range(length) for length in park.shape[1:]], (-1, *park.shape[1:])
@@ -68,7 +68,9 @@ class LocalSolver:
         )
         self._budget_rows = nlp.rows(_lookup(model.budget, park.budgets.names, *axes)).reshape(shape)
         self._limit_rows = {
-            key: nlp.rows(_lookup(model.component(key), park.names, *axes)).reshape(shape) for key in LIMITS
+            key: nlp.rows(_lookup(model.component(key), park.names, *axes)).reshape(shape)
+            for key in DAY_LIMITS | PROMISES
+            if model.component(key) is not None
         }
         steps = model.component("max_alpha_step")
         self._step_rows = nlp.rows([] if steps is None else list(steps.values()))
@@ -125,7 +127,7 @@ class LocalSolver:
         return float(values[0]) if kept.all() else math.inf
 
     def _plan(self, x: Array, start: Plan) -> Plan:
-        return Plan(*np.where(self._columns >= 0, _gather(x, self._columns), start))
+        return self._as_run(Plan(*np.where(self._columns >= 0, _gather(x, self._columns), start)))
 
     def _run(self, x: Array, low: Array, high: Array, barrier: float, row_high: Array | None = None) -> Outcome:
         # A cap of 0 leaves no interior for an interior-point method; a hair more does.
@@ -163,6 +165,7 @@ class LocalSolver:
 
     def solution_at(self, plan: Plan, outcome: Outcome | None = None) -> Solution | None:
         """The plan with IPOPT's prices, or with none. None if it breaks a budget or a limit."""
+        plan = self._as_run(plan)
         x = self._point(plan)
         if not self._valid(plan, x[self._crowd_columns]):
             return None

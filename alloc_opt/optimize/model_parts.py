@@ -10,7 +10,6 @@ import pyomo.environ as pyo
 from pyomo.core.expr.numvalue import is_potentially_variable
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.domain.measures import LIMITS
 from alloc_opt.domain.park import Budgets
 from alloc_opt.domain.plan import Box, Plan
 from alloc_opt.domain.rates import Rates, Totals
@@ -52,8 +51,8 @@ def add_budgets(model: pyo.ConcreteModel, budgets: Budgets, state: Totals, *sets
 
 def add_limits(model: pyo.ConcreteModel, state: Rates, *sets: pyo.Set) -> None:
     """`model.max_inline_wait_minutes[ride]` and the like, for the rides that set them."""
-    for key in LIMITS:
-        constraints, caps = pyo.Constraint(*sets), state.rides.column(key)
+    for key in state.limits:
+        constraints, caps = pyo.Constraint(*sets), state.cap(key)
         model.add_component(key, constraints)
         if np.isfinite(caps).any():
             values = state.limited(key)

@@ -43,6 +43,7 @@ def _variants(park: DayPark, spread: float, today: Prediction) -> Iterator[tuple
         waits = np.minimum(today.rates.inline_wait_minutes, MOST_HALVINGS * ASSUMED_TOLERANCE)
         responding = rides._replace(tolerated_wait_minutes=np.full(len(tolerant), ASSUMED_TOLERANCE))
         joining = park.path(today.plan).means.joins / park.per_ride(rides.arrival_rate)
+        joining, waits = np.where(park.timetable.open, joining, park.demand), waits * park.timetable.open
         yield (
             "walking_on",
             ASSUMED_TOLERANCE,

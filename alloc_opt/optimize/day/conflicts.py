@@ -37,13 +37,13 @@ def _seat_budgets(day: DayPark) -> list[Clash]:
     """Passes and spend are least at the highest α with no extra capacity."""
     high = day.alpha_range[1]
     nothing = np.zeros(day.shape)
-    passes = day.constant((1 - high) * day.rides.capacity).alpha
-    uses = day.ride_use(Totals(day.rides.take(np.s_[:, None]), nothing, nothing, passes, nothing))[..., 0]
-    least = uses.sum(axis=1)
+    passes = day.per_ride((1 - high) * day.rides.capacity) * day.timetable.pace * day.timetable.open
+    uses = day.ride_use(Totals(day.rides.take(np.s_[:, None]), nothing, nothing, passes, nothing))
+    least = uses.sum(axis=1).max(axis=-1)
     clashes = []
     for index in np.flatnonzero(day.over_budget(least)):
         budget = Key("budgets", day.budgets.names[index], "max")
-        bounds = (Key("rides", day.names[ride], "alpha_max") for ride in np.flatnonzero(uses[index]))
+        bounds = (Key("rides", day.names[ride], "alpha_max") for ride in np.flatnonzero(uses[index].any(axis=-1)))
         clashes.append(
             Clash(
                 (budget, *bounds),
@@ -59,8 +59,10 @@ def _overflowing(day: DayPark) -> list[Clash]:
     Guests are conserved: all who arrive and are neither carried nor lost are waiting. So the limits are
     broken if that exceeds their room even with all extra capacity and the most no-shows that they allow.
     """
-    rides, hours = day.rides, day.clock.period_hours
-    capacity, (low, high) = rides.capacity + rides.extra_capacity_max, day.alpha_range
+    rides, hours, table = day.rides, day.clock.hours[0], day.timetable
+    if table.lines:
+        return []
+    capacity, (low, high) = rides.capacity * table.pace.max(axis=1) + rides.extra_capacity_max, day.alpha_range
 
     def budget_room(kind: str) -> Array:
         covering = day.budgets.members & (np.array(day.budgets.kinds, str) == kind)[:, None]
@@ -87,6 +89,7 @@ def _overflowing(day: DayPark) -> list[Clash]:
         overflow |= waiting + growth / 2 - lost - slack > room  # the period's mean, had all no-shows left at its start
         waiting = np.maximum(waiting + growth - lost, 0)
     overflow &= np.isinf(rides.tolerated_wait_minutes) & np.isinf(day.attendance).all()  # or they need not join
+    overflow &= table.open.all(axis=1)
     if not overflow.any():
         return []
     queue_budgets = np.array([MEASURES[kind].left_to_chance for kind in day.budgets.kinds], bool) & day.budgets.members[

@@ -43,6 +43,9 @@ class Equations:
     def exp(self, values: Array) -> Array:
         return np.array([pyo.exp(value) for value in values], object)
 
+    def log(self, values: Array) -> Array:
+        return np.array([pyo.log(value) for value in values], object)
+
     def settled(self, attempt: Callable[[Array], tuple[Outcome, Array]], guess: Array, least_slope: float) -> Outcome:
         """`crowding[step]` is left to IPOPT, with `crowding_equation[step]`. So no ride's equations hold another's."""
         model = self.model

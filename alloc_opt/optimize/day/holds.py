@@ -3,6 +3,7 @@
 import numpy as np
 
 from alloc_opt.domain.arrays import Mask
+from alloc_opt.domain.measures import key_of
 from alloc_opt.domain.tolerances import BINDING, SAME_PLAN
 from alloc_opt.optimize.interface import Holds
 from alloc_opt.optimize.solution import Solution
@@ -21,7 +22,8 @@ def day_holds(park: DayPark, solution: Solution) -> Holds:
         "alpha_min": (rides.alpha_min > 0) & park.anywhere((alpha <= low.alpha + _ON_BOUND) & (slopes > pull)),
         "alpha_max": (rides.alpha_max < 1) & park.anywhere((alpha >= high.alpha - _ON_BOUND) & (slopes < -pull)),
     }
-    holds |= {key: park.anywhere(prices > 0) for key, prices in smooth.limit_prices.items()}
+    for limit, prices in smooth.limit_prices.items():
+        holds[key_of(limit)] = park.anywhere(prices > 0) | holds.get(key_of(limit), False)
     full_steps = np.abs(np.diff(alpha)) >= park.step_limits[:, None] - _ON_BOUND
     holds["max_alpha_step"] = park.anywhere(full_steps) & (park.max_step < 1)
     for name, use, prices in zip(park.budgets.names, park.ride_use(rates), smooth.prices, strict=True):

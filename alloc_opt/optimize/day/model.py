@@ -1,5 +1,7 @@
 """A park's day as a Pyomo NLP."""
 
+from itertools import pairwise
+
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
@@ -37,7 +39,6 @@ def day_model(
         plan = add_decisions(model, day.box, start, model.rides, model.periods)
         algebra = equations(model)
         path = day.path_by(plan, algebra)
-        algebra.add_lists()
 
         model.objective = pyo.Objective(expr=sum(path.cost))
         add_budgets(model, day.budgets, path.means, model.periods)
@@ -45,13 +46,15 @@ def day_model(
         if day.max_step < 1:
             model.max_alpha_step = pyo.Constraint(model.rides, model.periods)
             # A step of 0 is given a hair, since IPOPT refuses more equations than it has free variables.
-            for name, step in zip(day.names, np.maximum(day.step_limits, 1e-9).tolist(), strict=True):
-                for period in periods[1:]:
-                    move = model.alpha[name, period] - model.alpha[name, period - 1]
+            steps = np.maximum(day.step_limits, 1e-9).tolist()
+            for name, step, decided_in in zip(day.names, steps, day.timetable.decided_in, strict=True):
+                for earlier, period in pairwise(np.unique(decided_in).tolist()):
+                    move = model.alpha[name, period] - model.alpha[name, earlier]
                     model.max_alpha_step[name, period] = (-step, move, step)
         if named_measures:
             model.after_close_cost = pyo.Expression(
                 model.rides, initialize=dict(zip(day.names, path.after_close.cost, strict=True))
             )
             add_measures(model, path.means, model.rides, model.periods)
+        algebra.add_lists()
     return model

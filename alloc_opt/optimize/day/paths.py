@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.domain.measures import LIMITS
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.rates import Rates
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.queueing.day.algebra import PlainNumbers
 from alloc_opt.queueing.day.park import DayPark
+from alloc_opt.queueing.day.timetable import taken_from
 
 _AT_ONCE = 8000  # paths times rides: small enough for the processor's cache
 _MOVABLE_MISSES = 0.05
@@ -52,10 +52,11 @@ class Tried(NamedTuple):
 def allowed(day: DayPark, alphas: Array) -> Array:
     """The nearest paths that keep α's bounds, and ramp where they would jump too far."""
     low, high = day.box
-    paths, step = np.clip(alphas, low.alpha, high.alpha), day.step_limits
+    decided_in = day.timetable.decided_in
+    paths = taken_from(np.clip(alphas, low.alpha, high.alpha), decided_in)
     for period in day.periods[1:]:
-        before = paths[..., period - 1]
-        paths[..., period] = np.clip(paths[..., period], before - step, before + step)
+        step, last = day.step_limits * (decided_in[:, period] > decided_in[:, period - 1]), paths[..., period - 1]
+        paths[..., period] = np.clip(paths[..., period], last - step, last + step)
     return paths
 
 
@@ -73,14 +74,13 @@ def tried(day: DayPark, alphas: Array, around: Surroundings) -> Tried:
 @np.errstate(all="ignore")
 def _limit_excess(rates: Rates) -> Array:
     excess = np.zeros(rates.inline_queue.shape[:-1])
-    for key in LIMITS:
-        if np.isfinite(caps := rates.rides.column(key)).any():
-            excess += np.maximum(rates.limited(key) / np.maximum(caps, 1e-9) - 1, 0).sum(axis=-1)
+    for limit in rates.limits_set:
+        excess += np.maximum(rates.worst(limit) / np.maximum(rates.cap(limit), 1e-9) - 1, 0).sum(axis=-1)
     return excess
 
 
 def movable_cost(day: DayPark, plan: Plan) -> float:
     """The size of what a plan can change. Most missed rides are beyond any plan, so they count for little."""
     path = day.path(plan)
-    missing = day.clock.period_hours * float(day.rides.cost_of_missing @ path.means.missed_rides.sum(axis=1))
+    missing = float(day.rides.cost_of_missing @ path.means.missed_rides @ day.clock.hours)
     return abs(float(path.cost.sum()) - missing) + _MOVABLE_MISSES * abs(missing)

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,7 @@ from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.schema import STRESS_KEYS, Day, Scenario
+from alloc_opt.domain.tolerances import GRACE_MINUTES
 from alloc_opt.errors import InputError, SolverError
 from alloc_opt.inputs.keys import rebuilt
 from alloc_opt.optimize.solution import Solution
@@ -44,7 +46,7 @@ class DayHorizon(Horizon):
 
     def __init__(self, scenario: Scenario, day: Day) -> None:
         super().__init__(scenario, DayPark.of(scenario, day))
-        self.day = day
+        self.day, self.period_starts = day, day.starts()
 
     @cached_property
     def today(self) -> Plan:
@@ -66,7 +68,7 @@ class DayHorizon(Horizon):
         return {"steady": self.park.constant(*solution.plan)} if solution else {}
 
     def rides(self, prediction: Prediction) -> list[RideResult]:
-        return day_rides(self.day, self.park, prediction)
+        return day_rides(self.period_starts, self.park, prediction)
 
     def solver_checks(self, prediction: Prediction) -> list[ClosedFormCheck | None]:
         return [None] * len(self.park.names)
@@ -89,19 +91,25 @@ class DayHorizon(Horizon):
         )
         yield from about(Code.SERVICE_SCV_IGNORED_IN_DAY, names[given.seats * given.service_scv > 0])
         few = np.where(given.seats > 0, given.seats, _FEW_GUESTS)[:, None]
-        yield from about(Code.STANDBY_STRANDED, names[((alpha == 0) & (rates.inline_queue > few)).any(axis=1)])
-        yield from about(Code.VIRTUAL_STRANDED, names[((alpha == 1) & (rates.offline_queue > few)).any(axis=1)])
+        yield from about(
+            Code.STANDBY_STRANDED, names[((alpha == 0) & rates.open & (rates.inline_queue > few)).any(axis=1)]
+        )
+        yield from about(
+            Code.VIRTUAL_STRANDED, names[((alpha == 1) & rates.open & (rates.offline_queue > few)).any(axis=1)]
+        )
         yield from self._demand_cautions(prediction)
 
     def _demand_cautions(self, prediction: Prediction) -> Iterator[Finding]:
         park, known = self.park, np.isfinite(self.today.alpha)
         today = Prediction(park, self.today._replace(alpha=np.where(known, self.today.alpha, prediction.plan.alpha)))
-        longest = np.fmax(_shorter_wait(prediction), _shorter_wait(today)).max(axis=1)
+        longest = np.fmax(_shorter_wait(prediction), _shorter_wait(today))
+        longest = np.nan_to_num(longest).max(axis=1)
         fixed = np.isinf(park.rides.tolerated_wait_minutes) & (longest > _LONG_WAIT_MINUTES)
         yield from about(
             Code.FIXED_DEMAND, (Subject(park.names[ride], longest[ride]) for ride in np.flatnonzero(fixed))
         )
-        given, found = park.current_wait_minutes.mean(axis=1), today.rates.inline_wait_minutes.mean(axis=1)
+        waits = (park.current_wait_minutes, today.rates.inline_wait_minutes)
+        given, found = (np.mean(each, axis=1, where=park.timetable.open) for each in waits)
         counted_at = known.all(axis=1) & (given > 0) & (np.isfinite(park.rides.tolerated_wait_minutes) | park.coupled)
         apart = counted_at & (np.abs(found - given) > np.maximum(_LONG_WAIT_MINUTES / 2, 0.25 * given))
         yield from about(
@@ -129,8 +137,20 @@ class DayHorizon(Horizon):
     def run(self, plan: Plan, ride: int) -> "Run":
         from alloc_opt.simulate.replica import Run
 
-        park, (alpha, extra) = self.park, plan
-        return Run.of(self.scenario.rides[ride], park.wishes[ride], alpha[ride], extra[ride], park.clock.period_hours)
+        park, table, (alpha, extra) = self.park, self.park.timetable, self.park.as_run(plan)
+        given, hours = self.scenario.rides[ride], park.clock.hours
+        run = Run.of(given, park.wishes[ride], alpha[ride], extra[ride], self.day.period_minutes / 60)
+        capacities = (table.open[ride] * (given.capacity * table.pace[ride] + extra[ride])).tolist()
+        inline, offline = (park.rides.column(f"max_{line}_wait_minutes")[ride] / 60 for line in ("inline", "offline"))
+        return replace(
+            run,
+            periods=tuple(each._replace(capacity=rate) for each, rate in zip(run.periods, capacities, strict=True)),
+            lengths=tuple(hours.tolist()) if table.lines else (),
+            counts=table.lines and (round(table.lines.inline[ride]), round(table.lines.offline[ride])),
+            opening_queue=0 if table.lines else run.opening_queue,
+            wait_limits=(float(inline), float(offline)),
+            late_limit=(self.day.max_late_minutes or GRACE_MINUTES) / 60,
+        )
 
     @property
     def crowd(self) -> "Crowd":
@@ -141,7 +161,9 @@ class DayHorizon(Horizon):
 
     @property
     def coupling(self) -> "Crowd | None":
-        return self.crowd if self.park.coupled else None
+        """Only the park's clock knows closures and counts."""
+        table = self.park.timetable
+        return self.crowd if self.park.coupled or table.lines or not table.open.all() else None
 
     def contenders(
         self, prediction: Prediction, rivals: Mapping[RivalName, Prediction]

@@ -1,31 +1,35 @@
 """Each ride's result for a day: its periods, and their sums and means."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.measures import REPORTED, Measure
 from alloc_opt.domain.prediction import Prediction
-from alloc_opt.domain.schema import Day
 from alloc_opt.planning.horizons.columns import decisions_and_measures, rows
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.results.plan import PeriodResult, RideResult
 
+_HAIR = 1e-9  # of a weight, so that the weights never add up to nothing
 
-def day_rides(day: Day, park: DayPark, prediction: Prediction) -> list[RideResult]:
-    hourly, hours, starts = decisions_and_measures(prediction), park.clock.period_hours, day.starts()
+
+def day_rides(starts: Sequence[str], park: DayPark, prediction: Prediction) -> list[RideResult]:
+    hourly, hours = decisions_and_measures(prediction), park.clock.hours
     alpha, path = prediction.plan.alpha, park.path(prediction.plan)
     after = path.after_close
     constant = (alpha == alpha[:, :1]).all(axis=1)
-    whole = {name: _over_day(measure, hourly[name], park, alpha) for name, measure in REPORTED.items()} | {
-        "alpha": np.where(constant, alpha[:, 0], alpha.mean(axis=1)),
+    whole = {name: _over_day(measure, hourly[name], park, prediction) for name, measure in REPORTED.items()} | {
+        "alpha": np.where(constant, alpha[:, 0], _mean(alpha, hours * park.timetable.open + _HAIR)),
         "inline_seats": np.where(constant, hourly["inline_seats"][:, 0], np.nan),
-        "extra_capacity": prediction.plan.extra.mean(axis=1),
+        "extra_capacity": _mean(prediction.plan.extra, hours),
         "cost": prediction.costs,
         "after_close_cost": after.cost,
     }
     whole["abandonments"] += np.where((alpha < 1).any(axis=1), np.maximum(after.abandonments, 0), 0)
     whole["riders"] += np.maximum(path.left_at_closing - after.abandonments, 0)
     hourly |= {"arrival_rate": park.arrivals, "passes": hours * hourly["offline_seats"]}
+    hourly |= {"minutes": np.tile(park.clock.minutes, (len(alpha), 1)), "running": park.running * park.timetable.open}
 
     def periods(ride: int) -> list[PeriodResult]:
         found = rows({key: column[ride] for key, column in hourly.items()})
@@ -37,13 +41,22 @@ def day_rides(day: Day, park: DayPark, prediction: Prediction) -> list[RideResul
     ]
 
 
+def _mean(values: Array, weights: Array) -> Array:
+    return (values * weights).sum(axis=-1) / weights.sum(axis=-1)
+
+
 @np.errstate(invalid="ignore")  # a line that is closed all day
-def _over_day(measure: Measure, hourly: Array, park: DayPark, alpha: Array) -> Array:
+def _over_day(measure: Measure, hourly: Array, park: DayPark, prediction: Prediction) -> Array:
+    hours, alpha = park.clock.hours, prediction.plan.alpha
     if measure.over_day == "sum":
-        return park.clock.period_hours * hourly.sum(axis=1)
+        return hourly @ hours
     if measure.over_day == "mean":
-        return hourly.mean(axis=1)
-    # A period counts for a line by its demand and by the line's share of seats.
-    weights = (alpha if measure.over_day == "inline" else 1 - alpha) * (park.arrivals + 1e-9)
-    total = weights.sum(axis=1)
-    return np.where(total > 0, np.nansum(hourly * weights, axis=1) / total, measure.when_closed)
+        return _mean(hourly, hours)
+    if measure.limited_by:  # a real wait counts by the guests who join then and ride
+        waits = park.path(prediction.plan).means.waits[measure.over_day].by_period
+        quitting = park.per_ride(park.rides.abandonment_rate) * (measure.over_day == "offline")
+        weights = waits.joins * (np.exp(-quitting * waits.real) + _HAIR) * np.isfinite(hourly)
+    else:  # a posted one by the period's demand and the line's share of seats
+        weights = (alpha if measure.over_day == "inline" else 1 - alpha) * (park.arrivals + _HAIR) * park.timetable.open
+    total = weights @ hours
+    return np.where(total > 0, np.nansum(hourly * weights * hours, axis=1) / total, measure.when_closed)

@@ -4,19 +4,24 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.prediction import Prediction
+from alloc_opt.queueing.balance import offline_share
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.results.plan import GuestsDay
 
 
 def guests_day(park: DayPark, prediction: Prediction) -> GuestsDay:
-    path, rides, hours = park.path(prediction.plan), park.rides, park.clock.period_hours
-    standing = hours * path.means.inline_queue.sum(axis=1) + path.after_close.inline_queue
-    roaming = hours * path.means.offline_queue.sum(axis=1) + path.after_close.offline_queue
-    no_shows, missed = rides.abandonment_rate * roaming, hours * path.means.missed_rides.sum(axis=1)
-    joins, passes = hours * path.means.joins.sum(), hours * prediction.reported("offline_joins").sum()
+    path, rides, hours = park.path(prediction.plan), park.rides, park.clock.hours
+    standing = path.means.inline_queue @ hours + path.after_close.inline_queue
+    roaming = path.means.offline_queue @ hours + path.after_close.offline_queue
+    no_shows, missed = rides.abandonment_rate * roaming, path.means.missed_rides @ hours
+    lines = park.timetable.lines
+    waiting = lines.inline + lines.offline if lines else rides.opening_queue
+    holding = lines.offline if lines else waiting * offline_share(rides, prediction.plan.alpha[:, 0])
+    joins = (path.means.joins @ hours + waiting).sum()
+    passes = (prediction.reported("offline_joins") @ hours + holding).sum()
 
-    def longest(measure: str) -> float | None:
-        waits = prediction.reported(measure)
+    def longest(*measures: str) -> float | None:
+        waits = np.array([prediction.reported(measure) for measure in measures])
         return None if np.isnan(waits).all() else float(np.nanmax(waits))
 
     def mean_minutes(guest_hours: Array, guests: float) -> float | None:
@@ -37,6 +42,9 @@ def guests_day(park: DayPark, prediction: Prediction) -> GuestsDay:
         offline_cost=float(rides.offline_holding_cost @ roaming),
         abandonment_cost=float(rides.abandonment_cost @ no_shows),
         missed_ride_cost=float(rides.cost_of_missing @ missed),
+        longest_inline_real_wait_minutes=longest("inline_real_wait_minutes"),
+        longest_offline_real_wait_minutes=longest("offline_real_wait_minutes"),
+        most_late_minutes=longest("inline_late_minutes", "offline_late_minutes"),
     )
 
 

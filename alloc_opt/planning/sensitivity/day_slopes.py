@@ -38,7 +38,8 @@ class DaySlopes(Slopes):
         return self._with(park.rides, plan, self._park.wishes, self._park.coupling)
 
     def _with(self, rides: Rides, plan: Plan, wishes: Array, crowd: Crowd | None) -> Array:
-        path = day_path(rides, self._park.clock, wishes, crowd, Decision(*plan, plan.alpha), self._held)
+        park, decision = self._park, Decision(*plan, plan.alpha)
+        path = day_path(rides, park.clock, wishes, crowd, decision, self._held, park.timetable)
         pressure = path.pressure @ self._solution.crowd_prices if crowd else 0.0
         return path.cost + pressure + self._priced(path.means)
 
@@ -64,6 +65,10 @@ class DaySlopes(Slopes):
 
     def of_ride_key(self, key: str) -> Array:
         park = self._park
+        if key == "running":  # all its periods in proportion, which is a change of capacity; the slope is in their mean
+            return self.of_ride_key("capacity") * park.rides.capacity / park.running.mean(axis=1)
+        if key == "current_offline_share":
+            return self._of_offline_share()
         slopes = super().of_ride_key(key)
         if key not in (*_OF_WISHES, "current_alpha", "current_wait_minutes"):
             return slopes
@@ -74,6 +79,15 @@ class DaySlopes(Slopes):
             change = np.zeros(values.shape)
             change[ride] = values[ride] if size else 1.0
             slopes[ride] += self._through_wishes(partial(self._moved, key, values, change)) / (size or 1.0)
+        return slopes
+
+    def _of_offline_share(self) -> Array:
+        shares = 1 - self._park.current_alpha
+        slopes = np.zeros(len(shares))
+        for ride in np.flatnonzero(np.isfinite(shares).all(axis=1)):
+            size, change = float(shares[ride].mean()), np.zeros(shares.shape)
+            change[ride] = -shares[ride] / size if size else -1.0
+            slopes[ride] = self._through_wishes(partial(self._moved, "current_alpha", 1 - shares, change))
         return slopes
 
     def _moved(self, key: str, values: Array, change: Array, amount: float) -> DayPark:

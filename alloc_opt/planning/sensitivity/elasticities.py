@@ -94,7 +94,7 @@ def _ride_inputs(horizon: Horizon, solution: Solution, slopes: Slopes) -> Iterat
         own = [getattr(ride, key) for ride in scenario.rides]
         values = np.array([np.mean(value) if isinstance(value, tuple) else value for value in own], float)
         given = np.flatnonzero(np.isfinite(values))
-        if key in horizon.unused_keys:
+        if key in horizon.unused_keys or (key == "running" and all(value == 1 for value in own)):
             continue
         slope = slopes.of_ride_key(key)
         steps = np.where(
@@ -148,6 +148,9 @@ def _inputs(horizon: Horizon, solution: Solution) -> Iterator[_Input]:
                 0.02 * bool(demand),
                 period,
             )
+        if (late := day.max_late_minutes) is not None:
+            slope = float(slopes.of_ride_key("max_late_minutes").sum())
+            yield _Input(Key("day", "", "max_late_minutes"), late, slope, slope * late, STEP * bool(slope))
         if (most := day.max_alpha_step) is not None:
             yield _Input(
                 Key("day", "", "max_alpha_step"),

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.domain.measures import LIMITS
+from alloc_opt.domain.measures import key_of
 from alloc_opt.domain.park import Park
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.rates import Rates
@@ -51,8 +51,8 @@ class Slopes:
         if key not in Rides._fields:
             return np.zeros(len(park.names))
         value = rides.column(key)
-        if key in LIMITS:
-            return -self._by_ride(solution.limit_prices[key])
+        if prices := [each for limit, each in solution.limit_prices.items() if key_of(limit) == key]:
+            return -self._by_ride(np.sum(prices, axis=0))
         if key == "alpha_min":
             return self._by_ride(np.where(alpha <= park.per_ride(value) + SAME_SHARE, np.maximum(pull.alpha, 0), 0))
         if key == "alpha_max":

@@ -22,6 +22,8 @@ class Algebra(Protocol):
 
     def exp(self, values: Array) -> Array: ...
 
+    def log(self, values: Array) -> Array: ...
+
     def settled(self, attempt: Callable[[Array], tuple[Outcome, Array]], guess: Array, least_slope: float) -> Outcome:
         """The outcome of `attempt` at the one number for the whole park that makes its second result zero.
 
@@ -46,6 +48,9 @@ class PlainNumbers:
 
     def exp(self, values: Array) -> Array:
         return np.exp(values)
+
+    def log(self, values: Array) -> Array:
+        return np.log(values)
 
     @np.errstate(all="ignore")
     def settled(self, attempt: Callable[[Array], tuple[Outcome, Array]], guess: Array, least_slope: float) -> Outcome:

@@ -1,11 +1,12 @@
 """What holds through a period, and so is given to each of its steps."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.arrays import Array, Mask, Numbers
 from alloc_opt.domain.rides import Rides
 from alloc_opt.queueing.balance import blend, offline_share
 from alloc_opt.queueing.day import corrections
@@ -22,12 +23,21 @@ class Decision(NamedTuple):
     seat_share: Array  # the standby line's share of service, which whole seats can set apart from α
 
 
+class Running(NamedTuple):
+    """One period of a `Timetable`."""
+
+    pace: Array
+    stopped: Mask
+
+
 class Inputs(NamedTuple):
     rides: Rides
     hours: float  # of one step
     wishes: Array  # fresh ones, per hour
     crowd: Crowd | None  # None if the rides do not affect each other
     capacity: Array
+    stopped: Mask | None  # the rides whose lines stand still; None if there are none
+    alpha: Array
     seat_share: Array
     offline_share: Array  # p, the virtual share of those waiting while the lines are in balance
     both_open: Array
@@ -39,9 +49,17 @@ class Inputs(NamedTuple):
 
     @classmethod
     def of(
-        cls, rides: Rides, hours: float, wishes: Array, crowd: Crowd | None, decision: Decision, algebra: Algebra
+        cls,
+        rides: Rides,
+        hours: float,
+        wishes: Array,
+        crowd: Crowd | None,
+        decision: Decision,
+        algebra: Algebra,
+        running: Running | None = None,
     ) -> "Inputs":
-        capacity, exposure = rides.capacity + decision.extra, rides.abandonment_rate * hours
+        pace, stopped = running or (1.0, np.zeros(1, bool))
+        capacity, exposure = rides.capacity * pace + decision.extra, rides.abandonment_rate * hours
         share = algebra.named("offline_share", offline_share(rides, decision.alpha))
         quitting = rides.abandonment_rate * corrections.passing_while_busy(rides) * share
         return cls(
@@ -50,6 +68,8 @@ class Inputs(NamedTuple):
             wishes,
             crowd,
             capacity,
+            stopped if stopped.any() else None,
+            decision.alpha,
             decision.seat_share,
             share,
             algebra.named("both_open", both_open(share)),
@@ -59,6 +79,9 @@ class Inputs(NamedTuple):
             _deterrence(rides, decision.alpha, capacity, algebra),
             CORNER * CLOSED_SHARE * rides.capacity * hours,
         )
+
+    def unless_stopped(self, values: Array, otherwise: Callable[[], Numbers]) -> Array:
+        return values if self.stopped is None else np.where(self.stopped, otherwise(), values)
 
 
 def _deterrence(rides: Rides, alpha: Array, capacity: Array, algebra: Algebra) -> Array | None:

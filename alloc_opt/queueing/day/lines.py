@@ -24,8 +24,15 @@ class Flow(NamedTuple):
     overshoot: Array  # what trains take off a level; next to 0 without them
 
 
-def offline_backlog(inline: Array, offline: Array, flow: Flow, inputs: Inputs, algebra: Algebra) -> Array:
-    """The virtual queue's part of the backlog at a step's end, from both lines at its start."""
+class Division(NamedTuple):
+    offline: Array  # the virtual queue's part of the backlog at the step's end
+    inline_seats: Array  # that each line can fill in the step: its own, and those that the other leaves
+    offline_seats: Array
+    offline_riders: Array
+
+
+def divided(inline: Array, offline: Array, flow: Flow, inputs: Inputs, algebra: Algebra) -> Division:
+    """From both lines at the step's start."""
     seats, seat_share, share = inputs.capacity * inputs.hours, inputs.seat_share, inputs.offline_share
     inline_service = algebra.named("inline_service", (seat_share + (1 - seat_share) * flow.idle) * seats)
     offline_service = algebra.named("offline_service", (1 + flow.idle) * seats - inline_service)
@@ -36,20 +43,28 @@ def offline_backlog(inline: Array, offline: Array, flow: Flow, inputs: Inputs, a
 
     def short(
         line: str, was: Array, own_share: Array, service: Array, other_least: Array, other_service: Array
-    ) -> Array:
-        """By how much a line falls short of its balanced length because the other is stuck."""
+    ) -> tuple[Array, Array]:
+        """By how much a line falls short of its balanced length because the other is stuck, and its spare seats."""
         at_empty = flow.joins
         if inputs.deterrence is not None:
             at_empty = flow.joins * (1 + inputs.deterrence * was / (own_share + CLOSED_SHARE))
         free = flow.backlog - other_least + flow.overshoot
         level = next_level(free, at_empty - service / inputs.hours, flow.variance, inputs.hours)
-        alone = rounded(algebra.named(f"{line}_level_alone", level), flow.overshoot)
+        level = algebra.named(f"{line}_level_alone", level)
+        alone = rounded(level, flow.overshoot)
         ease = corner * other_service
         lack = algebra.named(f"{line}_below_balance", positive_part(own_share * flow.backlog - alone + ease))
-        return rounded(lack, ease + inputs.least_width)
+        return rounded(lack, ease + inputs.least_width), level - free
 
-    return (
-        share * flow.backlog
-        + short("inline", inline, 1 - share, inline_service, least_offline, offline_service / (1 + late))
-        - short("offline", offline, share, offline_service, inline - inline_service, inline_service)
+    inline_short, inline_spare = short(
+        "inline", inline, 1 - share, inline_service, least_offline, offline_service / (1 + late)
+    )
+    offline_short, offline_spare = short(
+        "offline", offline, share, offline_service, inline - inline_service, inline_service
+    )
+    return Division(
+        share * flow.backlog + inline_short - offline_short,
+        inline_service + offline_spare,
+        offline_service + inline_spare,
+        offline_service + inline_spare - offline_spare - flow.idle * seats,
     )

@@ -18,6 +18,7 @@ from alloc_opt.queueing.day.clock import Clock
 from alloc_opt.queueing.day.crowd import Crowd
 from alloc_opt.queueing.day.inputs import Decision
 from alloc_opt.queueing.day.path import DayPath, day_path
+from alloc_opt.queueing.day.timetable import Timetable, taken_from
 from alloc_opt.queueing.day.wishes import fresh_wishes
 
 _PATHS_KEPT = 16
@@ -32,14 +33,18 @@ class DayPark(Park):
     given_attendance: Array  # in each period; infinite if it is not given
     current_wait_minutes: Array  # ride by period, as is the next
     current_alpha: Array  # NaN where a ride has none
+    running: Array  # as the scenario has it
+    timetable: Timetable
+    alpha_in_force: Array | None = None  # for each ride, if the first period must step from it
     busyness: float = 1.0  # how many times as many guests there are as on the scenario's day
 
     @classmethod
     def of(cls, scenario: Scenario, day: Day) -> "DayPark":
-        periods = len(day.demand)
+        periods, rides = len(day.demand), Rides.of(scenario.rides)
+        running = np.array([by_period(ride.running, periods) for ride in scenario.rides])
         return cls(
             tuple(ride.name for ride in scenario.rides),
-            Rides.of(scenario.rides),
+            rides._replace(max_late_minutes=np.full(len(running), day.max_late_minutes or math.inf)),
             Budgets.of(scenario),
             has_whole_seats(scenario),
             Clock.of(day.period_minutes, len(day.demand)),
@@ -49,6 +54,8 @@ class DayPark(Park):
             np.array(by_period(day.attendance or math.inf, periods)),
             np.array([by_period(ride.current_wait_minutes, periods) for ride in scenario.rides]),
             np.array([shares_today(ride, periods) or [math.nan] * periods for ride in scenario.rides], float),
+            running,
+            Timetable.of(running),
         )
 
     @property
@@ -68,7 +75,7 @@ class DayPark(Park):
     def wishes(self) -> Array:
         """Fresh wishes an hour, whatever the plan."""
         waits, rides = self.current_wait_minutes, self.rides.take(np.s_[:, None])
-        standing = waits / 60 * rides.capacity * np.nan_to_num(self.current_alpha)
+        standing = waits / 60 * rides.capacity * self.running * np.nan_to_num(self.current_alpha)
         return self.busyness * fresh_wishes(
             self.arrivals, waits, rides.tolerated_wait_minutes, standing, self.retry_share, self.given_attendance
         )
@@ -81,13 +88,25 @@ class DayPark(Park):
     @cached_property
     def coupled(self) -> bool:
         """Whether one ride's plan affects another's guests."""
-        retrying = self.retry_share > 0 and np.isfinite(self.rides.tolerated_wait_minutes).any()
-        return bool(retrying or np.isfinite(self.attendance).any())
+        turned_away = np.isfinite(self.rides.tolerated_wait_minutes).any() or not self.timetable.open.all()
+        return bool((self.retry_share > 0 and turned_away) or np.isfinite(self.attendance).any())
 
     @cached_property
     def box(self) -> Box:
-        low, high = self.alpha_range
-        return Box(self.constant(low), self.constant(high, self.rides.extra_capacity_max))
+        low, high = (self.constant(bound).alpha for bound in self.alpha_range)
+        if self.alpha_in_force is not None:
+            # Bounds and whole seats come first, where the share in force is more than a step from them.
+            now, decided_in = self.per_ride(self.alpha_in_force), self.timetable.decided_in
+            most = np.clip(self.on_lattice(np.minimum(now + self.max_step, 1), np.floor), low, high)
+            least = np.clip(self.on_lattice(np.maximum(now - self.max_step, 0), np.ceil), low, most)
+            first = decided_in == decided_in[:, :1]
+            low, high = np.where(first, least, low), np.where(first, most, high)
+        extra = self.per_ride(self.rides.extra_capacity_max) * self.timetable.open
+        return Box(Plan(low, 0 * extra), Plan(high, extra))
+
+    def as_run(self, plan: Plan) -> Plan:
+        """A closed ride keeps its α, and has no extra capacity."""
+        return Plan(taken_from(plan.alpha, self.timetable.decided_in), plan.extra * self.timetable.open)
 
     @property
     def coupling(self) -> Crowd | None:
@@ -100,7 +119,8 @@ class DayPark(Park):
 
     def path_by(self, plan: Plan, algebra: Algebra) -> DayPath:
         alpha, extra = np.broadcast_arrays(*plan)
-        return day_path(self.rides, self.clock, self.wishes, self.coupling, Decision(alpha, extra, alpha), algebra)
+        decision = Decision(alpha, extra, alpha)
+        return day_path(self.rides, self.clock, self.wishes, self.coupling, decision, algebra, self.timetable)
 
     @cached_property
     def _paths(self) -> dict[bytes, DayPath]:
@@ -124,4 +144,4 @@ class DayPark(Park):
         return Outlook(path.means, path.cost)
 
     def moves_too_far(self, plan: Plan) -> bool:
-        return bool((np.abs(np.diff(plan.alpha)) > self.max_step + TOLERANCE).any())
+        return bool((np.abs(np.diff(self.as_run(plan).alpha)) > self.max_step + TOLERANCE).any())

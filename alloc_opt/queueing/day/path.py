@@ -11,9 +11,13 @@ from alloc_opt.queueing.day.algebra import NUMBERS, Algebra
 from alloc_opt.queueing.day.clock import Clock
 from alloc_opt.queueing.day.closing import hours_after_closing
 from alloc_opt.queueing.day.crowd import Crowd
-from alloc_opt.queueing.day.inputs import Decision, Inputs
+from alloc_opt.queueing.day.inputs import Decision, Inputs, Running
 from alloc_opt.queueing.day.periods import PeriodMeans
+from alloc_opt.queueing.day.real_waits import LineWaits
 from alloc_opt.queueing.day.step import Means, State, step
+from alloc_opt.queueing.day.timetable import Timetable, taken_from
+
+_MEANS = ("inline_queue", "offline_queue", "idle", "joins")
 
 
 class DayPath(NamedTuple):
@@ -26,37 +30,51 @@ class DayPath(NamedTuple):
 
 
 def day_path(
-    rides: Rides, clock: Clock, wishes: Array, crowd: Crowd | None, plan: Decision, algebra: Algebra = NUMBERS
+    rides: Rides,
+    clock: Clock,
+    wishes: Array,
+    crowd: Crowd | None,
+    plan: Decision,
+    algebra: Algebra = NUMBERS,
+    timetable: Timetable | None = None,
 ) -> DayPath:
-    """The wishes and the plan are ride by period. The plan may have further axes in front, to hold many."""
-    periods, growth, crowding, pressure = list[Means](), list[Array](), list[Array](), list[Array]()
-    for period, count in enumerate(clock.steps):
+    """The wishes and the plan are ride by period. The plan may have further axes in front, to hold many.
+
+    Without a timetable, every ride runs at its capacity all day.
+    """
+    table = timetable or Timetable.of(np.ones(wishes.shape))
+    plan = Decision(*map(taken_from, plan, (table.decided_in, table.last_open, table.decided_in)))
+    growth, crowding, pressure = list[Array](), list[Array](), list[Array]()
+    given, steps, periods = list[Inputs](), list[list[Means]](), list[list[Array]]()
+    for period, (count, hours) in enumerate(zip(clock.steps, clock.hours.tolist(), strict=True)):
         now, decision = algebra.at("period", period), Decision(*(part[..., period] for part in plan))
-        inputs = Inputs.of(
-            rides, clock.period_hours / count, wishes[:, period], crowd and crowd.at(period), decision, now
-        )
+        running = Running(table.pace[:, period], table.stopped[:, period])
+        tries = wishes[:, period] * table.open[:, period]
+        inputs = Inputs.of(rides, hours / count, tries, crowd and crowd.at(period), decision, now, running)
         if period == 0:
-            state = State.at_opening(inputs)
-        first, steps = state, []
+            state = State.counted(inputs, *table.lines[:2]) if table.lines else State.at_opening(inputs)
+        first, means = state, []
         for index in clock.steps_of(period):
             state = step(state, inputs, algebra.at("step", index))
-            steps.append(state.means)
+            means.append(state.means)
             crowding.append(state.crowding)
             pressure.append(state.pressure)
-        columns = zip(Means._fields, zip(*steps, strict=True), strict=True)
-        periods.append(Means(*(now.named(f"mean_{name}", sum(each[1:], each[0]) / count) for name, each in columns)))
-        growth.append((state.offline - first.offline) / clock.period_hours)
+        columns = ((name, [getattr(each, name) for each in means]) for name in _MEANS)
+        periods.append([now.named(f"mean_{name}", sum(each[1:], each[0]) / count) for name, each in columns])
+        growth.append((state.offline - first.offline) / hours)
+        given.append(inputs)
+        steps.append(means)
 
-    by_period = Means(*(np.stack(column, axis=-1) for column in zip(*periods, strict=True)))
-    means = PeriodMeans(rides.take(np.s_[:, None]), plan, wishes, by_period, np.stack(growth, axis=-1))
+    by_period = [np.stack(np.broadcast_arrays(*column), axis=-1) for column in (*zip(*periods, strict=True), growth)]
+    waits = {line: LineWaits(line, rides, clock, given, steps, state, algebra) for line in ("inline", "offline")}
+    rates = PeriodMeans(rides.take(np.s_[:, None]), table, plan, wishes, waits, *by_period)
     nothing = np.zeros(len(rides.capacity))
     after_close = Totals(rides, *hours_after_closing(state, inputs, algebra), nothing, nothing)
-    cost = clock.period_hours * means.cost.sum(axis=-1) + after_close.cost
     return DayPath(
-        means,
+        rates,
         after_close,
-        cost,
+        (clock.hours * rates.cost).sum(axis=-1) + after_close.cost,
         state.inline + state.offline,
         np.concatenate(np.broadcast_arrays(*crowding), axis=-1),
-        np.stack(pressure, axis=-1),
+        np.stack(np.broadcast_arrays(*pressure), axis=-1),
     )

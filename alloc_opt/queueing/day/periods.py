@@ -1,15 +1,22 @@
 """The measures of a period, from its means."""
 
-from alloc_opt.domain.arrays import Array
-from alloc_opt.domain.measures import MEASURES
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array, Mask
+from alloc_opt.domain.measures import DAY_LIMITS, MEASURES, PROMISES
 from alloc_opt.domain.rates import Rates
 from alloc_opt.domain.rides import Rides
 from alloc_opt.queueing.balance import blend
 from alloc_opt.queueing.day.corrections import passing_while_busy
 from alloc_opt.queueing.day.inputs import Decision
+from alloc_opt.queueing.day.real_waits import LineWaits
 from alloc_opt.queueing.day.smoothing import CLOSED_SHARE, positive_part
-from alloc_opt.queueing.day.step import Means
+from alloc_opt.queueing.day.timetable import Timetable
 
+_FEW_JOIN = 1.0  # guests an hour
 _NOBODY = 1e-9  # guests: keeps an empty ride from giving 0/0
 
 
@@ -17,14 +24,41 @@ class PeriodMeans(Rates):
     """Costs and flows are per hour, as in steady state."""
 
     known = MEASURES
+    limits = DAY_LIMITS | PROMISES
 
-    def __init__(self, rides: Rides, plan: Decision, wishes: Array, means: Means, offline_growth: Array) -> None:
+    def __init__(
+        self,
+        rides: Rides,
+        timetable: Timetable,
+        plan: Decision,
+        wishes: Array,
+        waits: Mapping[str, LineWaits],
+        inline_queue: Array,
+        offline_queue: Array,
+        idle: Array,
+        joins: Array,
+        offline_growth: Array,
+    ) -> None:
         """`offline_growth` is by how many guests an hour the virtual queue's backlog grew."""
-        alpha, extra = plan.alpha, plan.extra
-        self.joins, self.missed_rides = means.joins, wishes - means.joins
+        self.timetable, self.waits, self.joins, self.missed_rides = timetable, waits, joins, wishes - joins
         self._seat_share, self._offline_growth = plan.seat_share, offline_growth
-        self.alpha, self.capacity, self.idle = alpha, rides.capacity + extra, means.idle
-        super().__init__(rides, means.inline_queue, means.offline_queue, (1 - alpha) * self.capacity, extra)
+        self.alpha, self.capacity, self.idle = plan.alpha, rides.capacity * timetable.pace + plan.extra, idle
+        seats, extra = (np.where(self.open, each, 0.0) for each in ((1 - plan.alpha) * self.capacity, plan.extra))
+        super().__init__(rides, inline_queue, offline_queue, seats, extra)
+
+    @property
+    def open(self) -> Mask:
+        return self.timetable.open
+
+    def cap(self, limit: str) -> Array:
+        """A closed ride has no waits to limit. What was promised before the start counts in the first period."""
+        if limit not in PROMISES:
+            return np.where(self.open, super().cap(limit), np.inf)
+        caps, lines = np.full(self.open.shape, np.inf), self.timetable.lines
+        if lines:
+            promised = lines.promised_hours[list(PROMISES).index(limit)]
+            caps[:, 0] = np.where(np.isfinite(promised), lines.late_limit_minutes, np.inf)
+        return caps
 
     @property
     def cost(self) -> Array:
@@ -32,7 +66,7 @@ class PeriodMeans(Rates):
 
     @property
     def riders(self) -> Array:
-        return self.capacity * (1 - self.idle)
+        return np.where(self.timetable.stopped, 0.0, self.capacity * (1 - self.idle))
 
     @property
     def offline_joins(self) -> Array:
@@ -71,7 +105,39 @@ class PeriodMeans(Rates):
         return exposure / (1 + exposure)
 
     @property
-    def _unknown(self) -> Array:
-        return self.inline_queue * float("nan")
+    def inline_real_wait_minutes(self) -> Array:
+        return 60 * self.waits["inline"].by_period.real
 
-    inline_real_wait_minutes = offline_real_wait_minutes = inline_late_minutes = offline_late_minutes = _unknown
+    @property
+    def inline_late_minutes(self) -> Array:
+        return 60 * self.waits["inline"].by_period.late
+
+    @cached_property
+    def inline_promise_late_minutes(self) -> Array:
+        return self._promise_late_minutes(0)
+
+    @property
+    def offline_real_wait_minutes(self) -> Array:
+        return 60 * self.waits["offline"].by_period.real
+
+    @property
+    def offline_late_minutes(self) -> Array:
+        return 60 * self.waits["offline"].by_period.late
+
+    @cached_property
+    def offline_promise_late_minutes(self) -> Array:
+        return self._promise_late_minutes(1)
+
+    def _promise_late_minutes(self, index: int) -> Array:
+        """Of the last guest who was in a line at the start, in the first period. All else is 0."""
+        found, lines = np.zeros_like(self.inline_queue), self.timetable.lines
+        if lines:
+            promised = lines.promised_hours[index]
+            wait = list(self.waits.values())[index].of_last_in_line(lines[index])
+            found[..., 0] = np.where(np.isfinite(promised), 60 * (wait - np.nan_to_num(promised, posinf=0)), 0.0)
+        return found
+
+    def unused(self, line: str, measure: str) -> Mask:
+        """A real wait is that of the guests who join, so it needs one."""
+        closed = super().unused(line, measure)
+        return closed | (self.waits[line].by_period.joins < _FEW_JOIN) if MEASURES[measure].limited_by else closed

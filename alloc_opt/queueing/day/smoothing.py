@@ -29,6 +29,12 @@ def rounded(part: Array, width: Array) -> Array:
     return part * part**2 / (part * (part + width) + width**2)
 
 
+def blurred(x: Array, spread: Array) -> Array:
+    """The mean of max(x + noise, 0), for noise whose density is a triangle from -spread to spread."""
+    near = positive_part(spread - abs(x))
+    return positive_part(x) + near * (near / spread) ** 2 / 6
+
+
 def end_weight(decay: Array) -> Array:
     """The weight of a step's end in the step's mean, for a quantity that settles as exp(-decay·t/step).
 

@@ -11,7 +11,7 @@ from alloc_opt.queueing.day.algebra import NUMBERS, Algebra
 from alloc_opt.queueing.day.crowd import never_negative
 from alloc_opt.queueing.day.inputs import Inputs
 from alloc_opt.queueing.day.level import next_level
-from alloc_opt.queueing.day.lines import Flow, offline_backlog
+from alloc_opt.queueing.day.lines import Flow, divided
 from alloc_opt.queueing.day.response import joining
 from alloc_opt.queueing.day.smoothing import positive_part
 from alloc_opt.queueing.overshoot import OVERSHOOT
@@ -26,7 +26,10 @@ class Means(NamedTuple):
     inline_queue: Array
     offline_queue: Array
     idle: Array  # the share of capacity that nobody uses
-    joins: Array  # per hour
+    joins: Array  # per hour, as are the rest
+    offline_joins: Array  # to within the rounding of corners
+    inline_service: Array  # at which each line moves while it has guests
+    offline_service: Array
 
 
 class State(NamedTuple):
@@ -45,8 +48,19 @@ class State(NamedTuple):
         """The opening queue, whose guests have each chosen a line."""
         level, none = inputs.rides.opening_queue, np.zeros(len(inputs.rides.capacity))
         offline = inputs.offline_share * level
-        means = Means(level - offline, offline, 1.0 * (level == 0), none)
+        means = Means(level - offline, offline, inputs.unless_stopped(1.0 * (level == 0), lambda: 1.0), *[none] * 4)
         return cls(level, level - offline, offline, none, means, np.ones(1), none)
+
+    @classmethod
+    def counted(cls, inputs: Inputs, inline: Array, offline: Array) -> "State":
+        """From the guests in each line. Some of them only wait for the next train, and are no backlog."""
+        rides, none, guests = inputs.rides, np.zeros(len(inline)), inline + offline
+        busy = np.minimum(guests / corrections.passing_while_busy(rides), 1)
+        backlog = guests - busy * corrections.passing_while_busy(rides)
+        kept, overshoot = backlog / np.maximum(guests, 1), OVERSHOOT * np.sqrt(rides.seats * rides.arrival_scv)
+        level = backlog + np.minimum(backlog, overshoot)
+        means = Means(inline, offline, 1 - busy, *[none] * 4)
+        return cls(level, kept * inline, kept * offline, none, means, np.ones(1), none)
 
 
 def step(state: State, inputs: Inputs, algebra: Algebra = NUMBERS) -> State:
@@ -76,19 +90,26 @@ def _rides_step(state: State, tries: Array, inputs: Inputs, algebra: Algebra) ->
     was_passing = was_busy * corrections.passing_while_busy(rides)
     come = joining(tries, state.inline, state.offline, was_passing, was_busy, outflow, no_show_damping, inputs, algebra)
 
-    damping = no_show_damping + come.damping
+    def lost() -> Array:
+        """The no-shows of a ride that is stopped."""
+        return -np.expm1(-inputs.exposure) * state.offline
+
+    damping, unless_stopped = no_show_damping + come.damping, inputs.unless_stopped
     free = named("free_level", state.level + (come.rate * hours - outflow) / damping + come.rush / no_show_damping)
     variance = come.rate * _variability(rides, come.chance) + _LEAST_VARIANCE * rides.capacity
     at_empty = come.rate if inputs.deterrence is None else come.rate * (1 + inputs.deterrence * state.level)
-    level = named("level", next_level(free, at_empty - inputs.outflow, variance, hours / damping))
-    busy = named("busy", positive_part(1 - (level - free) * damping / (inputs.outflow * hours)))
+    level = next_level(free, at_empty - inputs.outflow, variance, hours / damping)
+    level = named("level", unless_stopped(level, lambda: state.level - lost()))
+    busy = positive_part(1 - (level - free) * damping / (inputs.outflow * hours))
+    busy = named("busy", unless_stopped(busy, lambda: was_busy))
     joins = come.rate
     if inputs.deterrence is not None:
         turned_away = come.damping * (level - state.level) - come.rush * damping / no_show_damping
         joins = named("joins", come.rate - turned_away / hours)
 
     deviation = named("headway_deviation", (variance * (rides.seats + _NO_TRAIN) / inputs.capacity) ** 0.5)
-    backlog = named("backlog", corrections.backlog(rides, level, busy, deviation))
+    backlog = corrections.backlog(rides, level, busy, deviation)
+    backlog = named("backlog", unless_stopped(backlog, lambda: state.inline + state.offline - lost()))
     flow = Flow(
         backlog,
         1 - busy,
@@ -96,16 +117,22 @@ def _rides_step(state: State, tries: Array, inputs: Inputs, algebra: Algebra) ->
         variance,
         OVERSHOOT * deviation,
     )
-    offline = named("offline_backlog", offline_backlog(state.inline, state.offline, flow, inputs, algebra))
+    division = divided(state.inline, state.offline, flow, inputs, algebra)
+    offline = named("offline_backlog", unless_stopped(division.offline, lambda: state.offline - lost()))
     inline = named("inline_backlog", backlog - offline)
-    owed = named("no_shows_owed", late * (offline - state.offline - share * (level - state.level)))
+    owed = late * (offline - state.offline - share * (level - state.level))
+    owed = named("no_shows_owed", unless_stopped(owed, lambda: 0.0))
 
     passing_inline, passing_offline = _passing(backlog, busy, inputs, algebra)
+    mean_offline = state.offline + inputs.end_weight * (offline - state.offline) + passing_offline
+    passes = offline - state.offline + inputs.exposure * mean_offline + division.offline_riders
+    flows = (passes, division.inline_seats, division.offline_seats)
     means = Means(
         (state.inline + inline) / 2 + passing_inline,
-        state.offline + inputs.end_weight * (offline - state.offline) + passing_offline,
+        mean_offline,
         1 - busy,
         joins,
+        *(unless_stopped(flow, lambda: 0.0) / hours for flow in flows),
     )
     return State(level, inline, offline, owed, means, state.crowding, state.pressure)
 

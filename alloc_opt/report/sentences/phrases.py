@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from alloc_opt.domain.measures import BUDGET_UNITS, LIMITS, MEASURES
+from alloc_opt.domain.measures import BUDGET_UNITS, LIMITS, MEASURES, PROMISE
 from alloc_opt.domain.prediction import Breach
 from alloc_opt.errors import listed
 from alloc_opt.report.words import amount, percent
@@ -17,7 +17,9 @@ def breach_in_words(breach: Breach) -> str:
     )
     return {
         "budget": f"the budget {names} {figures}",
-        "limit": f"{names}'s {breach.key} {figures}",
+        "limit": f"the waits promised at {names} (up to {amount(breach.value)} minutes late)"
+        if breach.key == PROMISE
+        else f"{names}'s {breach.key} {figures}",
         "bounds": f"{names}'s bounds on alpha or extra capacity",
         "whole_seats": f"whole seats on {names}",
         "max_alpha_step": "max_alpha_step",
@@ -30,6 +32,8 @@ def limit(value: float) -> str:
 
 
 def _hold_in_words(key: str) -> str:
+    if key in (PROMISE, "max_late_minutes"):
+        return "the waits promised to guests in line" if key == PROMISE else "the limit on lateness"
     if key in LIMITS:
         return MEASURES[LIMITS[key]].limit_name or key
     section, _, name = key.partition(".")

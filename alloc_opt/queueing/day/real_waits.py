@@ -1,0 +1,175 @@
+"""What guests really wait, as the split and the capacity change under them.
+
+A guest who joins behind Q others rides once those have ridden or given up. If time s is stretched to
+u = (exp(γs) - 1)/γ, nobody ahead gives up, and the line moves at its plain service rate S. So with y_j guests still
+ahead when the rate changes from S_(j-1) to S_j, the stretched wait is
+
+    U = Q/S_0 + Σ max(y_j, 0)·(1/S_j - 1/S_(j-1)),    and the real one is ln(1 + γU)/γ.
+
+One guest is followed for about every twenty minutes, and stands for all who join within them.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array, Numbers
+from alloc_opt.domain.rides import Rides
+from alloc_opt.queueing.balance import blend
+from alloc_opt.queueing.day.algebra import Algebra
+from alloc_opt.queueing.day.clock import Clock
+from alloc_opt.queueing.day.inputs import Inputs
+from alloc_opt.queueing.day.smoothing import CLOSED_SHARE, blurred, positive_part, rounded
+from alloc_opt.queueing.day.step import Means, State
+
+_WINDOW_MINUTES = 20
+_EXACT_PERIODS = 6  # periods further ahead are merged, into stretches of a sixth of the time until them
+_TRICKLE = 1e-3 * CLOSED_SHARE  # of capacity: keeps a line that stands still from giving 0/0
+_LEAST_RATE = 1e-5  # of no-shows, at which the stretching is still well rounded
+_MOST_EXPONENT = 25.0
+# Where next to nobody joins a line, it is stuck above its balance. Those few come at the period's end.
+_STRAGGLERS = 0.01
+
+
+class Waits(NamedTuple):
+    """Of the guests who join in each period and ride, in hours."""
+
+    real: Array
+    late: Array
+    joins: Array  # per hour
+
+
+class _Stretch(NamedTuple):
+    hours: float
+    service: Array  # per hour, while the line has guests
+    capacity: Array
+
+
+def _mean(values: Sequence[Array]) -> Array:
+    return sum(values[1:], values[0]) / len(values)
+
+
+class LineWaits:
+    """One line of every ride. `steps` are each period's, and `last` is the state at closing."""
+
+    def __init__(
+        self,
+        line: str,
+        rides: Rides,
+        clock: Clock,
+        inputs: Sequence[Inputs],
+        steps: Sequence[Sequence[Means]],
+        last: State,
+        algebra: Algebra,
+    ) -> None:
+        self._line, self._rides, self._clock, self._algebra = line, rides, clock, algebra
+        self._inputs, self._steps, self._last, self._virtual = inputs, steps, last, line == "offline"
+        self._rate = np.maximum(rides.abandonment_rate, _LEAST_RATE)
+
+    def _share(self, period: int) -> Array:
+        share = self._inputs[period].seat_share
+        return 1 - share if self._virtual else share
+
+    @cached_property
+    def _periods(self) -> list[_Stretch]:
+        found = []
+        for period, (given, steps) in enumerate(zip(self._inputs, self._steps, strict=True)):
+            service = _mean([getattr(each, f"{self._line}_service") for each in steps])
+            service = self._algebra.at("period", period).named(f"mean_{self._line}_service", service)
+            found.append(_Stretch(self._clock.minutes[period] / 60, service, given.capacity))
+        return found
+
+    def _after(self, period: int) -> Iterator[_Stretch]:
+        """The rest of the day."""
+        first = period + 1
+        while first < len(self._periods):
+            some = self._periods[first : first + max((first - period) // _EXACT_PERIODS, 1)]
+            hours, first = sum(each.hours for each in some), first + len(some)
+            service = _mean([each.service * (len(some) * each.hours / hours) for each in some])
+            yield some[0] if len(some) == 1 else _Stretch(hours, service, some[0].capacity)
+
+    def _stretched(self, hours: float) -> Numbers:
+        return np.expm1(np.minimum(self._rate * hours, _MOST_EXPONENT)) / self._rate if self._virtual else hours
+
+    @cached_property
+    def _while_shared(self) -> Array:
+        """The stretched time from closing until the other line is empty, and this one has every seat."""
+        rate, service = self._rate, (1 + CLOSED_SHARE - self._share(-1)) * self._inputs[-1].capacity
+        if self._virtual:
+            hours = self._last.inline / service
+            found = hours * (1 + rate / 2 * hours * (1 + rate / 3 * hours))
+        else:
+            found = self._algebra.log(1 + rate * positive_part(self._last.offline) / service) / rate
+        return self._algebra.at("period", len(self._inputs) - 1).named(f"{self._line}_hours_shared", found)
+
+    def _rates(self, period: int, trickle: Numbers) -> list[tuple[float, Array, Array]]:
+        """Each later stretch's hours, its S, and 1/S. The last is the one in which the lines share the closed ride."""
+        capacity = self._inputs[-1].capacity
+        stretches = [*self._after(period), _Stretch(0.0, self._share(-1) * capacity, capacity)]
+        rates = [each.service + trickle * each.capacity for each in stretches]
+        return [(each.hours, rate, 1 / rate) for each, rate in zip(stretches, rates, strict=True)]
+
+    def _wait(
+        self, ahead: Array, service: Array, hours: float, later: Sequence[tuple[float, Array, Array]], spread: Array
+    ) -> Array:
+        """Of a guest with `hours` of their period to go. `spread` blurs how many are `ahead`."""
+        pace, passed = 1 / service, self._stretched(hours)
+        wait, ahead = ahead * pace, ahead - service * passed
+        for length, rate, next_pace in later:
+            wait = wait + blurred(ahead, spread) * (next_pace - pace)
+            hours += length
+            then = self._stretched(hours)
+            if length:
+                ahead = ahead - rate * (then - passed)
+            else:
+                ahead = ahead - rate * self._while_shared * (1 + self._virtual * self._rate * then)
+            pace, passed = next_pace, then
+        wait = wait + blurred(ahead, spread) * (1 / self._inputs[-1].capacity - pace)
+        return self._algebra.log(1 + self._rate * positive_part(wait)) / self._rate if self._virtual else wait
+
+    @cached_property
+    def by_period(self) -> Waits:
+        found = [self._of_period(period) for period in range(len(self._inputs))]
+        return Waits(*(np.stack(np.broadcast_arrays(*column), axis=-1) for column in zip(*found, strict=True)))
+
+    def _of_period(self, period: int) -> Waits:
+        """A closed line is read as in `PeriodMeans`: with `CLOSED_SHARE` of the seats, and its balanced length."""
+        rides, given, steps, share = self._rides, self._inputs[period], self._steps[period], self._share(period)
+        capacity, line = given.capacity, self._line
+        service = self._periods[period].service + CLOSED_SHARE * capacity
+        later = self._rates(period, _TRICKLE + CLOSED_SHARE * (CLOSED_SHARE / (CLOSED_SHARE + share)) ** 2)
+        balanced = (rides.inline_wait_cost if self._virtual else rides.offline_wait_cost) / blend(rides, given.alpha)
+        few = _STRAGGLERS * (share + 0.1) * capacity
+        count = min(math.ceil(self._clock.minutes[period] / _WINDOW_MINUTES), len(steps))
+        weights, reals, lates, joined = [], [], [], []
+        for window in np.array_split(np.arange(len(steps)), count):
+            some, hours = [steps[index] for index in window], len(window) * given.hours
+            named = self._algebra.at("step", self._clock.steps_of(period)[window[0]]).named
+            inline, offline = _mean([each.inline_queue for each in some]), _mean([each.offline_queue for each in some])
+            ahead = named(
+                f"{line}_ahead", (offline if self._virtual else inline) + CLOSED_SHARE * balanced * (inline + offline)
+            )
+            left = float(len(steps) - window[0]) * given.hours - hours / 2
+            # A triangle this wide has the variance of the places of those who join in the window.
+            wait = named(f"{line}_real_hours", self._wait(ahead, service, left, later, service * (hours / 2**0.5)))
+            joins = _mean([each.offline_joins if self._virtual else each.joins - each.offline_joins for each in some])
+            joins = named(f"{line}_window_joins", positive_part(joins))
+            weight = rounded(joins, 3 * few) * hours + (few * hours if window[-1] == len(steps) - 1 else 0)
+            if self._virtual:  # the share who ride, exp(-γW), by three terms so that it is never 0
+                weight = weight / (1 + self._rate * wait * (1 + self._rate / 2 * wait))
+            wait = wait + _mean([each.idle for each in some]) * (rides.seats / 2 + (rides.seats == 0)) / capacity
+            weights.append(named(f"{line}_window_riders", weight))
+            reals.append(weights[-1] * wait)
+            lates.append(weights[-1] * (wait - ahead / ((share + CLOSED_SHARE) * capacity)))
+            joined.append(joins * (count * len(window) / len(steps)))
+        riders = _mean(weights)
+        return Waits(_mean(reals) / riders, _mean(lates) / riders, _mean(joined))
+
+    def of_last_in_line(self, guests: Array) -> Array:
+        """The wait of the last of the guests who are there at the start."""
+        hours, service, capacity = self._periods[0]
+        spread = np.minimum(guests / 2, self._rides.capacity / 60) + _TRICKLE
+        return self._wait(guests, service + _TRICKLE * capacity, hours, self._rates(0, _TRICKLE), spread)
