@@ -64,6 +64,7 @@ class Observed:
     units: float  # hours or days, in each replica
     tallies: Array  # replica by period by line by field
     bins: Array  # of all replicas together
+    period_bins: Array  # likewise
     period_costs: Array  # replica by period, per unit
     differences: dict[int, Estimate]  # a rival's cost less the plan's, if its warm-up could be afforded
     warmed_up: bool
@@ -90,13 +91,13 @@ class Observed:
     def whole(self) -> Sample:
         """Flows are per hour in steady state, and for the whole day otherwise."""
         run, costs = self.request.run, self.period_costs.sum(axis=1)
-        hours = self.units * len(run.periods) * (run.period_hours or 1)
+        hours = self.units * float(run.hours.sum())
         while_open = self.tallies[:, :-1].sum(axis=1)
         return Sample(self.tallies.sum(axis=1), while_open, hours, self.units, costs, self.request.follow_guests)
 
     def period(self, index: int) -> Sample:
         """Flows are per hour. Waits are those of the guests who arrived in the period."""
-        length, tally = self.request.run.period_hours or 1, self.tallies[:, index]
+        length, tally = float(self.request.run.hours[index]), self.tallies[:, index]
         hours = self.units * length
         return Sample(tally, tally, hours, hours, self.period_costs[:, index] / length, self.request.follow_guests)
 
@@ -183,11 +184,13 @@ class Experiment:
         return self.units * growth(shortfall(halfwidth, TARGET * abs(cost)))
 
     def observed(self) -> Observed:
+        books = [self._replicas[0, index].book for index in range(self.size)]
         return Observed(
             self.request,
             self.units,
             self._tallies(0),
-            np.sum([self._replicas[0, index].book.bins for index in range(self.size)], axis=0),
+            np.sum([book.bins for book in books], axis=0),
+            np.sum([book.period_bins for book in books], axis=0, dtype=np.float32),
             self._period_costs(0),
             self._differences,
             self._warm_up >= 0.6 * self.request.run.warm_up_hours,

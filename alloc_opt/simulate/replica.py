@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Numbers
 from alloc_opt.domain.schema import Ride
-from alloc_opt.simulate.kernels import driver, waits
+from alloc_opt.simulate.kernels import driver, period_waits, waits
 from alloc_opt.simulate.kernels import state as at
 from alloc_opt.simulate.kernels.state import Draws, Lines, Period, System
 
@@ -33,6 +34,14 @@ class Breakdowns(NamedTuple):
     hours: float
 
 
+class RunOn(NamedTuple):
+    """From when a ride lets nobody join for the rest of the day, and how it then empties its lines."""
+
+    start: float
+    capacity: float
+    alpha: float
+
+
 @dataclass(frozen=True)
 class Run:
     """A ride under a plan: one period that lasts for ever, or the periods of a day."""
@@ -47,6 +56,7 @@ class Run:
     counts: tuple[int, int] | None = None  # the guests in each line at the start, in place of an opening queue
     wait_limits: tuple[float, float] = (math.inf, math.inf)  # each line's, in hours
     late_limit: float = 0.25  # hours
+    run_on_capacity: float | None = None  # that empties the lines after closing; by default the last open period's
 
     @classmethod
     def of(
@@ -75,6 +85,43 @@ class Run:
     def guests_walk_on(self) -> bool:
         return self.system.tolerated_hours < math.inf
 
+    @cached_property
+    def hours(self) -> Array:
+        """Of each period. The steady state counts as one hour."""
+        return np.array(self.lengths or (self.period_hours or 1,) * len(self.periods), float)
+
+    @property
+    def ends(self) -> Array:
+        """Of a day's periods, in hours since its start."""
+        if self.lengths:
+            return np.cumsum(self.hours)
+        return np.arange(1.0, len(self.periods) + 1) * self.period_hours if self.period_hours else np.empty(0)
+
+    @cached_property
+    def run_on(self) -> RunOn:
+        """A ride that never opens keeps its lines waiting until the day ends."""
+        opened = [index for index, period in enumerate(self.periods) if period.capacity > 0]
+        last = opened[-1] if opened else -1
+        capacity = self.run_on_capacity or self.periods[last].capacity
+        if not capacity:
+            raise ValueError("A ride that is closed in every period needs a run_on_capacity.")
+        return RunOn(float(self.ends[last]), capacity, self.periods[last].alpha)
+
+    @property
+    def scale(self) -> float:
+        """The capacity in whose service times its waits are binned."""
+        return self.periods[0].capacity or self.run_on.capacity
+
+    @property
+    def guests_at_start(self) -> int:
+        return self.opening_queue if self.counts is None else sum(self.counts)
+
+    @property
+    def needs_park_clock(self) -> bool:
+        """Whether it has anything that a ride's own kernels do not know."""
+        closes = any(period.capacity == 0 for period in self.periods)
+        return closes or bool(self.lengths) or self.counts is not None or self.run_on_capacity is not None
+
     @property
     def is_feasible(self) -> bool:
         """Whether it has neither too few guests to simulate, nor too many."""
@@ -82,10 +129,10 @@ class Run:
             return 0 < self.arrivals_per_unit <= _MOST_A_DAY
         return self.periods[0].arrival_rate >= _LEAST_LOAD * self.periods[0].capacity
 
-    @property
+    @cached_property
     def arrivals_per_unit(self) -> float:
         """Expected arrivals in an hour of steady state, or in a day."""
-        return sum(period.arrival_rate for period in self.periods) * (self.period_hours or 1) + self.opening_queue
+        return float(self.hours @ [period.arrival_rate for period in self.periods]) + self.guests_at_start
 
 
 def generator(key: Sequence[int]) -> np.random.Generator:
@@ -96,6 +143,8 @@ class Replica:
     """Replicas with the same key meet the same arrivals, whatever their plans."""
 
     def __init__(self, run: Run, key: tuple[int, ...], follow_guests: bool = True) -> None:
+        if run.needs_park_clock:
+            raise ValueError("Closures, counts and periods of unequal length are simulated only on the park's clock.")
         self.run, self._key = run, key
         self.units = 0.0  # hours or days that the tally covers
         self._draws = Draws(*(generator((*key, kind)) for kind in (0, 1, 2, 3, 5)))  # 4 is for `forget`
@@ -105,8 +154,11 @@ class Replica:
         self.book = waits.Book(
             np.zeros((len(run.periods) + 1, 2, at.FIELDS)),
             np.zeros((2, waits.BINS * follow_guests, 5)),
-            1 / run.period_hours if run.period_hours else 0.0,
-            run.periods[0].capacity,
+            period_waits.empty_histograms(len(run.ends) * follow_guests),
+            run.ends,
+            run.scale,
+            (float(run.wait_limits[0]), float(run.wait_limits[1])),
+            float(run.late_limit),
         )
         driver.open_empty(run.system, self.lines, self._draws)
 

@@ -32,6 +32,19 @@ class Sample(NamedTuple):
         hours = counts[:, at.RIDER_HOURS] + counts[:, at.QUITTER_HOURS] if self.followed else counts[:, at.AREA]
         return ratio_of(60 * hours, self.guests(line))
 
+    def real_wait(self, line: int) -> Estimate:
+        """Of the guests who joined and rode."""
+        return ratio_of(60 * self.tally[:, line, at.RIDER_HOURS], self.tally[:, line, at.RIDERS])
+
+    def lateness(self, line: int) -> Estimate:
+        """The riders' real wait less the one posted when they joined. Guests in line at the start are left out."""
+        return ratio_of(60 * self.while_open[:, line, at.LATE_HOURS], self.while_open[:, line, at.RIDERS])
+
+    def share_of_riders(self, line: int, field: int) -> float:
+        """NaN if nobody rode."""
+        riders = self.while_open[:, line, at.RIDERS].sum()
+        return float(self.while_open[:, line, field].sum() / riders) if riders else math.nan
+
     def share_who_give_up(self) -> Estimate:
         lost = self.tally[:, at.OFFLINE, at.QUITTERS if self.followed else at.GAVE_UP]
         share = ratio_of(lost, self.guests(at.OFFLINE))
@@ -50,4 +63,8 @@ TALLIES: dict[str, Callable[[Sample], Estimate]] = {
     "offline_joins": lambda sample: mean_of(sample.while_open[:, at.OFFLINE, at.JOINED] / sample.units),
     "riders": lambda sample: mean_of(sample.tally[:, :, at.SERVED].sum(axis=1) / sample.units),
     "missed_rides": lambda sample: mean_of(sample.tally[:, at.INLINE, at.MISSED] / sample.units),
+    "inline_real_wait_minutes": lambda sample: sample.real_wait(at.INLINE),
+    "offline_real_wait_minutes": lambda sample: sample.real_wait(at.OFFLINE),
+    "inline_late_minutes": lambda sample: sample.lateness(at.INLINE),
+    "offline_late_minutes": lambda sample: sample.lateness(at.OFFLINE),
 }

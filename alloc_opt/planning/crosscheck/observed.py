@@ -1,5 +1,6 @@
 """A simulation's tallies as result fields."""
 
+import math
 from collections.abc import Sequence
 from typing import Literal
 
@@ -11,8 +12,8 @@ from alloc_opt.queueing.quotes import refined_wait
 from alloc_opt.results.plan import QuoteError, Rival, Simulated, SimulatedPeriod, Spread
 from alloc_opt.simulate.estimates import ratio_of
 from alloc_opt.simulate.experiment import Observed
+from alloc_opt.simulate.kernels import period_waits, waits
 from alloc_opt.simulate.kernels import state as at
-from alloc_opt.simulate.kernels import waits
 from alloc_opt.simulate.tallies import TALLIES, Sample
 
 _LINES = {"inline": at.INLINE, "offline": at.OFFLINE}
@@ -21,7 +22,7 @@ _LINES = {"inline": at.INLINE, "offline": at.OFFLINE}
 def _intervals(sample: Sample, day: bool) -> Intervals:
     fields: dict[str, float | None] = {"arrivals": sample.tally[..., at.WISHES].sum()}
     for name, measure in REPORTED.items():
-        if name not in TALLIES or (measure.day_only and not day):
+        if measure.day_only and not day:
             continue
         mean, halfwidth = TALLIES[name](sample)
         fields[name] = number(mean)
@@ -31,7 +32,15 @@ def _intervals(sample: Sample, day: bool) -> Intervals:
 
 
 def simulated_period(seen: Observed, period: int) -> SimulatedPeriod:
-    return SimulatedPeriod(**dict(_intervals(seen.period(period), day=True)))
+    sample, spread = seen.period(period), dict[str, float | None]()
+    for name, line in _LINES.items() if sample.followed else ():
+        counts = seen.period_bins[period, line]
+        hours = waits.quantile(counts, period_waits.edges(len(counts)), 0.9)
+        spread[f"{name}_wait_p90_minutes"] = None if hours is None else 60 * hours
+        spread[f"{name}_late_share"] = number(sample.share_of_riders(line, at.TOO_LATE))
+        if seen.request.run.wait_limits[line] < math.inf:
+            spread[f"{name}_over_limit_share"] = number(sample.share_of_riders(line, at.OVER_LIMIT))
+    return SimulatedPeriod.model_validate(dict(_intervals(sample, day=True)) | spread)
 
 
 def simulated_ride(seen: Observed, rivals: Sequence[Rival]) -> Simulated:
@@ -41,7 +50,7 @@ def simulated_ride(seen: Observed, rivals: Sequence[Rival]) -> Simulated:
         spread[f"{name}_queue_second_moment"] = sample.while_open[:, line, at.SQUARE_AREA].mean() / sample.open_hours
         counts = seen.bins[line, :, waits.RIDER_WAITS] + seen.bins[line, :, waits.QUITTER_WAITS]
         for label, share in (("median", 0.5), ("p90", 0.9)):
-            hours = waits.quantile(counts, seen.request.run.periods[0].capacity, share)
+            hours = waits.quantile(counts, waits.edges(seen.request.run.scale), share)
             spread[f"{name}_wait_{label}_minutes"] = None if hours is None else 60 * hours
     offline = sample.tally[:, at.OFFLINE]
     return Simulated(
@@ -70,7 +79,7 @@ def _quote_errors(seen: Observed) -> list[QuoteError]:
         count, miss, square = seen.bins[line, used][:, [waits.QUOTED, waits.MISS, waits.SQUARE_MISS]].T
         shift = np.zeros(len(used))
         if name == "offline_refined":
-            edges = waits.edges(run.periods[0].capacity)
+            edges = waits.edges(run.scale)
             plain = (edges[used] + edges[used + 1]) / 2
             shift = refined_wait(plain, run.system.abandonment_rate) - plain
         mean = (miss + count * shift).sum() / count.sum()

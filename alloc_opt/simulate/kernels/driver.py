@@ -100,6 +100,6 @@ def run_days(
         for row in range(count + 1):
             given = periods[min(row, count - 1)]
             period = Period(given[0] if row < count else 0.0, given[1], given[2])
-            until = (row + 1) / book.periods_per_hour if row < count else math.inf
+            until = book.ends[row] if row < count else math.inf
             log = advance(system, period, until, lines, log, draws, book, row)
     return log

@@ -7,6 +7,7 @@ import numpy as np
 from alloc_opt.domain.arrays import Array, Indices
 from alloc_opt.runtime.compiled import inlined, lean_kernel, unsigned
 from alloc_opt.simulate.kernels import state as at
+from alloc_opt.simulate.kernels.period_waits import tally_period
 from alloc_opt.simulate.kernels.rules import first_waiting
 
 # A double's exponent and first six bits name one of 64 bins in each doubling, 0.8% to 1.6% wide.
@@ -24,8 +25,11 @@ class Book(NamedTuple):
 
     tally: Array  # period by line by field; the last period stands for before opening and after closing
     bins: Array  # line by bin by column
-    periods_per_hour: float
+    period_bins: Array  # period by line by bin: a day's riders
+    ends: Array  # of a day's periods; empty in steady state
     scale: float  # service times per hour
+    wait_limits: tuple[float, float]
+    late_limit: float
 
 
 @inlined
@@ -44,12 +48,11 @@ def tally_waits(log: Array, counts: Indices, book: Book) -> None:
         head = counts[line, at.HEAD] = first_waiting(log, line, counts[line, at.HEAD], counts[line, at.TAIL])
         while place < head:
             joined = guests[unsigned(place), at.JOINED_AT]
-            period = min(int(joined * book.periods_per_hour), last) if joined >= 0 else -1
+            period = min(np.searchsorted(book.ends, joined, "right"), last) if joined >= 0 else -1
             riders, rider_hours, tally = 0, 0.0, book.tally[period, line]
-            # The first guest is taken whatever rounding says, so that the loop always moves on.
-            ends = 0.0 if period < 0 else (period + 1) / book.periods_per_hour if period < last else np.inf
+            ends = 0.0 if period < 0 else book.ends[period] if period < last else np.inf
             first = place
-            while place < head and (guests[unsigned(place), at.JOINED_AT] < ends or place == first):
+            while place < head and guests[unsigned(place), at.JOINED_AT] < ends:
                 wait, quote = (
                     guests[unsigned(place), at.LEFT_AT] - guests[unsigned(place), at.JOINED_AT],
                     guests[unsigned(place), at.QUOTE],
@@ -62,13 +65,17 @@ def tally_waits(log: Array, counts: Indices, book: Book) -> None:
                     riders += 1
                     rider_hours += wait
                     bins[_bin(wait * book.scale), RIDER_WAITS] += 1
-                    quoted, miss = _bin(quote * book.scale), quote - wait
-                    bins[quoted, QUOTED] += 1
-                    bins[quoted, MISS] += miss
-                    bins[quoted, SQUARE_MISS] += miss * miss
+                    if quote < np.inf:
+                        quoted, miss = _bin(quote * book.scale), quote - wait
+                        bins[quoted, QUOTED] += 1
+                        bins[quoted, MISS] += miss
+                        bins[quoted, SQUARE_MISS] += miss * miss
                 place += 1
             tally[at.RIDERS] += riders
             tally[at.RIDER_HOURS] += rider_hours
+            if period >= 0 and len(book.ends):
+                histogram = book.period_bins[period, line]
+                tally_period(guests, first, place, book.wait_limits[line], book.late_limit, tally, histogram)
         counts[line, at.UNTALLIED] = head
 
 
@@ -79,10 +86,12 @@ def edges(scale: float) -> Array:
     return found
 
 
-def quantile(counts: Array, scale: float, share: float) -> float | None:
-    """The wait in hours that this share of the counted guests stayed under."""
-    below = np.concatenate([[0.0], np.cumsum(counts)])
+def quantile(counts: Array, bin_edges: Array, share: float) -> float | None:
+    """The wait in hours that this share of the counted guests stayed under. None if it is past the last edge."""
+    below = np.concatenate([[0.0], np.cumsum(counts, dtype=float)])
     if not below[-1]:
         return None
     upper = int(np.searchsorted(below, share * below[-1]))
-    return float(np.interp(share * below[-1], below[upper - 1 : upper + 1], edges(scale)[upper - 1 : upper + 1]))
+    if bin_edges[upper] == np.inf:
+        return None
+    return float(np.interp(share * below[-1], below[upper - 1 : upper + 1], bin_edges[upper - 1 : upper + 1]))

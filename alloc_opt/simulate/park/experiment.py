@@ -45,7 +45,9 @@ class ParkExperiment:
         self._replicas = [self._distinct[plan] for plan in plans]
         first = self._replicas[0][0]
         list(first.extend(0))  # compile here, where Ctrl-C can reach it, and not in a worker
-        self.bins, self.days_each = first.take_bins(), 0
+        self.bins, period_bins = first.take_bins()
+        self.period_bins: Array = period_bins.astype(np.float32)
+        self.days_each = 0
 
     def extend_to(self, days: float, crew: Crew) -> None:
         """Run each plan for about this many days in all, and each replica for at least one."""
@@ -57,7 +59,9 @@ class ParkExperiment:
         crew.planned += more * sum(replica.run.effort_per_day for replica in replicas)
         for place, _ in enumerate(crew.finished(replica.extend(more) for replica in replicas)):
             if place < self.size:
-                self.bins += replicas[place].take_bins()
+                bins, period_bins = replicas[place].take_bins()
+                self.bins += bins
+                self.period_bins += period_bins
 
     def _tallies(self, plan: int, ride: int) -> Array:
         return np.array([replica.tally[ride] for replica in self._replicas[plan]])
@@ -78,7 +82,8 @@ class ParkExperiment:
             tallies = self._tallies(0, ride)
             differences = {place: mean_of(rival[ride] - planned[ride]) for place, rival in enumerate(rivals)}
             period_costs = request.costs.counted(tallies) / self.days_each
-            rides.append(Observed(request, self.days_each, tallies, self.bins[ride], period_costs, differences, True))
+            bins = self.bins[ride], self.period_bins[ride]
+            rides.append(Observed(request, self.days_each, tallies, *bins, period_costs, differences, True))
         totals = np.sum([ride.period_costs for ride in rides], axis=(0, 2))
         return ObservedPark(rides, mean_of(totals), [mean_of((rival - planned).sum(axis=0)) for rival in rivals])
 

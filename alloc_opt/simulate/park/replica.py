@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Mask
-from alloc_opt.simulate.kernels import waits
+from alloc_opt.simulate.kernels import period_waits, waits
 from alloc_opt.simulate.kernels.state import FIELDS, System
 from alloc_opt.simulate.park.kernels import state
 from alloc_opt.simulate.park.kernels.choosing import Agenda, Lottery
@@ -36,8 +36,9 @@ class ParkRun:
     @cached_property
     def schedule(self) -> Schedule:
         periods = np.array([list(run.periods) for run in self.rides], state.PERIOD).T.copy()
-        hours = self.rides[0].period_hours or 1.0
-        return Schedule(periods, hours, np.array(self.crowd.attendance, float), float(self.crowd.retry_share))
+        return Schedule(
+            periods, self.rides[0].ends, np.array(self.crowd.attendance, float), float(self.crowd.retry_share)
+        )
 
     @cached_property
     def records(self) -> Records:
@@ -45,12 +46,16 @@ class ParkRun:
         rides = np.zeros(len(self.rides), state.RIDE)
         for key in System._fields:
             rides[key] = [getattr(run.system, key) for run in self.rides]
-        rides["opening_queue"] = [run.opening_queue for run in self.rides]
-        rides["scale"] = [run.periods[0].capacity for run in self.rides]
+        rides["opening_queue"] = [run.opening_queue if run.counts is None else 0 for run in self.rides]
+        rides["opening_counts"] = [run.counts or (0, 0) for run in self.rides]
+        run_on = np.transpose([run.run_on for run in self.rides])
+        rides["closes_at"], rides["run_on_capacity"], rides["run_on_alpha"] = run_on
+        for key in ("scale", "wait_limits", "late_limit"):
+            rides[key] = [getattr(run, key) for run in self.rides]
         if self.breakdowns:
             per_day, rides["breakdown_hours"] = np.transpose(self.breakdowns)
-            rides["breakdowns_per_hour"] = per_day / (len(self.schedule.periods) * self.schedule.period_hours)
-        room = rides["opening_queue"] + 4 * state.BATCH
+            rides["breakdowns_per_hour"] = per_day / self.schedule.ends[-1]
+        room = np.array([run.guests_at_start for run in self.rides]) + 4 * state.BATCH
         rides["log_end"] = np.cumsum(room)
         rides["log_start"] = rides["log_end"] - room
         return rides
@@ -62,8 +67,9 @@ class ParkRun:
     @cached_property
     def effort_per_day(self) -> float:
         """Its wishes, and roughly the further events that they lead to."""
-        rides, (periods, hours, _, retry_share) = self.records, self.schedule
+        rides, (periods, _, _, retry_share) = self.records, self.schedule
         wishes, running = periods["arrival_rate"], np.exp(-rides["breakdowns_per_hour"] * rides["breakdown_hours"])
+        running = running * (periods["capacity"] > 0)
         carried = np.minimum(wishes, periods["capacity"]) * running
         walking = (wishes - carried) * np.isfinite(rides["tolerated_hours"])
         no_shows = (wishes * running - carried) * np.isinf(rides["tolerated_hours"])
@@ -74,7 +80,8 @@ class ParkRun:
             rides["seats"] == 0
         )
         hourly += _GAMMA * gammas
-        return float(_WISH * self.wishes_per_day + hours * hourly.sum() + _PERIOD * periods.size)
+        events = self.rides[0].hours @ hourly.sum(axis=1)
+        return float(_WISH * self.wishes_per_day + events + _PERIOD * periods.size)
 
     @property
     def is_feasible(self) -> bool:
@@ -88,7 +95,7 @@ class ParkReplica:
     def __init__(self, run: ParkRun, key: tuple[int, ...], follow_guests: bool = True) -> None:
         self.run, self._follow, self._generator = run, follow_guests, generator(key)
         self.tally = np.zeros((len(run.rides), len(run.schedule.periods) + 1, 2, FIELDS))
-        self._bins: Array | None = None
+        self._bins: tuple[Array, Array] | None = None
 
     def extend(self, days: int) -> Iterator[float]:
         """Run for more days, in slices, and yield the effort of each. For no days, it only compiles the kernels."""
@@ -103,10 +110,14 @@ class ParkReplica:
         most = max(int(_SLICE / run.effort_per_day), 1)
         for done in range(0, max(days, 1), most):
             streams = self._generator.bit_generator.random_raw(min(most, days - done))
-            log = run_days(run.schedule, streams, park, wishes, log, Books(self.tally, bins))
+            log = run_days(run.schedule, streams, park, wishes, log, Books(self.tally, *bins))
             yield len(streams) * run.effort_per_day
 
-    def take_bins(self) -> Array:
-        """Each ride's histograms since they were last taken. They are too large for every replica to keep."""
+    def take_bins(self) -> tuple[Array, Array]:
+        """Each ride's histograms, of the day and by period, since last taken. Not every replica could keep its own."""
         bins, self._bins = self._bins, None
-        return np.zeros((len(self.run.rides), 2, waits.BINS * self._follow, 5)) if bins is None else bins
+        rides, periods = len(self.run.rides), len(self.run.schedule.periods) * self._follow
+        return bins or (
+            np.zeros((rides, 2, waits.BINS * self._follow, 5)),
+            period_waits.empty_histograms(periods, rides),
+        )

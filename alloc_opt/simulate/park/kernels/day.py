@@ -30,10 +30,16 @@ def _open(ride: Record, period: Record, stream: Stream, log: Array) -> None:
     for line in range(2):
         ride.service_stream, ride.work[line] = duration(ride.service_stream, ride.service_scv)
         ride.counts[line, at.UNTALLIED] = ride.counts[line, at.HEAD] = ride.counts[line, at.TAIL] = ride.log_start
-    set_conditions(ride, period.capacity, period.alpha)
+    set_conditions(ride, period.capacity, period.alpha, False)
     for _ in range(ride.opening_queue):
         join(ride, _BEFORE_OPENING, log)
-    ride.sums[at.INLINE, at.WISHES] = ride.opening_queue
+    for line in range(2):
+        for _ in range(ride.opening_counts[line]):
+            ride.line = line
+            join(ride, _BEFORE_OPENING, log)
+            if log.shape[1] > 0:  # what they were told is not known
+                log[line, ride.counts[line, at.TAIL] - 1, at.QUOTE] = math.inf
+    ride.sums[at.INLINE, at.WISHES] = ride.counts[at.INLINE, at.WAITING] + ride.counts[at.OFFLINE, at.WAITING]
 
 
 @lean_kernel
@@ -58,17 +64,21 @@ def _is_down(ride: Record, now: float) -> bool:
 
 
 @lean_kernel
-def _switch(park: Park, periods: Records, now: float, closing: float, log: Array) -> float:
+def _switch(park: Park, periods: Records, now: float, log: Array) -> float:
     """Put each ride in the conditions that hold from now. Returns when one next breaks down or is repaired."""
     change = math.inf
     for index in range(len(park.rides)):
         ride, period = park.rides[index], periods[index]
-        down = now < closing and _is_down(ride, now)
-        change = min(change, ride.repaired_at if down else ride.breaks_at)
-        capacity = 0.0 if down else period.capacity
-        if capacity != ride.capacity or period.alpha != ride.alpha:
+        running_on = now >= ride.closes_at
+        if running_on:
+            capacity, alpha = ride.run_on_capacity, ride.run_on_alpha
+        else:
+            down = _is_down(ride, now)
+            change = min(change, ride.repaired_at if down else ride.breaks_at)
+            capacity, alpha = 0.0 if down else period.capacity, period.alpha
+        if capacity != ride.capacity or alpha != ride.alpha or running_on != ride.running_on:
             settle(ride, now, log)
-            set_conditions(ride, capacity, period.alpha)
+            set_conditions(ride, capacity, alpha, running_on)
         enter(park.agenda, index, due(ride))
     return change
 
@@ -85,8 +95,7 @@ def _set_retries(park: Park, periods: Records) -> None:
 @kernel
 def run_days(schedule: Schedule, streams: Stream, park: Park, wishes: Wishes, log: Array, books: Books) -> Array:
     """One day for each stream. Returns the log, which may be a new one."""
-    rides, hours, count = park.rides, schedule.period_hours, len(schedule.periods)
-    closing = count * hours
+    rides, ends, count = park.rides, schedule.ends, len(schedule.periods)
     for day in range(len(streams)):
         stream, own = spawn(streams[day])
         open_sources(wishes, own)
@@ -96,27 +105,29 @@ def run_days(schedule: Schedule, streams: Stream, park: Park, wishes: Wishes, lo
             park.standing[0] += rides[index].counts[at.INLINE, at.WAITING]
         _book_sums(rides, count, books.tally)
 
+        start = end = 0.0
         for row in range(count):
-            periods, start, end = schedule.periods[row], row * hours, (row + 1) * hours
-            set_rates(wishes, periods, start, hours)
+            periods = schedule.periods[row]
+            set_rates(wishes, periods, end, end - start)
+            start, end = end, ends[row]
             _set_retries(park, periods)
             now = start
             while now < end:
-                now = min(_switch(park, periods, now, closing, log), end)
+                now = min(_switch(park, periods, now, log), end)
                 while True:
                     drawn = draw_batch(wishes, start, now)
                     if drawn == 0:
                         break
-                    log = with_room(rides, log, books, hours)
+                    log = with_room(rides, log, books, ends)
                     run_wishes(park, wishes.batch, drawn, schedule.attendance[row], schedule.retry_share, log)
                 run_rides(park, now + ON_TIME, log)
             for index in range(len(rides)):
                 settle(rides[index], end, log)
             _book_sums(rides, row, books.tally)
 
-        _switch(park, schedule.periods[count - 1], closing, closing, log)
+        _switch(park, schedule.periods[count - 1], end, log)
         run_rides(park, math.inf, log)
         _book_sums(rides, count, books.tally)
         for index in range(len(rides) if log.shape[1] else 0):
-            book_waits(rides, index, log, books, hours)
+            book_waits(rides, index, log, books, ends)
     return log

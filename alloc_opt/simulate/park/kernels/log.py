@@ -10,9 +10,11 @@ from alloc_opt.simulate.park.kernels.state import BATCH, Books, Records
 
 
 @lean_kernel
-def book_waits(rides: Records, index: int, log: Array, books: Books, period_hours: float) -> None:
+def book_waits(rides: Records, index: int, log: Array, books: Books, ends: Array) -> None:
     ride = rides[index]
-    tally_waits(log, ride.counts, Book(books.tally[index], books.bins[index], 1 / period_hours, ride.scale))
+    tally, bins, period_bins = books.tally[index], books.bins[index], books.period_bins[index]
+    limits = (ride.wait_limits[0], ride.wait_limits[1])
+    tally_waits(log, ride.counts, Book(tally, bins, period_bins, ends, ride.scale, limits, ride.late_limit))
 
 
 @lean_kernel
@@ -23,14 +25,14 @@ def _copy(source: Array, line: int, start: int, end: int, target: Array, to: int
 
 
 @kernel
-def with_room(rides: Records, log: Array, books: Books, period_hours: float) -> Array:
+def with_room(rides: Records, log: Array, books: Books, ends: Array) -> Array:
     """The log, with room at every ride for a batch. A ride that has outgrown its part gets a new one at the end."""
     for index in range(len(rides) if log.shape[1] else 0):
         ride = rides[index]
         counts = ride.counts
         if max(counts[0, TAIL], counts[1, TAIL]) + BATCH <= ride.log_end:
             continue
-        book_waits(rides, index, log, books, period_hours)
+        book_waits(rides, index, log, books, ends)
         needed = max(counts[0, TAIL] - counts[0, HEAD], counts[1, TAIL] - counts[1, HEAD]) + BATCH
         target = log
         if 2 * needed > ride.log_end - ride.log_start:

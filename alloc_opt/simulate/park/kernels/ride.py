@@ -35,7 +35,7 @@ def _post(ride: Record) -> None:
     ride.quit_at = ride.now + ride.patience / offline if offline > 0 else math.inf
     ride.line = line = int(weights[0] * inline + weights[2] > weights[1] * offline)
     exponent = ride.counts[unsigned(line), WAITING] * ride.deterrence[unsigned(line)]
-    ride.chance = 0.0 if ride.capacity == 0 else math.exp(-exponent) if exponent > 0 else 1.0
+    ride.chance = 0.0 if ride.capacity == 0 or ride.running_on else math.exp(-exponent) if exponent > 0 else 1.0
 
 
 @lean_kernel
@@ -144,15 +144,16 @@ def settle(ride: Record, now: float, log: Array) -> None:
         before, ride.headways, margin = ride.headways, _headways(ride), ON_TIME * ride.capacity / ride.seats
         seats = ride.seats * (int(ride.headways + margin) - int(before + margin))
         share = own_seats(ride.seats, ride.alpha) / ride.seats
-    ride.sums[INLINE, at.OFFERED] += seats * share
-    ride.sums[OFFLINE, at.OFFERED] += seats * (1 - share)
+    if not ride.running_on:
+        ride.sums[INLINE, at.OFFERED] += seats * share
+        ride.sums[OFFLINE, at.OFFERED] += seats * (1 - share)
     ride.since = now
 
 
 @lean_kernel
-def set_conditions(ride: Record, capacity: float, alpha: float) -> None:
+def set_conditions(ride: Record, capacity: float, alpha: float, running_on: bool) -> None:
     """Of a settled ride. With no capacity it is closed: nobody joins, and its trains and services stand still."""
-    ride.capacity, ride.alpha = capacity, alpha
+    ride.capacity, ride.alpha, ride.running_on = capacity, alpha, running_on
     # The ride's record has the fields of both a `System` and a `Period`.
     ride.choice_weights[0], ride.choice_weights[1], ride.choice_weights[2] = choice_weights(ride, ride)
     ride.quote_rates[INLINE], ride.quote_rates[OFFLINE] = quote_rates(ride)

@@ -33,6 +33,7 @@ RIDE = np.dtype(
         ("sums", float, (2, FIELDS)),  # of the current period
         # The conditions in force, and since when. A closed ride has no capacity.
         *_fields(float, "capacity", "alpha", "since"),
+        ("running_on", np.int64),  # 1 once it only empties its lines, and neither admits guests nor offers seats
         ("choice_weights", float, 3),
         ("quote_rates", float, 2),
         ("deterrence", float, 2),  # how much each guest in a line lowers the logarithm of the chance
@@ -45,7 +46,11 @@ RIDE = np.dtype(
         ("seats", np.int64),
         *_fields(float, *System._fields[1:], "breakdowns_per_hour", "breakdown_hours"),
         ("opening_queue", np.int64),
+        ("opening_counts", np.int64, 2),  # guests who start in a given line
+        *_fields(float, "closes_at", "run_on_capacity", "run_on_alpha"),  # a `RunOn`
         ("scale", float),  # of its histograms
+        ("wait_limits", float, 2),
+        ("late_limit", float),
     ],
     align=True,
 )
@@ -60,7 +65,7 @@ class Schedule(NamedTuple):
     """A day under a plan."""
 
     periods: Records  # period by ride
-    period_hours: float
+    ends: Array  # of the periods
     attendance: Array  # in each period
     retry_share: float
 
@@ -86,3 +91,4 @@ class Books(NamedTuple):
 
     tally: Array
     bins: Array
+    period_bins: Array
