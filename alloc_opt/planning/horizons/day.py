@@ -148,6 +148,7 @@ class DayHorizon(Horizon):
             lengths=tuple(hours.tolist()) if table.lines else (),
             counts=table.lines and (round(table.lines.inline[ride]), round(table.lines.offline[ride])),
             opening_queue=0 if table.lines else run.opening_queue,
+            run_on_capacity=None if any(capacities) else given.capacity * float(table.pace[ride, -1]),
             wait_limits=(float(inline), float(offline)),
             late_limit=(self.day.max_late_minutes or GRACE_MINUTES) / 60,
         )

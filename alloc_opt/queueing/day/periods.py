@@ -16,7 +16,6 @@ from alloc_opt.queueing.day.real_waits import LineWaits
 from alloc_opt.queueing.day.smoothing import CLOSED_SHARE, positive_part
 from alloc_opt.queueing.day.timetable import Timetable
 
-_FEW_JOIN = 1.0  # guests an hour
 _NOBODY = 1e-9  # guests: keeps an empty ride from giving 0/0
 
 
@@ -138,6 +137,8 @@ class PeriodMeans(Rates):
         return found
 
     def unused(self, line: str, measure: str) -> Mask:
-        """A real wait is that of the guests who join, so it needs one."""
+        """A real wait is that of the guests who join, so it has no figure where next to nobody does."""
         closed = super().unused(line, measure)
-        return closed | (self.waits[line].by_period.joins < _FEW_JOIN) if MEASURES[measure].limited_by else closed
+        if not MEASURES[measure].limited_by:
+            return closed
+        return closed | (self.waits[line].by_period.joins <= CLOSED_SHARE * self.joins + _NOBODY)

@@ -22,7 +22,7 @@ from alloc_opt.queueing.balance import blend
 from alloc_opt.queueing.day.algebra import Algebra
 from alloc_opt.queueing.day.clock import Clock
 from alloc_opt.queueing.day.inputs import Inputs
-from alloc_opt.queueing.day.smoothing import CLOSED_SHARE, blurred, positive_part, rounded
+from alloc_opt.queueing.day.smoothing import CLOSED_SHARE, blurred, blurred_step, positive_part, rounded
 from alloc_opt.queueing.day.step import Means, State
 
 _WINDOW_MINUTES = 20
@@ -30,6 +30,7 @@ _EXACT_PERIODS = 6  # periods further ahead are merged, into stretches of a sixt
 _TRICKLE = 1e-3 * CLOSED_SHARE  # of capacity: keeps a line that stands still from giving 0/0
 _LEAST_RATE = 1e-5  # of no-shows, at which the stretching is still well rounded
 _MOST_EXPONENT = 25.0
+_NO_SHARE = 1e-5  # of the guests: keeps a group with none from giving 0/0
 # Where next to nobody joins a line, it is stuck above its balance. Those few come at the period's end.
 _STRAGGLERS = 0.01
 
@@ -112,23 +113,41 @@ class LineWaits:
         rates = [each.service + trickle * each.capacity for each in stretches]
         return [(each.hours, rate, 1 / rate) for each, rate in zip(stretches, rates, strict=True)]
 
-    def _wait(
-        self, ahead: Array, service: Array, hours: float, later: Sequence[tuple[float, Array, Array]], spread: Array
-    ) -> Array:
-        """Of a guest with `hours` of their period to go. `spread` blurs how many are `ahead`."""
-        pace, passed = 1 / service, self._stretched(hours)
-        wait, ahead = ahead * pace, ahead - service * passed
+    def _changes(
+        self, ahead: Array, service: Array, hours: float, later: Sequence[tuple[float, Array, Array]]
+    ) -> list[tuple[Array, Array]]:
+        """Each y_j with its 1/S_j - 1/S_(j-1), for a guest with `hours` of their period to go."""
+        pace, passed, found = 1 / service, self._stretched(hours), []
+        ahead = ahead - service * passed
         for length, rate, next_pace in later:
-            wait = wait + blurred(ahead, spread) * (next_pace - pace)
+            found.append((ahead, next_pace - pace))
             hours += length
             then = self._stretched(hours)
-            if length:
-                ahead = ahead - rate * (then - passed)
-            else:
-                ahead = ahead - rate * self._while_shared * (1 + self._virtual * self._rate * then)
-            pace, passed = next_pace, then
-        wait = wait + blurred(ahead, spread) * (1 / self._inputs[-1].capacity - pace)
-        return self._algebra.log(1 + self._rate * positive_part(wait)) / self._rate if self._virtual else wait
+            shared = then - passed if length else self._while_shared * (1 + self._virtual * self._rate * then)
+            ahead, pace, passed = ahead - rate * shared, next_pace, then
+        return [*found, (ahead, 1 / self._inputs[-1].capacity - pace)]
+
+    def _wait(self, plain: Array, changes: Sequence[tuple[Array, Array]], spread: Array) -> tuple[Array, Numbers]:
+        """The mean wait of those who ride, and their share, where `spread` blurs how many are ahead. `plain` is Q/S_0.
+
+        Those who just miss a change of rate may wait for hours, and then mostly give up. So in the virtual queue the
+        guests who ride before the first change, before the second, and after it are each reckoned on their own.
+        """
+        beyond = [blurred(ahead, spread) for ahead, _ in changes]
+        parts = [guests * change for guests, (_, change) in zip(beyond, changes, strict=True)]
+        further = sum(parts[2:], parts[1])
+        if not self._virtual:
+            return plain + parts[0] + further, 1.0
+        (first, change), (second, _) = changes[:2]
+        past_first, past_second = blurred_step(first, spread), blurred_step(second, spread)
+        last = further + (beyond[1] + (first - second) * past_second) * change
+        riders, hours = [], []
+        for share, added in ((1 - past_first, None), (past_first - past_second, parts[0] + further - last), (past_second, last)):
+            growth = 1 + self._rate * (plain if added is None else positive_part(plain + added / (share + _NO_SHARE)))
+            riders.append(share / growth)
+            hours.append(riders[-1] * self._algebra.log(growth))
+        share = riders[0] + riders[1] + riders[2]
+        return (hours[0] + hours[1] + hours[2]) / (self._rate * share), share
 
     @cached_property
     def by_period(self) -> Waits:
@@ -154,14 +173,14 @@ class LineWaits:
             )
             left = float(len(steps) - window[0]) * given.hours - hours / 2
             # A triangle this wide has the variance of the places of those who join in the window.
-            wait = named(f"{line}_real_hours", self._wait(ahead, service, left, later, service * (hours / 2**0.5)))
+            spread = service * (hours / 2**0.5)
+            wait, riding = self._wait(ahead / service, self._changes(ahead, service, left, later), spread)
+            wait = named(f"{line}_real_hours", wait)
             joins = _mean([each.offline_joins if self._virtual else each.joins - each.offline_joins for each in some])
             joins = named(f"{line}_window_joins", positive_part(joins))
             weight = rounded(joins, 3 * few) * hours + (few * hours if window[-1] == len(steps) - 1 else 0)
-            if self._virtual:  # the share who ride, exp(-γW), by three terms so that it is never 0
-                weight = weight / (1 + self._rate * wait * (1 + self._rate / 2 * wait))
             wait = wait + _mean([each.idle for each in some]) * (rides.seats / 2 + (rides.seats == 0)) / capacity
-            weights.append(named(f"{line}_window_riders", weight))
+            weights.append(named(f"{line}_window_riders", weight * riding))
             reals.append(weights[-1] * wait)
             lates.append(weights[-1] * (wait - ahead / ((share + CLOSED_SHARE) * capacity)))
             joined.append(joins * (count * len(window) / len(steps)))
@@ -172,4 +191,5 @@ class LineWaits:
         """The wait of the last of the guests who are there at the start."""
         hours, service, capacity = self._periods[0]
         spread = np.minimum(guests / 2, self._rides.capacity / 60) + _TRICKLE
-        return self._wait(guests, service + _TRICKLE * capacity, hours, self._rates(0, _TRICKLE), spread)
+        service = service + _TRICKLE * capacity
+        return self._wait(guests / service, self._changes(guests, service, hours, self._rates(0, _TRICKLE)), spread)[0]

@@ -35,6 +35,13 @@ def blurred(x: Array, spread: Array) -> Array:
     return positive_part(x) + near * (near / spread) ** 2 / 6
 
 
+def blurred_step(x: Array, spread: Array) -> Array:
+    """The chance that x + noise is above 0, which is the slope of `blurred`."""
+    scaled = x / spread
+    within = (abs(scaled + 1) - abs(scaled - 1)) / 2
+    return 0.5 + within - within * abs(within) / 2
+
+
 def end_weight(decay: Array) -> Array:
     """The weight of a step's end in the step's mean, for a quantity that settles as exp(-decay·t/step).
 

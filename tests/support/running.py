@@ -1,0 +1,63 @@
+"""Seeded days with closures, and how their real waits fare in simulation."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from alloc_opt import Scenario, evaluate
+from tests.support.parks import random_day
+from tests.support.responding import responding_park
+
+LINES = ("inline", "offline")
+_FEW_RIDERS = 5  # in a period: with fewer, a mean wait is that of a few strays
+
+
+def day_with_closures(seed):
+    """Odd seeds have one to three rides of responding guests, and even ones a ride with fixed demand.
+
+    Each ride opens late, closes early, closes for an hour or runs at three quarters for two. Seats are whole.
+    """
+    scenario, generator = responding_park(seed // 2, 3) if seed % 2 else random_day(seed), np.random.default_rng([19, seed])
+    hours, rides = len(scenario.day.demand), []
+    for ride in scenario.rides:
+        running, middle = np.ones(hours), int(generator.integers(1, hours - 2))
+        where = [np.s_[:1], np.s_[-2:], np.s_[middle], np.s_[middle : middle + 2]][kind := generator.integers(4)]
+        running[where] = 0.75 if kind == 3 else 0
+        rides.append(ride.model_copy(update={"running": tuple(running.tolist()), "breakdowns_per_day": 0}))
+    return Scenario(rides=rides, day=scenario.day, whole_seats=True)
+
+
+def with_late_limit(scenario, minutes=15):
+    return scenario.model_copy(update={"day": scenario.day.model_copy(update={"max_late_minutes": minutes})})
+
+
+def plan_of(result):
+    return {ride.name: [period.alpha for period in ride.periods] for ride in result.rides}
+
+
+class Waited(NamedTuple):
+    predicted: float
+    simulated: float
+    late: float  # in simulation
+
+    @property
+    def agrees(self):
+        return abs(self.predicted - self.simulated) <= max(0.1 * self.simulated, 3)
+
+
+def real_waits(scenario, plan, days):
+    """For each line and period that guests join in simulation."""
+    wishes = sum(ride.arrival_rate for ride in scenario.rides) * sum(scenario.day.demand) / len(scenario.rides)
+    unjudged = tuple(ride.model_copy(update={"current_alpha": None, "current_wait_minutes": 0}) for ride in scenario.rides)
+    result = evaluate(scenario.model_copy(update={"rides": unjudged}), plan, arrivals=days * wishes)
+    found = []
+    for period in (period for ride in result.rides for period in ride.periods):
+        seen = period.simulated
+        joins = {"offline": seen.offline_joins, "inline": seen.arrivals / days - seen.missed_rides - seen.offline_joins}
+        for line in LINES:
+            predicted, simulated = (getattr(each, f"{line}_real_wait_minutes") for each in (period, seen))
+            if simulated is not None and joins[line] >= _FEW_RIDERS:
+                found.append(
+                    Waited(np.nan if predicted is None else predicted, simulated, getattr(seen, f"{line}_late_minutes"))
+                )
+    return found
