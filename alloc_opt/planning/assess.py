@@ -44,10 +44,12 @@ def assess(
 
     simulated, verdicts = None, dict[int, list[Finding]]()
     if effort:
+        from alloc_opt.planning.crosscheck.cautions import of_lateness, of_simulation
         from alloc_opt.planning.crosscheck.simulation import cross_check
 
-        rides, verdicts, simulated = cross_check(horizon, prediction, rides, others, effort)
-        warnings += cautions.of_simulation(park, rides, effort.arrivals is not None)
+        rides, verdicts, simulated, lines = cross_check(horizon, prediction, rides, others, effort)
+        warnings[:0] = of_lateness(horizon.scenario.day, lines)
+        warnings += of_simulation(park, rides, lines, effort.arrivals is not None)
     result = Result(
         name=horizon.scenario.name,
         status="evaluated",

@@ -1,12 +1,10 @@
 """The warnings that any plan may get. Each names all the rides that it concerns."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from alloc_opt.domain.measures import LIMITS, MEASURES
-from alloc_opt.domain.park import Park
 from alloc_opt.domain.plan import seats_for_standby
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.rates import Totals
@@ -57,34 +55,3 @@ def _broken_on_trains(horizon: Horizon, prediction: Prediction, rides: Sequence[
 
 def _over(subjects: Iterable[Subject]) -> list[Subject]:
     return [each for each in subjects if each.value > SIMULATED_MARGIN * each.against]
-
-
-def of_simulation(park: Park, rides: Sequence[RideResult], fixed_length: bool) -> Iterator[Finding]:
-    seen = {ride.name: ride.simulated for ride in rides if ride.simulated}
-    yield from about(Code.NOT_SIMULATED, (ride.name for ride in rides if ride.name not in seen))
-    yield from about(Code.SIMULATION_DIFFERS, (name for name, each in seen.items() if each.verdict == "differs"))
-    yield from about(Code.NOT_WARMED_UP, (name for name, each in seen.items() if not each.warmed_up))
-    yield from about(
-        Code.IMPRECISE_AS_ASKED if fixed_length else Code.IMPRECISE_BY_DEFAULT,
-        (
-            Subject(name, each.cost_halfwidth / abs(each.cost))
-            for name, each in seen.items()
-            if not each.precise and each.cost
-        ),
-    )
-    for key, measure in LIMITS.items():
-        limited = (
-            (ride, cap) for ride, cap in zip(rides, park.rides.column(key).tolist(), strict=True) if cap < math.inf
-        )
-        worst = (Subject(ride.name, max(_least(ride, measure)), cap) for ride, cap in limited)
-        yield from about(Code.LIMIT_IN_SIMULATION, _over(worst), key)
-    for name, kind, members, cap in zip(*park.budgets, strict=True):
-        if MEASURES[kind].left_to_chance:
-            used = np.sum([_least(rides[index], kind) for index in np.flatnonzero(members).tolist()], axis=0).max()
-            yield from about(Code.BUDGET_IN_SIMULATION, _over([Subject(name, used, cap)]))
-
-
-def _least(ride: RideResult, measure: str) -> list[float]:
-    """The low end of the simulated interval, for the ride or for each of its periods."""
-    simulated = (each.simulated for each in ride.stretches)
-    return [(getattr(each, measure) or 0) - (each.halfwidth(measure) or 0) if each else 0 for each in simulated]

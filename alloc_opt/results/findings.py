@@ -46,6 +46,8 @@ class Code(Enum):
     IMPRECISE_AS_ASKED = auto()
     LIMIT_IN_SIMULATION = auto()
     BUDGET_IN_SIMULATION = auto()
+    PERIOD_LIMIT_IN_SIMULATION = auto()
+    LATE_IN_SIMULATION = auto()
     # One ride's verdict
     TOO_SLOW_TO_SIMULATE = auto()
     TOO_WIDE_TO_TELL = auto()
@@ -60,6 +62,7 @@ class Code(Enum):
     CHEAPER_NEIGHBOUR = auto()
     NO_CHEAPER_NEIGHBOUR = auto()
     WAITING_COST_DIFFERS = auto()
+    WAITS_DIFFER = auto()
     # Why a ride's α is what it is
     HELD = auto()
     LEFT_FREE = auto()
@@ -88,11 +91,24 @@ class Subject(NamedTuple):
     against: float = math.nan
 
 
+class PeriodFigure(NamedTuple):
+    """A figure of one ride's line in one period, and what it is held against."""
+
+    ride: str
+    line: str  # "inline" or "offline"
+    start: str
+    value: float
+    against: float
+    riders: float = math.nan  # who joined then
+    periods: int = 1  # of which this is the worst
+
+
 class Finding(NamedTuple):
     code: Code
     subjects: tuple[Subject, ...] = ()
     key: str = ""  # the ride key or measure that it concerns
     breaches: tuple[Breach, ...] = ()
+    periods: tuple[PeriodFigure, ...] = ()
 
     @classmethod
     def of(cls, code: Code, value: float, against: float = math.nan, name: str = "", key: str = "") -> "Finding":

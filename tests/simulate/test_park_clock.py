@@ -1,6 +1,7 @@
 """The park's kernel against a plain simulator, against each ride's own kernel, and against its own rules."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -69,6 +70,25 @@ def test_a_plain_simulator_of_the_same_rules_agrees(seats, breakdowns):
     assert errors_apart(ours, plain).max() < 4
 
 
+def test_a_plain_simulator_agrees_on_closures_and_on_each_periods_real_waits():
+    scenario, closed = small_park((6, None, 8), retry_share=0.6), {("A", 0), ("B", 2), ("C", 1), ("A", 2)}
+    run = park_run(scenario, ALPHA)
+
+    def with_closures(name, each):
+        periods = (row._replace(capacity=0.0) if (name, n) in closed else row for n, row in enumerate(each.periods))
+        return replace(each, periods=tuple(periods))
+
+    run = replace(run, rides=tuple(map(with_closures, "ABC", run.rides)))
+    fields = {"riders": at.RIDERS, "hours": at.RIDER_HOURS, "late hours": at.LATE_HOURS, "late riders": at.TOO_LATE}
+    ours = [ran(ParkReplica(run, (seed,)), 100)[:, :3, :, list(fields.values())].reshape(3, -1) for seed in range(30)]
+    keys = [(line, period, name) for period in range(3) for line in ("inline", "offline") for name in fields]
+    days = (run_park_day(scenario, ALPHA.tolist(), seed, closed=closed) for seed in range(200))
+    plain = [[[each[key] for key in keys] for each in day] for day in days]
+    common = np.abs(np.mean(ours, axis=0)) > 0.1  # a rare event may not happen at all in so few plain days
+    assert common.sum() > 20 and errors_apart(ours, plain)[common].max() < 4
+    assert np.abs(np.mean(plain, axis=0))[~common].max() < 0.3
+
+
 @pytest.mark.parametrize("seats", [(6, 4, 8), (None, None, None)], ids=["trains", "continuous"])
 def test_an_uncoupled_park_gives_the_same_figures_on_both_paths(seats):
     run = park_run(small_park(seats), ALPHA)
@@ -77,7 +97,7 @@ def test_an_uncoupled_park_gives_the_same_figures_on_both_paths(seats):
     for tallies in (together, alone):
         tallies[:, :, -1, :, at.OFFERED] = 0  # the seats after closing are never reported
     assert alone[:, :2, :, at.INLINE, at.MISSED].sum(axis=2).min() > 10
-    assert errors_apart(together, alone).max() < 4.5  # the worst of 288 figures
+    assert errors_apart(together, alone).max() < 4.5  # the worst of 360 figures
 
 
 runs = st.builds(

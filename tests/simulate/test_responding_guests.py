@@ -9,9 +9,11 @@ import pytest
 from pytest import approx
 
 from alloc_opt import Day, Scenario, evaluate
+from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.rates import Totals
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.crosscheck.breakdowns import saving_with_breakdowns
+from alloc_opt.planning.crosscheck.simulation import cross_check
 from alloc_opt.planning.horizons.choice import horizon_of
 from alloc_opt.runtime.progress import silent
 from alloc_opt.simulate import rounds
@@ -79,7 +81,12 @@ def test_the_paired_interval_is_much_narrower_than_an_unpaired_one(changes):
 def test_the_parks_intervals_cover_though_its_rides_move_together():
     rides = [ride(name=name, arrival_rate=130, capacity=100, seats=10, tolerated_wait_minutes=10) for name in "ABCDEF"]
     scenario = with_rides(Scenario(rides=rides, day=Day(demand=[1, 1], retry_share=0.9)), current_alpha=0.9)
-    runs = [evaluate(scenario, 0.3, arrivals=16 * 260, seed=seed, jobs=1).simulated for seed in range(40)]
+    horizon = horizon_of(scenario)
+    planned = Prediction(horizon.park, horizon.today._replace(alpha=np.full(horizon.park.shape, 0.3)))
+    given = (horizon, planned, horizon.rides(planned), {"current": Prediction(horizon.park, horizon.today)})
+    runs = [
+        cross_check(*given, Effort(seed=seed, arrivals=16 * 260, jobs=1, progress=silent)).park for seed in range(40)
+    ]
     costs = np.array([(run.cost, run.cost_halfwidth) for run in runs])
     savings = np.array([(run.rivals[0].cost_difference, run.rivals[0].cost_difference_halfwidth) for run in runs])
     for means, halfwidths in (costs.T, savings.T):

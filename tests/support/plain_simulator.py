@@ -42,7 +42,7 @@ def _gap(chance, scv):
 class _PlainRide:
     def __init__(self, given, chance, closing, breakdowns):
         self.given, self.chance, self.seen = given, chance, Counter()
-        self.lines = {"inline": [], "offline": []}  # each guest's time of giving up, and of joining
+        self.lines = {"inline": [], "offline": []}  # each guest's times of giving up and joining, quote and period
         # What is left until the next wish, train or service, in mean gaps.
         self.left = {"wish": _gap(chance, given.arrival_scv), "train": 1.0}
         self.left |= {line: _gap(chance, given.service_scv) for line in self.lines}
@@ -72,10 +72,12 @@ class _PlainRide:
     def admit(self, now, may_walk_on=True):
         waits = self.felt_waits()
         line, tolerated = min(waits, key=waits.get), self.given.tolerated_wait_minutes or math.inf
-        if may_walk_on and (self.down or self.chance.random() > 2 ** (-60 * waits[line] / tolerated)):
+        if may_walk_on and (self.down or self.closed or self.chance.random() > 2 ** (-60 * waits[line] / tolerated)):
             return False
         patience = self.chance.expovariate(self.given.abandonment_rate) if line == "offline" else math.inf
-        self.lines[line].append((now + patience, now))
+        share = self.alpha if line == "inline" else 1 - self.alpha
+        told = len(self.lines[line]) / (share * self.given.capacity) if may_walk_on else None
+        self.lines[line].append((now + patience, now, told, self.period))
         self.seen[f"{line} joins"] += 1
         self.seen["missed"] -= may_walk_on
         return True
@@ -85,6 +87,11 @@ class _PlainRide:
             self.lines[line].remove(guest)
             self.seen[f"{line} {how}"] += 1
             self.seen[f"{line} {how}' hours"] += now - guest[1]
+            if how == "riders" and guest[2] is not None:
+                self.seen[line, guest[3], "riders"] += 1
+                self.seen[line, guest[3], "hours"] += now - guest[1]
+                self.seen[line, guest[3], "late hours"] += now - guest[1] - guest[2]
+                self.seen[line, guest[3], "late riders"] += now - guest[1] - guest[2] > 0.25
 
     def serve(self, event, now):
         inline, offline = self.lines.values()
@@ -99,8 +106,11 @@ class _PlainRide:
             self.left[event] = _gap(self.chance, self.given.service_scv)
 
 
-def run_park_day(scenario, alpha, seed, breakdowns=False):
-    """Each ride's counts for one day, with `alpha` by ride and period. Demand is taken as fresh wishes."""
+def run_park_day(scenario, alpha, seed, breakdowns=False, closed=()):
+    """Each ride's counts for one day, with `alpha` by ride and period. Demand is taken as fresh wishes.
+
+    `closed` has pairs of a ride's name and a period.
+    """
     chance, day = random.Random(seed), scenario.day
     hours, count = day.period_minutes / 60, len(day.demand)
     rides = [_PlainRide(given, chance, count * hours, breakdowns) for given in scenario.rides]
@@ -111,6 +121,12 @@ def run_park_day(scenario, alpha, seed, breakdowns=False):
         period = min(int(now / hours + 1e-9), count - 1)
         for ride, shares in zip(rides, alpha, strict=True):
             ride.alpha, ride.down = shares[period], any(start <= now < end for start, end in ride.outages)
+            opens = [each for each in range(count) if (ride.given.name, each) not in closed]
+            ride.period, ride.closed = period, period not in opens
+            if period > opens[-1]:
+                ride.alpha, ride.down = shares[opens[-1]], False
+            else:
+                ride.down |= ride.closed
             ride.rate = ride.given.arrival_rate * (ride.given.demand or day.demand)[period] * (until < math.inf)
             for _ in range(round(ride.given.opening_queue) if now == 0 else 0):
                 ride.admit(now, may_walk_on=False)

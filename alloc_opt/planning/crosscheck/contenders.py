@@ -48,7 +48,7 @@ def ride_by_ride(planned: Prediction, rival: Prediction) -> Contender:
     return Contender(rival, ~same_rides(planned, rival) & np.isfinite(rival.costs), allowed)
 
 
-def as_a_whole(rival: Prediction, coupled: bool) -> Contender:
-    """In a coupled park it runs on every ride or on none."""
+def as_a_whole(rival: Prediction, one_clock: bool) -> Contender:
+    """In a park that is simulated on one clock, as a coupled one is, it runs on every ride or on none."""
     known = np.isfinite(rival.costs) & ~rival.park.anywhere(np.isnan(rival.plan.alpha))
-    return Contender(rival, known & (known.all() or not coupled), np.full(len(known), not rival.breaches()))
+    return Contender(rival, known & (known.all() or not one_clock), np.full(len(known), not rival.breaches()))

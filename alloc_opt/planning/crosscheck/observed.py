@@ -8,6 +8,7 @@ import numpy as np
 
 from alloc_opt.domain.measures import REPORTED, Intervals
 from alloc_opt.domain.record import number
+from alloc_opt.planning.crosscheck.lines import LINES
 from alloc_opt.queueing.quotes import refined_wait
 from alloc_opt.results.plan import QuoteError, Rival, Simulated, SimulatedPeriod, Spread
 from alloc_opt.simulate.estimates import ratio_of
@@ -15,8 +16,6 @@ from alloc_opt.simulate.experiment import Observed
 from alloc_opt.simulate.kernels import period_waits, waits
 from alloc_opt.simulate.kernels import state as at
 from alloc_opt.simulate.tallies import TALLIES, Sample
-
-_LINES = {"inline": at.INLINE, "offline": at.OFFLINE}
 
 
 def _intervals(sample: Sample, day: bool) -> Intervals:
@@ -33,7 +32,7 @@ def _intervals(sample: Sample, day: bool) -> Intervals:
 
 def simulated_period(seen: Observed, period: int) -> SimulatedPeriod:
     sample, spread = seen.period(period), dict[str, float | None]()
-    for name, line in _LINES.items() if sample.followed else ():
+    for name, line in LINES.items() if sample.followed else ():
         counts = seen.period_bins[period, line]
         hours = waits.quantile(counts, period_waits.edges(len(counts)), 0.9)
         spread[f"{name}_wait_p90_minutes"] = None if hours is None else 60 * hours
@@ -46,7 +45,7 @@ def simulated_period(seen: Observed, period: int) -> SimulatedPeriod:
 def simulated_ride(seen: Observed, rivals: Sequence[Rival]) -> Simulated:
     """With no verdict yet."""
     sample, spread = seen.whole(), dict[str, float | None]()
-    for name, line in _LINES.items():
+    for name, line in LINES.items():
         spread[f"{name}_queue_second_moment"] = sample.while_open[:, line, at.SQUARE_AREA].mean() / sample.open_hours
         counts = seen.bins[line, :, waits.RIDER_WAITS] + seen.bins[line, :, waits.QUITTER_WAITS]
         for label, share in (("median", 0.5), ("p90", 0.9)):

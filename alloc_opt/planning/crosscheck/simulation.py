@@ -9,6 +9,7 @@ import numpy as np
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.crosscheck.contenders import Contender, same_rides
+from alloc_opt.planning.crosscheck.lines import SeenLine, seen_lines
 from alloc_opt.planning.crosscheck.observed import simulated_period, simulated_ride
 from alloc_opt.planning.crosscheck.verdict import judged
 from alloc_opt.planning.horizons.base import Horizon
@@ -28,6 +29,7 @@ class Checked(NamedTuple):
     rides: list[RideResult]  # with their simulated figures
     verdicts: dict[int, list[Finding]]
     park: SimulatedPark | None  # if every ride has them
+    lines: list[SeenLine]  # of a day
 
 
 def cross_check(
@@ -51,7 +53,7 @@ def cross_check(
         chosen = [requests[index] for index in feasible]
         observed = simulate(chosen, effort.seed, effort.arrivals, effort.jobs, effort.progress)
         observations = zip(feasible, observed, strict=True)
-    checked, verdicts = list(rides), {}
+    checked, verdicts, lines = list(rides), {}, list[SeenLine]()
     for index, seen in observations:
         names = [name for name, each in contenders.items() if each.runs[index]]
         rivals = [
@@ -66,8 +68,10 @@ def cross_check(
             for name, difference in ((names[place], found) for place, found in seen.differences.items())
         ]
         ride, simulated = rides[index], simulated_ride(seen, rivals)
+        own_lines = list(seen_lines(ride, seen))
+        lines += own_lines
         verdict, verdicts[index] = judged(
-            horizon.scenario.rides[index], ride, simulated, seen.waiting_cost, horizon.judged_measures
+            horizon.scenario.rides[index], ride, simulated, seen.waiting_cost, horizon.judged_measures, own_lines
         )
         periods = ride.periods and tuple(
             period.model_copy(update={"simulated": simulated_period(seen, number)})
@@ -76,9 +80,9 @@ def cross_check(
         simulated = simulated.model_copy(update={"verdict": verdict})
         checked[index] = ride.model_copy(update={"simulated": simulated, "periods": periods})
     if whole:
-        return Checked(checked, verdicts, _coupled_total(whole, contenders))
+        return Checked(checked, verdicts, _one_clock_total(whole, contenders), lines)
     return Checked(
-        checked, verdicts, _independent_total(prediction, checked, {name: contenders[name] for name in others})
+        checked, verdicts, _independent_total(prediction, checked, {name: contenders[name] for name in others}), lines
     )
 
 
@@ -111,7 +115,7 @@ def _independent_total(
     )
 
 
-def _coupled_total(seen: "ObservedPark", contenders: Mapping[RivalName, Contender]) -> SimulatedPark:
+def _one_clock_total(seen: "ObservedPark", contenders: Mapping[RivalName, Contender]) -> SimulatedPark:
     names = [name for name, each in contenders.items() if each.runs.all()]
     rivals = (
         _park_rival(name, contenders[name], seen.cost.mean, difference)

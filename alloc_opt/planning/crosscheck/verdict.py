@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from alloc_opt.domain.schema import Ride
+from alloc_opt.planning.crosscheck.lines import SeenLine
 from alloc_opt.results.findings import Code, Finding, Subject, about
 from alloc_opt.results.plan import RideResult, Simulated, Verdict
 from alloc_opt.simulate.estimates import Estimate
@@ -16,6 +17,8 @@ _FEW_WISHES = 0.005  # as a share of the ride's riders
 _MANY_GIVE_UP = 0.10
 _FEW_GUESTS = 20
 _FEW_SEATS = 5
+_FEW_RIDERS = 5  # of one line and period, on an average day
+_FEW_MINUTES = 3.0
 
 
 def _apart(compared: Subject, halfwidth: float, tolerance: float, slack: float = 0.0) -> bool:
@@ -58,6 +61,19 @@ def _waiting_cost_difference(given: Ride, ride: RideResult, waiting_cost: Estima
         yield Finding(Code.WAITING_COST_DIFFERS, (compared,))
 
 
+def _wait_differences(lines: Sequence[SeenLine]) -> Iterator[Finding]:
+    """Each period is judged alone, so that a mean cannot hide a bad hour. The furthest apart comes first."""
+    apart = []
+    for each in lines:
+        predicted = getattr(each.period, f"{each.line}_real_wait_minutes")
+        if predicted is None or each.riders < _FEW_RIDERS:
+            continue
+        if _apart(Subject(each.line, each.wait.mean, predicted), each.wait.halfwidth, OTHER_TOLERANCE, _FEW_MINUTES):
+            apart.append(each.figure(each.wait.mean, predicted))
+    if apart:
+        yield Finding(Code.WAITS_DIFFER, periods=tuple(sorted(apart, key=lambda each: -abs(each.value - each.against))))
+
+
 def _causes(given: Ride, ride: RideResult, seen: Simulated) -> Iterator[Finding]:
     waiting = seen.inline_queue + seen.offline_queue
     if any(each.alpha > 0 and each.inline_seats == 0 for each in ride.stretches):
@@ -86,23 +102,30 @@ def _neighbours(seen: Simulated) -> Iterator[Finding]:
 
 
 def judged(
-    given: Ride, ride: RideResult, seen: Simulated, waiting_cost: Estimate, measures: Sequence[str]
+    given: Ride,
+    ride: RideResult,
+    seen: Simulated,
+    waiting_cost: Estimate,
+    measures: Sequence[str],
+    lines: Sequence[SeenLine],
 ) -> tuple[Verdict, list[Finding]]:
     """The verdict and its reasons. The cost and the guests waiting are compared, and these further measures.
 
-    `waiting_cost` is the simulated cost without the missed rides.
+    `waiting_cost` is the simulated cost without the missed rides. In a day, the real wait of each of the `lines` is
+    compared too.
     """
     if not seen.warmed_up:
         return "inconclusive", [Finding(Code.TOO_SLOW_TO_SIMULATE)]
     apart = list(about(Code.FIGURES_DIFFER, _differences(given, ride, seen, measures)))
     if _misses_rides(seen):
         apart += _waiting_cost_difference(given, ride, waiting_cost)
-    if apart:
+    waits = list(_wait_differences(lines))
+    if apart or waits:
         causes = list(_causes(given, ride, seen))
         # One interval in twenty misses by chance, and a wide one can miss by far.
-        verdict: Verdict = "differs" if causes or seen.precise else "inconclusive"
+        verdict: Verdict = "differs" if waits or causes or seen.precise else "inconclusive"
         unknown = Finding(Code.CAUSE_UNKNOWN if seen.precise else Code.CAUSE_CHANCE)
-        return verdict, [*apart, *(causes or [unknown]), *_neighbours(seen)]
+        return verdict, [*apart, *waits, *(causes or [unknown]), *_neighbours(seen)]
     if waiting_cost.halfwidth > 2 * COST_TOLERANCE * abs(waiting_cost.mean):
         return "inconclusive", [Finding(Code.TOO_WIDE_TO_TELL)]
     return "agrees", list(_neighbours(seen))

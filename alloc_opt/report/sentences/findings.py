@@ -69,6 +69,10 @@ SENTENCES = {
     Code.IMPRECISE_AS_ASKED: "{f.names}: the simulated cost did not reach ±2% within the arrivals asked for (at worst "
     "±{f.percent}). Raise --arrivals to narrow it.",
     Code.LIMIT_IN_SIMULATION: "{f.least_excesses}: {f.key} is exceeded in simulation. Set it lower for a margin.",
+    Code.PERIOD_LIMIT_IN_SIMULATION: "{f.period_excesses}: {f.key} is exceeded in simulation. Set it lower for a "
+    "margin.",
+    Code.LATE_IN_SIMULATION: "In simulation, guests ride over {f.against} minutes later than they were told. "
+    "{f.late_lines}.",
     Code.BUDGET_IN_SIMULATION: "The budget {f.names} is exceeded in simulation: at least {f.amount} against "
     "{f.against}.",
     Code.TOO_SLOW_TO_SIMULATE: "The ride settles too slowly to simulate its steady state, so the simulated queues are "
@@ -76,6 +80,7 @@ SENTENCES = {
     "short.",
     Code.TOO_WIDE_TO_TELL: "The simulated interval is too wide to tell. Raise --arrivals.",
     Code.FIGURES_DIFFER: "They differ on {f.differences}.",
+    Code.WAITS_DIFFER: "They differ on the real wait in {f.wait_differences}.",
     Code.CAUSE_NO_SEAT: "The standby line is open but has no seat of its own, so it moves only when the virtual queue "
     "is "
     "short.",

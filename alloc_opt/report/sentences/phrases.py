@@ -7,7 +7,7 @@ from alloc_opt.domain.measures import BUDGET_UNITS, LIMITS, MEASURES, PROMISE
 from alloc_opt.domain.prediction import Breach
 from alloc_opt.errors import listed
 from alloc_opt.report.words import amount, percent
-from alloc_opt.results.findings import Finding, Subject
+from alloc_opt.results.findings import Finding, PeriodFigure, Subject
 
 
 def breach_in_words(breach: Breach) -> str:
@@ -38,6 +38,14 @@ def _hold_in_words(key: str) -> str:
         return MEASURES[LIMITS[key]].limit_name or key
     section, _, name = key.partition(".")
     return f"the budget {name}" if section == "budgets" else "whole seats" if key == "whole_seats" else key
+
+
+def _line_in_words(figure: PeriodFigure) -> str:
+    return f"the {MEASURES[f'{figure.line}_queue'].label} in the period from {figure.start}"
+
+
+def _among_periods(figure: PeriodFigure) -> str:
+    return f", the worst of {figure.periods:,} periods" if figure.periods > 1 else ""
 
 
 class FindingPhrases:
@@ -106,6 +114,38 @@ class FindingPhrases:
     @property
     def least_excesses(self) -> str:
         return self._each(lambda each: f"{each.name} (at least {amount(each.value)} against {limit(each.against)})")
+
+    @property
+    def period_excesses(self) -> str:
+        return listed(
+            [
+                f"{each.ride} (at least {amount(each.value)} against {limit(each.against)} in the period from "
+                f"{each.start}{_among_periods(each)})"
+                for each in self._finding.periods
+            ]
+        )
+
+    @property
+    def late_lines(self) -> str:
+        """Each figure is the lateness, against the wait that was posted."""
+        late, most = self._finding.periods, 3
+        told = [
+            f"At {each.ride}, about {each.riders:,.0f} who join {_line_in_words(each)} are told {each.against:,.0f} "
+            f"minutes and ride {each.value:,.0f} minutes late{_among_periods(each)}"
+            for each in late[:most]
+        ]
+        others = list(dict.fromkeys(each.ride for each in late[most:]))
+        return ". ".join([*told, f"More lines run late at {listed(others)}"] if others else told)
+
+    @property
+    def wait_differences(self) -> str:
+        return listed(
+            [
+                f"{_line_in_words(each)} ({amount(each.value)} minutes simulated, {amount(each.against)} predicted)"
+                for each in self._finding.periods
+            ],
+            3,
+        )
 
     @property
     def differences(self) -> str:

@@ -1,1 +1,1 @@
-"""All rides on one clock, for days on which one ride's lines change another's guests. Imported only for those."""
+"""All rides on one clock, for days with coupled rides, closures or counts. Imported only for those."""
