@@ -6,6 +6,7 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
+from alloc_opt.domain.schema import unit_of
 from alloc_opt.errors import InputError, shown
 
 _MOST_PROBLEMS = 1000
@@ -20,12 +21,19 @@ class Located(NamedTuple):
 BAD = object()
 
 
+# Each of these keys says what the other does, so a value for one takes the place of a weaker value for the other.
+TWINS = {"current_alpha": "current_offline_share", "current_offline_share": "current_alpha"}
+
+
 @dataclass
 class Entry:
     """One ride, budget or day as the user wrote it."""
 
     place: str
     values: dict[str, Located] = field(default_factory=dict)
+
+    def has(self, key: str | None) -> bool:
+        return key in self.values and self.values[key].value is not None
 
     def place_of(self, key: object) -> str:
         return self.values[key].place if isinstance(key, str) and key in self.values else self.place
@@ -80,6 +88,13 @@ def expectation(detail: Any) -> str:
     return str(detail["msg"]).replace("Input should be", "expected").removeprefix("Value error, ")
 
 
+def percent_hint(value: object) -> str:
+    """A sentence for a share that seems to be a percentage without its sign, or nothing."""
+    if isinstance(value, int | float) and 1 < value <= 100:
+        return f" For {value:g} percent, write {value / 100:g} or {value:g}%."
+    return ""
+
+
 def valid_values(model: type[BaseModel], entry: Entry, findings: Findings, what: str = "") -> dict[str, Any]:
     """The entry's values that the schema accepts. With `what`, missing keys are problems too."""
     values = {}
@@ -90,7 +105,8 @@ def valid_values(model: type[BaseModel], entry: Entry, findings: Findings, what:
             values[key] = _adapter(model, key).validate_python(value)
         except ValidationError as error:
             for detail in error.errors():
-                findings.add(place, f"{key} is {shown(detail['input'])}; {expectation(detail)}.")
+                hint = percent_hint(detail["input"]) if unit_of(model, key) == "share" else ""
+                findings.add(place, f"{key} is {shown(detail['input'])}; {expectation(detail)}.{hint}")
     missing = [key for key in _required(model) if key not in entry.values or entry.values[key].value is None]
     if what and missing:
         name = f" {shown(values['name'])}" if "name" in values else ""

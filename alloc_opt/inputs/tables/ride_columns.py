@@ -12,6 +12,7 @@ from alloc_opt.inputs.text import as_key
 NAME_HEADERS = ("ride", "ride_name", "attraction", "attraction_name")
 
 _BY_LETTERS = {key.replace("_", ""): key for key in Ride.model_fields}
+_BY_LETTERS |= {"currentstandbyshare": "current_alpha", "currentvirtualshare": "current_offline_share"}
 _WITH_UNIT = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]])?\s*[:*]?", re.DOTALL)
 _ANY_UNIT = {"per", "a", "an", "in", "of", "and", "1", "0", "guest", "guests", "rider", "riders", "people"}
 _ANY_UNIT |= {"persons", "customers", "calls", "patients", "pax", "optional", "required", "assumed"}
@@ -23,7 +24,7 @@ _SAME_AS = {
 }
 
 
-def _split(header: str) -> tuple[str, str]:
+def split_header(header: str) -> tuple[str, str]:
     """A header's key, and the unit in brackets after it."""
     match = _WITH_UNIT.fullmatch(header[:200])
     assert match  # every part of the pattern is optional
@@ -45,7 +46,7 @@ def _resembles(word: str) -> str | None:
 
 
 def header_score(cells: list[str]) -> int:
-    words = {_split(cell)[0] for cell in cells[:1000] if cell}
+    words = {split_header(cell)[0] for cell in cells[:1000] if cell}
     keys = {_known(word) for word in words} - {None}
     return len(keys) + ("name" not in keys and not words.isdisjoint(NAME_HEADERS))
 
@@ -58,7 +59,7 @@ def unit_fits(key: str, unit: str) -> bool:
 
 def map_columns(table: Table, findings: Findings) -> dict[int, str]:
     """The ride key of each column that has one."""
-    parsed = [_split(header) for header in table.header]
+    parsed = [split_header(header) for header in table.header]
     has_name = any(word == "name" for word, _ in parsed)
     keys: dict[int, str] = {}
     ignored = []

@@ -1,0 +1,137 @@
+"""A result, a workbook, a text table or a frame as the slots of a plan."""
+
+import json
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from alloc_opt.domain import limits
+from alloc_opt.errors import InputError, listed, shown
+from alloc_opt.inputs import text
+from alloc_opt.inputs.entries import Findings
+from alloc_opt.inputs.plans import layouts
+from alloc_opt.inputs.plans.cells import Cell, RideNames
+from alloc_opt.inputs.plans.layouts import DECISIONS, Slot
+from alloc_opt.inputs.plans.sources import read_table
+from alloc_opt.inputs.plans.written import PLAN_SHEETS, Written, written_rows
+from alloc_opt.inputs.tables.table import Row, Table
+from alloc_opt.inputs.tables.workbook import Workbook
+from alloc_opt.version import FORMAT
+
+_MOST_NOTICES = 10  # of one kind
+_STORED = {"alpha": "alpha", "extra": "extra_capacity", "running": "running"}
+
+
+class Document(NamedTuple):
+    label: str
+    slots: list[Slot]
+    may_be_replanned: bool  # and so have times within the scenario's periods
+    delimiter: str | None = None
+
+
+def read_document(source: Any, names: RideNames, findings: Findings) -> Document:
+    if hasattr(source, "periods_frame"):
+        return _of_result("The result", source.model_dump(include={"rides", "replanned"}))
+    if not isinstance(source, str | os.PathLike):
+        return _of_table(source, None, names, findings)
+    path = Path(source)
+    if (data := stored_result(path)) is not None:
+        return _of_result(str(path), data)
+    with path.open("rb") as file:
+        is_workbook = file.read(4) == b"PK\x03\x04"
+    return _of_table(path, Workbook(path, limits.PLAN_BYTES) if is_workbook else None, names, findings)
+
+
+def stored_result(path: Path) -> dict[str, Any] | None:
+    """A JSON file as plain data, or None if the file is of another kind."""
+    text.check_size(path, limits.PLAN_BYTES)
+    with path.open("rb") as file:
+        if not file.read(100).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
+            return None
+    try:
+        with text.open_text(path, []) as stream:
+            data: dict[str, Any] = json.load(stream)
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: this is not JSON ({error}); expected a result.json.") from error
+    if not isinstance(data.get("format"), int) or "provenance" not in data or "elasticities" in data:
+        raise InputError(f"{path}: this is no plan's result; expected a result.json.")
+    if data["format"] > FORMAT:
+        raise InputError(f"{path}: format {data['format']} is newer than this alloc-opt reads ({FORMAT}). Upgrade it.")
+    return data
+
+
+def few(notices: Iterable[str]) -> list[str]:
+    found = list(notices)
+    if len(found) > _MOST_NOTICES + 1:
+        found[_MOST_NOTICES:] = [f"The same holds for {len(found) - _MOST_NOTICES:,} more cells of the plan."]
+    return found
+
+
+def _of_result(label: str, data: dict[str, Any]) -> Document:
+    if not data.get("rides"):
+        raise InputError(f"{label}: this result has no plan, since its scenario was infeasible.")
+    slots = []
+    try:
+        for index, ride in enumerate(data["rides"]):
+            place = f"{label}, rides.{index}"
+            for number, period in enumerate(ride.get("periods") or [ride]):
+                within = place if period is ride else f"{place}.periods.{number}"
+                cells = {field: Cell(period.get(key), f"{within}.{key}") for field, key in _STORED.items()}
+                start = None if period is ride else Cell(period["start"], f"{within}.start")
+                slots.append(Slot(Cell(ride["name"], f"{place}.name"), start, cells))
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"{label}: its rides are not as alloc-opt writes them ({error}).") from error
+    return Document(label, slots, bool(data.get("replanned")))
+
+
+def _of_table(source: Any, book: Workbook | None, names: RideNames, findings: Findings) -> Document:
+    def read(sheet: str | None) -> tuple[Table, list[Row], Written | None]:
+        table, rows = read_table(
+            source, lambda cells: layouts.header_score(cells, names), layouts.EXPECTED, findings, sheet
+        )
+        copy = written_rows(book, sheet) if book and sheet else None
+        return table, rows, Written(table, copy, names, findings) if copy else None
+
+    sheets = [sheet for sheet in PLAN_SHEETS if book and sheet in book.sheets]
+    table, rows, written = read(sheets[0] if sheets else None)
+    if not layouts.has_a_row_each(table, names):
+        return Document(table.label, list(layouts.slots_of_grid(table, rows, names, findings)), False, table.delimiter)
+
+    columns = layouts.columns_of(table, findings)
+    slots = list(layouts.slots_of_rows(table, rows, columns))
+    if written:
+        slots = [slot._replace(written=written.cells(row)) for slot, (_, row) in zip(slots, rows, strict=True)]
+        findings.notices += _unused_edits(written, rows)
+    else:
+        findings.notices += _unread_columns(table, columns)
+    if written and len(sheets) > 1:
+        _, totals, summary = read(sheets[1])
+        if summary:
+            for place, what in summary.edits(totals, decisions=True):
+                findings.add(
+                    place, f"{what}, but this sheet only sums up the day. Undo that, and edit the sheet Periods."
+                )
+            findings.notices += _unused_edits(summary, totals)
+    return Document(table.label, slots, "passes" in columns, table.delimiter)
+
+
+def _unused_edits(written: Written, rows: list[Row]) -> list[str]:
+    return few(
+        f"{place}: {what}, which has no effect, since that column decides nothing. To change the plan, edit the "
+        "standby share, the seats per train or the added riders."
+        for place, what in written.edits(rows, decisions=False)
+    )
+
+
+def _unread_columns(table: Table, columns: dict[str, int]) -> list[str]:
+    """With no copy to compare with, an edit to a result cannot be seen, so the notice is for all of them."""
+    read = [columns[field] for field in DECISIONS if field in columns]
+    known = {*read, columns["name"], columns.get("start")}
+    others = [shown(header) for column, header in enumerate(table.header) if header and column not in known]
+    used = listed([shown(table.header[column]) for column in read])
+    notice = (
+        f"{table.label}: the plan was read from {used}. "
+        f"An edit anywhere else, as in {listed(others, 2)}, has no effect."
+    )
+    return [notice] if others else []

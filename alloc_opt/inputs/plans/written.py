@@ -1,0 +1,71 @@
+"""The hidden copy that plan.xlsx keeps of its own sheets, against which a planner's edits are found."""
+
+import json
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from alloc_opt.errors import shown
+from alloc_opt.inputs.entries import Findings
+from alloc_opt.inputs.plans.cells import Cell, RideNames, clock_minutes
+from alloc_opt.inputs.plans.layouts import DECISIONS, columns_of
+from alloc_opt.inputs.tables.table import Row, Table, as_text
+from alloc_opt.inputs.tables.workbook import Workbook
+
+PLAN_SHEETS = ("Periods", "Plan")  # the first that a workbook has holds its plan
+_DIGITS_KEPT = 1e-13  # a spreadsheet saves 15 digits
+
+
+def copy_name(sheet: str) -> str:
+    """Its first column has each row of the sheet as a JSON list, the header first."""
+    return f"{sheet} as written"
+
+
+def same(now: Any, before: Any) -> bool:
+    if isinstance(now, int | float) and isinstance(before, int | float):
+        return math.isclose(now, before, rel_tol=_DIGITS_KEPT)
+    return Cell(now, "").text == Cell(before, "").text
+
+
+def written_rows(book: Workbook, sheet: str) -> list[dict[str, Any]] | None:
+    """Each row by header. None if the copy is gone or damaged."""
+    if copy_name(sheet) not in book.sheets:
+        return None
+    try:
+        header, *rows = (json.loads(cells[0]) for _, cells in book.rows(copy_name(sheet)))
+        return [dict(zip(header, row, strict=False)) for row in rows]
+    except (ValueError, TypeError, RecursionError):
+        return None
+
+
+class Written:
+    """A sheet beside its copy. Rows are matched by ride and time, and columns by header, so both may be moved."""
+
+    def __init__(self, table: Table, copy: list[dict[str, Any]], names: RideNames, findings: Findings) -> None:
+        self._table, self._names, self._columns = table, names, columns_of(table, findings)
+        self._headers = {header for row in copy for header in row}
+        self._rows = {self._key([row.get(header, "") for header in table.header]): row for row in copy}
+
+    def _key(self, row: Sequence[Any]) -> tuple[int | None, int | None]:
+        name, start = (row[self._columns[field]] if field in self._columns else "" for field in ("name", "start"))
+        return self._names.find(name), clock_minutes(as_text(start))
+
+    def cells(self, row: Sequence[Any]) -> dict[str, Cell] | None:
+        """A row's fields as they were written."""
+        before = self._rows.get(self._key(row))
+        if before is None:
+            return None
+        return {field: Cell(before.get(self._table.header[column]), "") for field, column in self._columns.items()}
+
+    def edits(self, rows: list[Row], decisions: bool) -> Iterator[tuple[str, str]]:
+        """The place and the words for each changed cell, either of the decisions or of the results."""
+        fields = {column: field for field, column in self._columns.items()}
+        for number, row in rows:
+            before = self._rows.get(self._key(row))
+            for column, header in enumerate(self._table.header):
+                field = fields.get(column)
+                if not before or field in ("name", "start") or (field in DECISIONS) != decisions:
+                    continue
+                if not same(row[column], before.get(header)):
+                    what = f"{shown(header)} was changed to {shown(row[column])}"
+                    yield self._table.place(number, column), what
