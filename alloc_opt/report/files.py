@@ -28,7 +28,7 @@ def write_report(result: Result | Sensitivity, out: str | os.PathLike[str]) -> P
         tables = [
             csv_bytes(ride_rows(result), ["name", "alpha"]),
             csv_bytes(budget_rows(result), [name for name in BudgetResult.model_fields if name != "used_by_period"]),
-            csv_bytes(period_rows(result)) or None,
+            csv_bytes(period_rows(result.nearest or result)) or None,
             workbook_bytes(result),
         ]
     else:

@@ -1,9 +1,10 @@
-"""A day plan beside today's, as guests meet it, and whether its saving holds."""
+"""A day plan beside the one that it replaces, as guests meet it."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from alloc_opt.report.text import minutes
+from alloc_opt.report.lateness import late_minutes
+from alloc_opt.report.text import minutes, per
 from alloc_opt.report.words import amount
 from alloc_opt.results.plan import Result
 
@@ -15,11 +16,17 @@ class GuestRow(NamedTuple):
     saving: str  # the part of the saving that this row makes up
 
 
+_LATENESS = "Worst lateness, minutes"
+_REAL_ROWS = (
+    ("Longest real standby wait, minutes", "longest_inline_real_wait_minutes", None),
+    ("Longest real virtual wait, minutes", "longest_offline_real_wait_minutes", None),
+    (_LATENESS, "most_late_minutes", None),
+)
 _ROWS = (
-    ("Longest standby wait, minutes", "longest_inline_wait_minutes", None),
-    ("Longest virtual wait, minutes", "longest_offline_wait_minutes", None),
-    ("Mean standby wait, minutes", "inline_wait_minutes", None),
-    ("Mean virtual wait, minutes", "offline_wait_minutes", None),
+    ("Longest posted standby wait, minutes", "longest_inline_wait_minutes", None),
+    ("Longest posted virtual wait, minutes", "longest_offline_wait_minutes", None),
+    ("Mean posted standby wait, minutes", "inline_wait_minutes", None),
+    ("Mean posted virtual wait, minutes", "offline_wait_minutes", None),
     ("Riders", "riders", None),
     ("Hours spent standing", "inline_hours", "inline_cost"),
     ("Hours spent in virtual queues", "offline_hours", "offline_cost"),
@@ -27,49 +34,57 @@ _ROWS = (
     ("Missed rides", "missed_rides", "missed_ride_cost"),
 )
 
+MISSED_RIDES = (
+    "A missed ride is one that a guest wanted and did not join, because the wait was too long, the ride was closed, "
+    "or the guest was standing in another line."
+)
+RIDES_INTERACT = (
+    "Rides affect each other: one ride's cost and saving include what the other rides' plans do to it, so only the "
+    "park's total can be judged. A ride's missed rides are negative if it gains more guests from others than it loses."
+)
+
+
+def rides_interact(result: Result) -> bool:
+    day = result.provenance.scenario.day
+    return day is not None and len(result.rides) > 1 and bool(day.retry_share or day.attendance)
+
+
+def guest_headers(result: Result) -> GuestRow:
+    return GuestRow("In the whole park", "Carrying on" if result.replanned else "Today", "This plan", money_saved(result))
+
+
+def money_saved(result: Result) -> str:
+    return f"Saving, money {per(result)}"
+
 
 def guest_figures(result: Result) -> Iterator[tuple[str, float | None, float | None, float | None]]:
-    """Each row's label, today's figure, the plan's, and its part of the saving."""
+    """Each row's label, today's figure, the plan's, and its part of the saving. The last row is the total."""
     plan, today = result.guests, result.current_guests
-    for label, field, cost in _ROWS if plan else ():
+    if plan is None or result.cost is None:
+        return
+    real = any(getattr(plan, field) is not None for _, field, _ in _REAL_ROWS)
+    for label, field, cost in (*_REAL_ROWS, *_ROWS) if real else _ROWS:
         saving = getattr(today, cost) - getattr(plan, cost) if cost and today else None
         yield label, getattr(today, field, None), getattr(plan, field), saving
+    total = None if result.current_cost is None else result.current_cost - result.cost
+    yield "Total cost, money", result.current_cost, result.cost, total
 
 
 def guest_rows(result: Result) -> list[GuestRow]:
     rows = []
     for label, today, plan, saving in guest_figures(result):
-        written = minutes if label.endswith("minutes") else _whole
+        written = late_minutes if label == _LATENESS else minutes if label.endswith("minutes") else _whole
         rows.append(GuestRow(label, written(today), written(plan), _whole(saving)))
     return rows
+
+
+def revenue_hint(result: Result) -> str:
+    if result.current_guests and any(ride.offline_holding_cost < 0 for ride in result.provenance.scenario.rides):
+        return "Hours in virtual queues count as revenue here, since guests are free to spend: more of them is a saving."
+    return ""
 
 
 def _whole(value: float | None) -> str:
     if value is None:
         return ""
     return f"{round(value):,}" if abs(value) >= 10 or abs(value) < 0.005 else amount(value)
-
-
-def stress_range(result: Result) -> str:
-    """How far the saving moves in the stress table, and on which assumptions it is gone."""
-    if result.cost is None or result.current_cost is None or not any(each.saving for each in result.stress):
-        return ""
-    gain = result.current_cost - result.cost
-    savings = [gain, *(each.saving for each in result.stress)]
-    sentence = (
-        f"With one assumption changed at a time, the saving runs from {amount(min(savings))} to {amount(max(savings))}."
-    )
-    if gain <= 0:
-        return sentence
-    cases = sorted(result.stress, key=lambda each: each.saving)
-    gone = [each.name for each in cases if each.saving <= 0]
-    doubtful = [each.name for each in cases if 0 < each.saving <= (each.halfwidth or 0)]
-    if gone:
-        sentence += f" It can vanish: today's split is the cheaper one with {_either(gone)}."
-    if doubtful:
-        sentence += f" With {_either(doubtful)}, the simulation cannot tell it from no saving."
-    return sentence if gone or doubtful else f"{sentence} It holds in every case."
-
-
-def _either(names: list[str]) -> str:
-    return " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -1,6 +1,7 @@
 """Short summaries for the terminal."""
 
 from collections.abc import Iterable, Sequence
+from textwrap import fill
 from typing import IO, Any
 
 from rich import box
@@ -9,10 +10,15 @@ from rich.table import Table
 from rich.text import Text
 
 from alloc_opt.domain.schema import Scenario
-from alloc_opt.report.guests import guest_rows, stress_range
-from alloc_opt.report.text import interval, line_wait, minutes, per, printable, saving, standing
+from alloc_opt.report.changes import changes, late_in_line, unchanged
+from alloc_opt.report.guests import guest_headers, guest_rows, money_saved, revenue_hint
+from alloc_opt.report.lateness import running_late, worst_cell
+from alloc_opt.report.nearest import nearest_notice, plan_shown
+from alloc_opt.report.periods import total_passes, worst_columns
+from alloc_opt.report.savings import saving, stress_range, stress_rows
+from alloc_opt.report.text import interval, line_wait, minutes, per, printable, standing
 from alloc_opt.report.words import amount, counted, percent
-from alloc_opt.results.plan import Result
+from alloc_opt.results.plan import Result, RideResult
 
 _MOST_ROWS = 24
 
@@ -49,7 +55,9 @@ class Terminal:
 
 
 def show_conflicts(out: Terminal, result: Any) -> None:
-    out.say(f"{result.name}: infeasible. No plan keeps every budget and limit.", "bold")
+    notice = nearest_notice(result) if isinstance(result, Result) else ""
+    status = "NEAREST PLAN ONLY" if result.status == "nearest" else "infeasible"
+    out.say(f"{result.name}: {status}. {notice or 'No plan keeps every budget and limit.'}", "bold")
     for conflict in result.conflicts[:_MOST_ROWS]:
         out.say(f"- {conflict.message}")
     if len(result.conflicts) > _MOST_ROWS:
@@ -57,22 +65,67 @@ def show_conflicts(out: Terminal, result: Any) -> None:
 
 
 def show_plan(out: Terminal, result: Result) -> None:
-    if result.status == "infeasible":
+    if result.status in ("infeasible", "nearest"):
         show_conflicts(out, result)
-        return
-    out.say(f"{result.name}: {result.status}. The plan costs {amount(result.cost)} {per(result)}.", "bold")
+        result = plan_shown(result)
+        if result.cost is None:
+            return
+        out.say()
+    if result.replanned:
+        _show_changes(out, result, result.replanned.at)
+    _show_headline(out, result)
+    _show_guests(out, result)
+    _show_rides(out, result)
+    _show_checks(out, result)
+
+
+def _show_changes(out: Terminal, result: Result, at: str) -> None:
+    out.say(f"{result.name}: what to change at {at}", "bold")
+    if found := changes(result):
+        rows = ([each.ride, each.when, str(each.in_force), str(each.new or "–")] for each in found)
+        out.table(["Ride", "When", "Standby share in force", "New standby share"], rows, texts=4)
+    if rest := unchanged(result):
+        out.say(rest)
+    out.say()
+
+
+def _show_headline(out: Terminal, result: Result) -> None:
+    subject = "The plan" if result.replanned else f"{result.name}: {result.status}. The plan"
+    subject = "The nearest plan" if result.status == "nearest" else subject
+    out.say(f"{subject} costs {amount(result.cost)} {per(result)}.", "bold")
+    for late in filter(None, (late_in_line(result), running_late(result))):
+        out.say(late, "bold red")
     out.say(" ".join(filter(None, (saving(result), stress_range(result), standing(result)))))
+
+
+def _show_guests(out: Terminal, result: Result) -> None:
     if rows := guest_rows(result):
         out.say()
         if result.current_guests:
-            out.table(["For guests", "Today", "This plan", "Saving"], rows)
+            out.table(guest_headers(result), rows)
         else:
-            out.table(["For guests", "This plan"], ((row.label, row.plan) for row in rows))
-    if stress_range(result):
+            out.table([guest_headers(result).label, "This plan"], ((row.label, row.plan) for row in rows))
+        if hint := revenue_hint(result):
+            out.say(hint)
+    if cases := stress_rows(result):
         out.say()
         out.table(
-            ["With", "Saving"], ((case.name, interval(case.saving, case.halfwidth)) for case in result.stress), texts=1
+            ["With", money_saved(result), "Source"],
+            ((case.name, interval(case.saving, case.halfwidth), case.source) for case in cases),
         )
+
+
+def _show_worst_periods(out: Terminal, result: Result, rides: Iterable[RideResult]) -> None:
+    columns = list(worst_columns(result))
+    rows = []
+    for ride in rides:
+        cells = (worst_cell(ride, column, result) for column in columns)
+        rows.append([ride.name, *(cell.figure + (f" at {cell.start}" if cell.start else "") for cell in cells)])
+    out.say()
+    out.table(["Worst period,\nminutes", *(fill(each.title, 15) for each in columns)], rows)
+
+
+def _show_rides(out: Terminal, result: Result) -> None:
     pairs = list(zip(result.provenance.scenario.rides, result.rides, strict=True))
     if len(pairs) > _MOST_ROWS:
         pairs = sorted(pairs, key=lambda pair: -abs(pair[1].cost))[:_MOST_ROWS]
@@ -83,8 +136,11 @@ def show_plan(out: Terminal, result: Result) -> None:
             "" if ride.inline_seats is None or ride.periods else f"{ride.inline_seats}/{given.seats}"
         ),
         "Extra\nriders": lambda given, ride: amount(ride.extra_capacity) if ride.extra_capacity else "",
-        "Standby\nminutes": lambda given, ride: line_wait(ride, "inline"),
-        "Virtual\nminutes": lambda given, ride: line_wait(ride, "offline"),
+        "Passes\nto issue": lambda given, ride: (
+            "" if (passes := total_passes(result, ride)) is None else f"{passes:,.0f}"
+        ),
+        "Standby\nminutes": lambda given, ride: "" if ride.periods else line_wait(ride, "inline"),
+        "Virtual\nminutes": lambda given, ride: "" if ride.periods else line_wait(ride, "offline"),
         "No-\nshows": lambda given, ride: amount(ride.fullest.abandonments),
         "Missed\nrides": lambda given, ride: amount(ride.missed_rides) if ride.missed_rides else "",
         "Cost": lambda given, ride: amount(ride.cost),
@@ -97,8 +153,13 @@ def show_plan(out: Terminal, result: Result) -> None:
     cells = {header: column for header, column in cells.items() if any(column)}
     out.say()
     out.table(list(cells), zip(*cells.values(), strict=True))
+    if result.cost_per == "day":
+        _show_worst_periods(out, result, (ride for _, ride in pairs))
     if len(pairs) < len(result.rides):
         out.say(f"These are the {len(pairs)} dearest of {len(result.rides):,} rides.")
+
+
+def _show_checks(out: Terminal, result: Result) -> None:
     out.say()
     for budget in result.budgets:
         out.say(f"Budget {budget.name}: {amount(budget.used)} of {amount(budget.max)}. {budget.explanation}".strip())

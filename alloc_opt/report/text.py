@@ -2,7 +2,6 @@
 
 import re
 
-from alloc_opt.errors import listed
 from alloc_opt.report.words import amount, percent
 from alloc_opt.results.plan import Result, RideResult
 from alloc_opt.results.sensitivity import Sensitivity
@@ -51,21 +50,9 @@ def interval(value: float | None, halfwidth: float | None) -> str:
 
 
 def per(result: Result | Sensitivity) -> str:
+    if isinstance(result, Result) and result.replanned:
+        return "for the rest of the day"
     return "a day" if result.cost_per == "day" else "an hour"
-
-
-def saving(result: Result) -> str:
-    """Against today's split, by the same formula. A day's cost is mostly beyond any plan, so it gets no share."""
-    if result.current_cost is None or result.cost is None:
-        return ""
-    gain = result.current_cost - result.cost
-    if abs(gain) <= 1e-9 * abs(result.cost):
-        return "It costs the same as today's split."
-    share = f" ({percent(abs(gain / result.current_cost))})" if result.current_cost > 0 and not result.guests else ""
-    broken = f", which breaks {listed(result.current_breaks, 2)}" if result.current_breaks else ""
-    if gain > 0:
-        return f"It saves {amount(gain)} {per(result)}{share} on today's split{broken}."
-    return f"It costs {amount(-gain)} {per(result)}{share} more than today's split{broken}."
 
 
 def standing(result: Result) -> str:
@@ -73,6 +60,8 @@ def standing(result: Result) -> str:
     if result.status == "optimal":
         allowed = " that keeps to the scenario" if result.current_breaks else ""
         return f"No plan{allowed} is more than 0.01% cheaper in the model; that is proven."
+    if result.status == "nearest":
+        return "It does not keep every limit."
     if result.status == "evaluated":
         return "This is a given plan, not an optimised one."
     if result.gap is not None:

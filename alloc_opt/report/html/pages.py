@@ -1,17 +1,17 @@
 """The self-contained web pages."""
 
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from alloc_opt.domain.measures import BUDGET_UNITS
-from alloc_opt.domain.schema import DAY_ONLY_KEYS, NUMERIC_RIDE_KEYS, Ride, Scenario, unit_of
+from alloc_opt.domain.schema import DAY_ONLY_KEYS, NUMERIC_RIDE_KEYS, Ride, Scenario, mean_share_today, unit_of
 from alloc_opt.errors import exact, listed
-from alloc_opt.report import text, words
-from alloc_opt.report.guests import guest_rows, stress_range
+from alloc_opt.report import changes, guests, lateness, periods, savings, text, words
 from alloc_opt.report.html import charts, plan_charts
+from alloc_opt.report.nearest import nearest_notice, plan_shown
 from alloc_opt.results.plan import CHARTED_RIDES, Result
 from alloc_opt.results.sensitivity import Sensitivity
 
@@ -39,12 +39,12 @@ def environment() -> Environment:
         text.interval,
         text.seat_rule,
         text.per,
-        text.saving,
         text.standing,
+        mean_share_today,
     ):
         found.filters[helper.__name__] = helper
-    found.filters |= {"guest_rows": guest_rows, "stress_range": stress_range}
-    found.globals["budget_units"] = BUDGET_UNITS
+    wording = {"changes": changes, "guests": guests, "lateness": lateness, "periods": periods, "savings": savings}
+    found.globals |= wording | {"budget_units": BUDGET_UNITS}
     return found
 
 
@@ -52,7 +52,7 @@ def _inputs(scenario: Scenario, shown: list[Ride]) -> dict[str, Any]:
     """The keys that all rides share, and those that differ."""
     values = {
         key: {getattr(ride, key) for ride in scenario.rides}
-        for key in NUMERIC_RIDE_KEYS
+        for key in (*NUMERIC_RIDE_KEYS, "demand")
         if scenario.day or key not in DAY_ONLY_KEYS
     }
     return {
@@ -60,16 +60,17 @@ def _inputs(scenario: Scenario, shown: list[Ride]) -> dict[str, Any]:
         "input_rides": shown,
         "shared_keys": [key for key, found in values.items() if len(found) == 1 and found != {None}],
         "own_keys": [key for key, found in values.items() if len(found) > 1],
-        "units": {key: unit_of(Ride, key) for key in NUMERIC_RIDE_KEYS},
+        "units": {key: unit_of(Ride, key) for key in values},
     }
 
 
-def plan_page(result: Result) -> str:
+def plan_page(whole: Result) -> str:
+    result, asked = plan_shown(whole), whole.provenance.scenario
     scenario = result.provenance.scenario
     pairs = list(zip(scenario.rides, result.rides, strict=False))
     dearest = sorted(range(len(pairs)), key=lambda index: -abs(pairs[index][1].cost))
-    shown = [pairs[index] for index in (dearest[:LISTED_RIDES] if len(pairs) > LISTED_RIDES else sorted(dearest))]
-    draw = plan_charts.day_chart if scenario.day else plan_charts.cost_chart
+    order = dearest[:LISTED_RIDES] if len(pairs) > LISTED_RIDES else sorted(dearest)
+    draw = partial(plan_charts.day_chart, result=result) if scenario.day else plan_charts.cost_chart
     drawn = [pairs[index] for index in sorted(dearest[:CHARTED_RIDES]) if scenario.day or pairs[index][1].cost_curve]
     with charts.styled():
         figures = [(ride, draw(given, ride)) for given, ride in drawn]
@@ -79,10 +80,12 @@ def plan_page(result: Result) -> str:
         .get_template(template)
         .render(
             result=result,
-            listed=shown,
+            notice=nearest_notice(whole),
+            conflicts=whole.conflicts,
+            listed=[pairs[index] for index in order],
             others=[pairs[index] for index in dearest[LISTED_RIDES:FOLDED_RIDES]],
             figures=figures,
-            **_inputs(scenario, [given for given, _ in shown] or list(scenario.rides[:LISTED_RIDES])),
+            **_inputs(asked, [asked.rides[index] for index in order] or list(asked.rides[:LISTED_RIDES])),
         )
     )
 
