@@ -50,7 +50,9 @@ def rides_interact(result: Result) -> bool:
 
 
 def guest_headers(result: Result) -> GuestRow:
-    return GuestRow("In the whole park", "Carrying on" if result.replanned else "Today", "This plan", money_saved(result))
+    return GuestRow(
+        "In the whole park", "Carrying on" if result.replanned else "Today", "This plan", money_saved(result)
+    )
 
 
 def money_saved(result: Result) -> str:
@@ -80,7 +82,9 @@ def guest_rows(result: Result) -> list[GuestRow]:
 
 def revenue_hint(result: Result) -> str:
     if result.current_guests and any(ride.offline_holding_cost < 0 for ride in result.provenance.scenario.rides):
-        return "Hours in virtual queues count as revenue here, since guests are free to spend: more of them is a saving."
+        return (
+            "Hours in virtual queues count as revenue here, since guests are free to spend: more of them is a saving."
+        )
     return ""
 
 

@@ -4,11 +4,13 @@ from alloc_opt.results.plan import Result
 
 
 def plan_shown(result: Result) -> Result:
-    """The result whose figures a report gives, with all the warnings."""
+    """The result whose figures a report gives, with all the warnings and the limits that were asked for."""
     if result.nearest is None:
         return result
     warnings = tuple(dict.fromkeys((*result.nearest.warnings, *result.warnings)))
-    return result.nearest.model_copy(update={"status": "nearest", "warnings": warnings})
+    return result.nearest.model_copy(
+        update={"status": "nearest", "warnings": warnings, "provenance": result.provenance}
+    )
 
 
 def nearest_notice(result: Result) -> str:

@@ -76,7 +76,7 @@ def _period_cells(given: Ride, period: PeriodResult, result: Result) -> Iterator
     yield "Standby share", SHARE, period.alpha
     yield "Added riders (per hour)", FINE, period.extra_capacity
     yield "Passes (in the period)", WHOLE, period.passes
-    yield "Running (share of capacity)", "0%", period.running or "closed"
+    yield "Runs at (share of capacity)", "0%", period.running or "closed"
     yield "Length (minutes)", AS_GIVEN, length(period, result)
     yield from _lines(period)
     for line, name in _LINES:

@@ -13,7 +13,11 @@ from alloc_opt.results.plan import Result
 TEXT, SENTENCE, NOTE = "text", "sentence", "note"  # a note is a sentence that wraps
 SHARE, WHOLE, FINE, AS_GIVEN = ("0.0%", "#,##0", "#,##0.00", "General")
 
-_STYLES: dict[str, dict[str, object]] = {TEXT: {"num_format": "@"}, SENTENCE: {"num_format": "@"}, NOTE: {"text_wrap": True}}
+_STYLES: dict[str, dict[str, object]] = {
+    TEXT: {"num_format": "@"},
+    SENTENCE: {"num_format": "@"},
+    NOTE: {"text_wrap": True},
+}
 
 Column = tuple[str, str]  # its header and its number format
 
@@ -26,14 +30,20 @@ class Book:
             {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8EDF5", "bottom": 1}
         )
 
-    def sheet(self, name: str, columns: Sequence[Column], rows: Iterable[Sequence[Any]], notes: Iterable[str] = ()) -> None:
+    def sheet(
+        self, name: str, columns: Sequence[Column], rows: Iterable[Sequence[Any]], notes: Iterable[str] = ()
+    ) -> None:
         """The notes follow the table, after a blank row."""
         sheet = self.book.add_worksheet(name)
         sheet.freeze_panes(1, 1)
         sheet.set_row(0, 62)
-        styles = [self.book.add_format({"valign": "top"} | _STYLES.get(kind, {"num_format": kind})) for _, kind in columns]
+        styles = [
+            self.book.add_format({"valign": "top"} | _STYLES.get(kind, {"num_format": kind})) for _, kind in columns
+        ]
         for index, (header, kind) in enumerate(columns):
-            sheet.set_column(index, index, {TEXT: 34, SENTENCE: 100, NOTE: 100}.get(kind, max(14, len(header.split()[0]) + 2)))
+            sheet.set_column(
+                index, index, {TEXT: 34, SENTENCE: 100, NOTE: 100}.get(kind, max(14, len(header.split()[0]) + 2))
+            )
             sheet.write_string(0, index, header, self._header)
         for number, row in enumerate(chain(rows, [()], ([note] for note in notes if note)), 1):
             for index, value in enumerate(row):

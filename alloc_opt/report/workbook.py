@@ -7,7 +7,14 @@ from typing import Any
 from alloc_opt.domain.measures import BUDGET_UNITS, REPORTED
 from alloc_opt.domain.schema import Ride, unit_of
 from alloc_opt.report.changes import changes, late_in_line, unchanged
-from alloc_opt.report.guests import MISSED_RIDES, RIDES_INTERACT, guest_figures, guest_headers, revenue_hint, rides_interact
+from alloc_opt.report.guests import (
+    MISSED_RIDES,
+    RIDES_INTERACT,
+    guest_figures,
+    guest_headers,
+    revenue_hint,
+    rides_interact,
+)
 from alloc_opt.report.lateness import lateness_warning, running_late
 from alloc_opt.report.nearest import nearest_notice, plan_shown
 from alloc_opt.report.plan_sheets import periods_sheet, plan_sheet
@@ -48,7 +55,9 @@ def _change_now(book: Book, result: Result, at: str) -> None:
         for split in filter(None, (change.in_force, change.new)):
             row += [split.alpha, split.inline_seats, split.offline_seats]
         rows.append(row)
-    book.sheet("Change now", columns, rows, [unchanged(result), saving(result), late_in_line(result), running_late(result)])
+    book.sheet(
+        "Change now", columns, rows, [unchanged(result), saving(result), late_in_line(result), running_late(result)]
+    )
 
 
 def _guests(book: Book, result: Result) -> None:

@@ -65,7 +65,7 @@ def _inputs(scenario: Scenario, shown: list[Ride]) -> dict[str, Any]:
 
 
 def plan_page(whole: Result) -> str:
-    result, asked = plan_shown(whole), whole.provenance.scenario
+    result = plan_shown(whole)
     scenario = result.provenance.scenario
     pairs = list(zip(scenario.rides, result.rides, strict=False))
     dearest = sorted(range(len(pairs)), key=lambda index: -abs(pairs[index][1].cost))
@@ -85,7 +85,7 @@ def plan_page(whole: Result) -> str:
             listed=[pairs[index] for index in order],
             others=[pairs[index] for index in dearest[LISTED_RIDES:FOLDED_RIDES]],
             figures=figures,
-            **_inputs(asked, [asked.rides[index] for index in order] or list(asked.rides[:LISTED_RIDES])),
+            **_inputs(scenario, [scenario.rides[index] for index in order] or list(scenario.rides[:LISTED_RIDES])),
         )
     )
 
