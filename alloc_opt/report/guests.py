@@ -16,17 +16,17 @@ class GuestRow(NamedTuple):
     saving: str  # the part of the saving that this row makes up
 
 
-_LATENESS = "Worst lateness, minutes"
+_LATENESS = "Worst lateness, min"
 _REAL_ROWS = (
-    ("Longest real standby wait, minutes", "longest_inline_real_wait_minutes", None),
-    ("Longest real virtual wait, minutes", "longest_offline_real_wait_minutes", None),
+    ("Longest real standby wait, min", "longest_inline_real_wait_minutes", None),
+    ("Longest real virtual wait, min", "longest_offline_real_wait_minutes", None),
     (_LATENESS, "most_late_minutes", None),
 )
 _ROWS = (
-    ("Longest posted standby wait, minutes", "longest_inline_wait_minutes", None),
-    ("Longest posted virtual wait, minutes", "longest_offline_wait_minutes", None),
-    ("Mean posted standby wait, minutes", "inline_wait_minutes", None),
-    ("Mean posted virtual wait, minutes", "offline_wait_minutes", None),
+    ("Longest posted standby wait, min", "longest_inline_wait_minutes", None),
+    ("Longest posted virtual wait, min", "longest_offline_wait_minutes", None),
+    ("Mean time in a standby line, min", "inline_wait_minutes", None),
+    ("Mean time in a virtual queue, min", "offline_wait_minutes", None),
     ("Riders", "riders", None),
     ("Hours spent standing", "inline_hours", "inline_cost"),
     ("Hours spent in virtual queues", "offline_hours", "offline_cost"),
@@ -75,7 +75,7 @@ def guest_figures(result: Result) -> Iterator[tuple[str, float | None, float | N
 def guest_rows(result: Result) -> list[GuestRow]:
     rows = []
     for label, today, plan, saving in guest_figures(result):
-        written = late_minutes if label == _LATENESS else minutes if label.endswith("minutes") else _whole
+        written = late_minutes if label == _LATENESS else minutes if label.endswith(", min") else _whole
         rows.append(GuestRow(label, written(today), written(plan), _whole(saving)))
     return rows
 

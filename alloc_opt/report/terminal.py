@@ -11,7 +11,7 @@ from rich.text import Text
 
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.report.changes import changes, late_in_line, unchanged
-from alloc_opt.report.guests import guest_headers, guest_rows, money_saved, revenue_hint
+from alloc_opt.report.guests import RIDES_INTERACT, guest_headers, guest_rows, money_saved, revenue_hint, rides_interact
 from alloc_opt.report.lateness import running_late, worst_cell
 from alloc_opt.report.nearest import nearest_notice, plan_shown
 from alloc_opt.report.periods import total_passes, worst_columns
@@ -153,6 +153,8 @@ def _show_rides(out: Terminal, result: Result) -> None:
     cells = {header: column for header, column in cells.items() if any(column)}
     out.say()
     out.table(list(cells), zip(*cells.values(), strict=True))
+    if rides_interact(result):
+        out.say(RIDES_INTERACT)
     if result.cost_per == "day":
         _show_worst_periods(out, result, (ride for _, ride in pairs))
     if len(pairs) < len(result.rides):

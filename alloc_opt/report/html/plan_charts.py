@@ -78,7 +78,7 @@ def _guests(axis: Any, given: Ride, ride: RideResult, times: Array) -> None:
     missed = np.nan_to_num(missed)
     if missed.any():
         axis.stairs(missed, times, baseline=None, color=ACCENT, linewidth=1.2)
-    axis.set_title(f"{'Riders' if known else 'Demand'} and capacity (dashed), an hour")
+    axis.set_title(f"{'Riders' if known else 'Demand'} an hour (capacity: dashed)")
     axis.set_ylim(min(1.1 * missed.min(), 0), 1.1 * max(capacity.max(), guests.max(), missed.max(), 1e-6))
 
 
@@ -99,7 +99,7 @@ def _waits(axis: Any, ride: RideResult, times: Array) -> None:
     _lines(axis, ride, times, "real_wait_minutes", "real_wait_halfwidth_minutes")
     for line, colour in _COLOURS:
         axis.plot(_middles(times), _series(ride.periods, f"{line}_wait_minutes"), "--", color=colour, linewidth=1)
-    axis.set_title("Real waits and posted (dashed), min")
+    axis.set_title("Real waits, min (posted: dashed)")
 
 
 def _clock_ticks(start: str, span: float) -> Array:
