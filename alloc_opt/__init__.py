@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from alloc_opt.api.calibration import calibrate
     from alloc_opt.api.models import build_model
     from alloc_opt.api.plans import evaluate, solve
+    from alloc_opt.api.replanning import replan
     from alloc_opt.api.studies import sensitivity
     from alloc_opt.domain.schema import Budget, Day, Ride, Scenario
     from alloc_opt.inputs.load import load
@@ -43,6 +44,7 @@ __all__ = [
     "load",
     "load_result",
     "quote",
+    "replan",
     "sensitivity",
     "solve",
     "solve_model",
@@ -62,6 +64,7 @@ _HOMES = {
     "load": "inputs.load",
     "load_result": "results.stored",
     "quote": "planning.quote",
+    "replan": "api.replanning",
     "sensitivity": "api.studies",
     "solve_model": "solvers.any_model",
     "write_report": "report.files",

@@ -19,9 +19,11 @@ class InputError(ValueError):
 class SolverError(RuntimeError):
     """The solver found no plan, and nothing proves that none exists."""
 
+    nearest: Any = None  # where a day has no plan: the `Result` of the one that comes nearest
+
 
 class NoPlanError(SolverError):
-    """No day plan was found. `nearest` is the `Result` of the plan that comes nearest, with what it breaks."""
+    """No day plan was found. That is no fault of the solver's: the limits may well leave none."""
 
     def __init__(self, message: str, nearest: Any = None) -> None:
         super().__init__(message)

@@ -4,7 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from alloc_opt.errors import NoPlanError
 from alloc_opt.planning.arguments import ScenarioLike, effort_of, scenario_of
+from alloc_opt.planning.assessment import Assessment
 from alloc_opt.planning.evaluate import Alpha, evaluated
 from alloc_opt.report.sentences.plan import worded
 from alloc_opt.results.plan import Result
@@ -26,13 +28,22 @@ def solve(
 
     If none exists, the status is `infeasible` and `conflicts` says why. `arrivals` fixes the length of
     each ride's simulation. After `time_limit` seconds (60, or 300 for a day) the search returns its best.
-    Raises `InputError` for bad input and `SolverError` if the solver fails.
+    Raises `InputError` for bad input and `SolverError` if no plan is found. For a day, that error's
+    `nearest` is the result of the plan that comes nearest.
     """
     from alloc_opt.planning.solve import solved
 
     scenario, effort = scenario_of(scenario), effort_of(simulate, seed, arrivals, jobs, progress)
     provenance = Provenance.of(scenario, seed, simulate=simulate, arrivals=arrivals, time_limit=time_limit)
-    return worded(solved(scenario, effort, time_limit, provenance, progress))
+    return finished(solved(scenario, effort, time_limit, provenance, progress))
+
+
+def finished(found: Assessment) -> Result:
+    """A plan that only comes near its limits is raised, so that no program takes it for one that keeps them."""
+    result = worded(found)
+    if result.status == "nearest":
+        raise NoPlanError(result.conflicts[0].message, result)
+    return result
 
 
 def evaluate(

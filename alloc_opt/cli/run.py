@@ -11,7 +11,7 @@ from contextlib import ExitStack
 from types import TracebackType
 from typing import Any, Self
 
-from alloc_opt.errors import ClusterError, InputError, SolverError
+from alloc_opt.errors import ClusterError, InputError, NoPlanError, SolverError
 from alloc_opt.report.terminal import Terminal
 
 CLOSED_PIPE, BAD_INPUT, INFEASIBLE, FAILED, INTERRUPTED = 1, 2, 3, 4, 130
@@ -61,6 +61,8 @@ class Run:
             raise SystemExit(BAD_INPUT)
         if isinstance(error, ClusterError):
             self.err.say(f"The cluster failed. {error}" + (f" {_RESUMES}" if self.resumable else ""), "red")
+        elif isinstance(error, NoPlanError):
+            self.err.say(str(error), "red")
         elif isinstance(error, SolverError):
             self.err.say(f"The solver failed. {error}", "red")
         else:

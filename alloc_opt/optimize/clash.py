@@ -23,10 +23,11 @@ class Clash(NamedTuple):
     remedies: tuple[Remedy, ...]  # alternatives, unless `together`
     together: bool = False
     cut_short: bool = False  # by the time limit, so keys may be spare and remedies missing or too large
+    proven: bool = True  # False if the search merely found no plan
 
 
-def rounded_outward(value: float, up: bool) -> float:
-    """To five digits, away from the side on which no plan exists."""
+def rounded_outward(value: float, up: bool, digits: int = 5) -> float:
+    """Away from the side on which no plan exists."""
     if not math.isfinite(value):
         return value
-    return float(Context(5, ROUND_CEILING if up else ROUND_FLOOR).plus(Decimal(f"{value:.10g}")))
+    return float(Context(digits, ROUND_CEILING if up else ROUND_FLOOR).plus(Decimal(f"{value:.10g}")))

@@ -30,6 +30,7 @@ def assess(
     park, warnings = horizon.park, list[Finding]()
     others = {name: Prediction(park, plan) for name, plan in rivals.items()}
     current_cost, current_guests, current_breaks, stress = None, None, tuple[Breach, ...](), list[StressCase]()
+    from_capacity = None
     if np.isfinite(horizon.today.alpha).any():
         today = others["current"] = Prediction(park, horizon.today)
         rides = [
@@ -39,7 +40,8 @@ def assess(
         if np.isfinite(today.costs).all():
             current_cost, current_breaks = today.cost, today.breaches()
             current_guests, stress = horizon.guests(today), horizon.stress(prediction, today, effort)
-        warnings += _against_today(prediction, today, current_breaks)
+            from_capacity = _saving_from_capacity(prediction, today)
+        warnings += _against_today(prediction, today, current_breaks, horizon.rival_breaks)
     warnings += cautions.of_plan(horizon, prediction, rides)
 
     simulated, verdicts = None, dict[int, list[Finding]]()
@@ -57,6 +59,7 @@ def assess(
         cost_per=horizon.cost_per,
         cost_on_trains=sum(ride.fullest.cost for ride in rides) if any(ride.on_trains for ride in rides) else None,
         current_cost=current_cost,
+        saving_from_capacity=from_capacity,
         simulated=simulated,
         guests=horizon.guests(prediction),
         current_guests=current_guests,
@@ -67,12 +70,19 @@ def assess(
     return Assessment(result, warnings, current_breaks, stress=stress, verdicts=verdicts)
 
 
-def _against_today(planned: Prediction, today: Prediction, breaks: tuple[Breach, ...]) -> Iterator[Finding]:
+def _saving_from_capacity(planned: Prediction, today: Prediction) -> float | None:
+    """What the capacity that the plan adds would save at today's split."""
+    if not (planned.plan.extra > today.plan.extra + SAME_PLAN).any():
+        return None
+    return today.cost - Prediction(today.park, today.plan._replace(extra=planned.plan.extra)).cost
+
+
+def _against_today(planned: Prediction, today: Prediction, breaks: tuple[Breach, ...], code: Code) -> Iterator[Finding]:
     park, lacking = planned.park, ~np.isfinite(today.costs)
     names, unknown = np.array(park.names, object), park.anywhere(np.isnan(today.plan.alpha))
     yield from about(Code.NO_CURRENT_ALPHA if unknown[lacking].all() else Code.TODAY_NOT_STEADY, names[lacking])
     if breaks and not np.array_equal(today.plan, planned.plan):
-        yield Finding(Code.TODAY_BREAKS, breaches=breaks)
+        yield Finding(code, breaches=breaks)
     moved = park.anywhere(np.abs(today.plan.alpha - planned.plan.alpha) > SAME_PLAN)
     same_seats = park.by_ride(np.isclose(today.offered, planned.offered)).all(axis=1)
     yield from about(Code.SAME_SEATS_AS_TODAY, names[moved & same_seats & (park.rides.seats > 0)])

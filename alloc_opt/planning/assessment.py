@@ -16,6 +16,7 @@ class Assessment:
     current_breaks: tuple[Breach, ...] = ()
     clashes: list[Clash] = field(default_factory=list)
     stress: list[StressCase] = field(default_factory=list)
+    nearest: "Assessment | None" = None  # of a day that is proven to have no plan
     # By the ride's or the budget's position:
     reasons: dict[int, list[Finding]] = field(default_factory=dict)
     verdicts: dict[int, list[Finding]] = field(default_factory=dict)

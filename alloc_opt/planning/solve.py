@@ -1,15 +1,18 @@
 """Optimise a scenario and check the plan."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.record import number
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.domain.tolerances import BINDING
+from alloc_opt.errors import NoPlanError
+from alloc_opt.optimize.clash import Clash, Remedy
 from alloc_opt.optimize.interface import Holds
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.arguments import Effort
@@ -17,8 +20,9 @@ from alloc_opt.planning.assess import assess
 from alloc_opt.planning.assessment import Assessment
 from alloc_opt.planning.horizons.base import Horizon
 from alloc_opt.planning.horizons.choice import horizon_of
+from alloc_opt.planning.horizons.day import DayHorizon
 from alloc_opt.results.findings import Code, Finding, about
-from alloc_opt.results.plan import BudgetResult, Result, Solver
+from alloc_opt.results.plan import BudgetResult, Result, RivalName, Solver
 from alloc_opt.results.provenance import Provenance
 from alloc_opt.runtime.progress import Progress
 
@@ -29,11 +33,30 @@ def solved(
     horizon = horizon_of(scenario)
     deadline = horizon.deadline(time_limit)
     rivals = horizon.rivals(deadline)
-    solution = horizon.optimiser.best(deadline, horizon.starts(rivals), progress)
+    try:
+        solution = horizon.optimiser.best(deadline, horizon.starts(rivals), progress)
+    except NoPlanError as failure:
+        return _nearest(horizon, failure, effort, provenance, deadline, progress)
     if solution is None:
-        return _infeasible(horizon, provenance, deadline)
-
+        found = infeasible(horizon, provenance, deadline)
+        if isinstance(horizon, DayHorizon) and np.less_equal(*horizon.park.alpha_range).all():
+            found.nearest = _nearest(horizon, None, effort, provenance, deadline, progress)
+            remedies = found.nearest.clashes[0].remedies
+            found.clashes = [each._replace(remedies=remedies) if each.together else each for each in found.clashes]
+        return found
     out_of_time = solution.cut_short or time.monotonic() > deadline
+    return assessed(horizon, solution, rivals, effort, provenance, out_of_time, bool(rivals) or not effort)
+
+
+def assessed(
+    horizon: Horizon,
+    solution: Solution,
+    rivals: Mapping[RivalName, Plan],
+    effort: Effort | None,
+    provenance: Provenance,
+    out_of_time: bool,
+    has_rivals: bool,
+) -> Assessment:
     prediction, holds = Prediction(horizon.park, solution.plan), horizon.optimiser.holds(solution)
     keys = np.array(list(holds.by_key), object)
     held_by = [tuple(keys[row]) for row in np.array(list(holds.by_key.values())).T]
@@ -42,7 +65,7 @@ def solved(
         for ride, some, check in zip(horizon.rides(prediction), held_by, horizon.solver_checks(prediction), strict=True)
     ]
     found = assess(horizon, prediction, rides, rivals, effort, provenance)
-    found.warnings += horizon.search_findings(solution, out_of_time, bool(rivals) or not effort)
+    found.warnings += horizon.search_findings(solution, out_of_time, has_rivals)
     found.reasons = {
         index: list(_reasons(horizon, solution.plan.alpha[index], some, holds, index))
         for index, some in enumerate(held_by)
@@ -53,7 +76,38 @@ def solved(
     return found
 
 
-def _infeasible(horizon: Horizon, provenance: Provenance, deadline: float) -> Assessment:
+def _nearest(
+    horizon: Horizon,
+    failure: NoPlanError | None,
+    effort: Effort | None,
+    provenance: Provenance,
+    deadline: float,
+    progress: Progress,
+) -> Assessment:
+    from alloc_opt.optimize.day.optimiser import Unkept
+    from alloc_opt.optimize.day.search import DaySearch
+    from alloc_opt.planning.nearest import nearest
+
+    assert isinstance(horizon, DayHorizon)
+    plan = failure.plan if isinstance(failure, Unkept) else DaySearch(horizon.park, deadline).nearest()
+    remedies, solution = nearest(horizon, plan, deadline, progress)
+    return assessed_nearest(horizon, solution.plan, remedies, effort, provenance)
+
+
+def assessed_nearest(
+    horizon: Horizon, plan: Plan, remedies: tuple[Remedy, ...], effort: Effort | None, provenance: Provenance
+) -> Assessment:
+    """Against the limits as they were given."""
+    prediction = Prediction(horizon.park, plan)
+    found = assess(horizon, prediction, horizon.rides(prediction), {}, effort, provenance)
+    if breaches := prediction.breaches():
+        found.warnings.append(Finding(Code.PLAN_BREAKS, breaches=breaches))
+    found.clashes = [Clash(tuple(each.key for each in remedies), remedies, together=True, proven=False)]
+    found.result = found.result.model_copy(update={"status": "nearest"})
+    return found
+
+
+def infeasible(horizon: Horizon, provenance: Provenance, deadline: float) -> Assessment:
     scenario = horizon.scenario
     budgets = tuple(
         BudgetResult(name=each.name, of=each.of, max=each.max, used=None, shadow_price=None)

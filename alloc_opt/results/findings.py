@@ -12,6 +12,7 @@ class Code(Enum):
     # The plan and its rivals
     PLAN_BREAKS = auto()
     TODAY_BREAKS = auto()
+    CARRYING_ON_BREAKS = auto()
     NO_CURRENT_ALPHA = auto()
     TODAY_NOT_STEADY = auto()
     SAME_SEATS_AS_TODAY = auto()
@@ -33,6 +34,8 @@ class Code(Enum):
     VIRTUAL_STRANDED = auto()
     FIXED_DEMAND = auto()
     TODAYS_WAITS_DIFFER = auto()
+    SMALL_ATTENDANCE = auto()
+    PROMISES_BROKEN = auto()
     # Keys that had no effect
     SERVICE_SCV_IGNORED_IN_DAY = auto()
     SERVICE_SCV_IGNORED_ON_TRAINS = auto()

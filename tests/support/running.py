@@ -17,7 +17,10 @@ def day_with_closures(seed):
 
     Each ride opens late, closes early, closes for an hour or runs at three quarters for two. Seats are whole.
     """
-    scenario, generator = responding_park(seed // 2, 3) if seed % 2 else random_day(seed), np.random.default_rng([19, seed])
+    scenario, generator = (
+        responding_park(seed // 2, 3) if seed % 2 else random_day(seed),
+        np.random.default_rng([19, seed]),
+    )
     hours, rides = len(scenario.day.demand), []
     for ride in scenario.rides:
         running, middle = np.ones(hours), int(generator.integers(1, hours - 2))
@@ -48,7 +51,9 @@ class Waited(NamedTuple):
 def real_waits(scenario, plan, days):
     """For each line and period that guests join in simulation."""
     wishes = sum(ride.arrival_rate for ride in scenario.rides) * sum(scenario.day.demand) / len(scenario.rides)
-    unjudged = tuple(ride.model_copy(update={"current_alpha": None, "current_wait_minutes": 0}) for ride in scenario.rides)
+    unjudged = tuple(
+        ride.model_copy(update={"current_alpha": None, "current_wait_minutes": 0}) for ride in scenario.rides
+    )
     result = evaluate(scenario.model_copy(update={"rides": unjudged}), plan, arrivals=days * wishes)
     found = []
     for period in (period for ride in result.rides for period in ride.periods):

@@ -4,11 +4,12 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.measures import LIMITS, MEASURES
+from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.rates import Totals
-from alloc_opt.domain.tolerances import TOLERANCE
 from alloc_opt.inputs.keys import Key
 from alloc_opt.optimize.clash import Clash, Remedy, rounded_outward
 from alloc_opt.optimize.day import starts
+from alloc_opt.optimize.day.nearest import needs, shortfall
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.queueing.day.smoothing import CLOSED_SHARE
 from alloc_opt.queueing.overshoot import OVERSHOOT
@@ -103,23 +104,7 @@ def _overflowing(day: DayPark) -> list[Clash]:
     return [Clash(tuple(keys), nearest_miss(day), together=True)]
 
 
-def nearest_miss(day: DayPark) -> tuple[Remedy, ...]:
-    """The changes that together would let a plan of constant α through. Smaller ones may exist."""
-    options = []
-    for plan in starts.fallback_plans(day):
-        means = day.path(plan).means
-        used = day.peak_use(means)
-        needs = [
-            (Key("budgets", day.budgets.names[index], "max"), day.budgets.caps[index], used[index])
-            for index in np.flatnonzero(day.over_budget(used))
-        ]
-        for key in LIMITS:
-            peaks, caps = means.limited(key).max(axis=1), day.rides.column(key)
-            needs += [
-                (Key("rides", day.names[index], key), caps[index], peaks[index])
-                for index in np.flatnonzero(peaks > caps * (1 + TOLERANCE))
-            ]
-        options.append(
-            tuple(Remedy(key, float(now), rounded_outward(1.001 * needed, up=True)) for key, now, needed in needs)
-        )
-    return min(options, key=lambda remedies: sum(1 - remedy.now / remedy.needed for remedy in remedies))
+def nearest_miss(day: DayPark, plan: Plan | None = None) -> tuple[Remedy, ...]:
+    """The changes that together would let a plan through; by default one of constant α. Smaller ones may exist."""
+    plan = plan or min(starts.fallback_plans(day), key=lambda each: shortfall(day, each))
+    return tuple(each._replace(needed=rounded_outward(1.001 * each.needed, up=True)) for each in needs(day, plan))

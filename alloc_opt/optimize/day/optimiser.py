@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pyomo.environ import ConcreteModel
 
 from alloc_opt.domain.plan import Plan
-from alloc_opt.errors import SolverError, listed
+from alloc_opt.errors import NoPlanError, listed
 from alloc_opt.optimize.clash import Clash
 from alloc_opt.optimize.day.conflicts import nearest_miss, proven_clashes
 from alloc_opt.optimize.day.holds import day_holds
@@ -20,6 +20,21 @@ from alloc_opt.runtime.progress import Progress, silent
 from alloc_opt.solvers.nlp import Nlp
 
 
+class Unkept(NoPlanError):
+    """The search found no plan. `plan` passes the limits least, with α that need not be whole seats."""
+
+    def __init__(self, park: DayPark, plan: Plan) -> None:
+        changes = listed(list(map(str, nearest_miss(park, plan))), 8) or "set whole_seats to false"
+        super().__init__(
+            "No day plan that keeps every budget and limit was found, and nothing proves that none exists. "
+            f"The nearest plan needs about these changes: {changes}."
+        )
+        self.plan = plan
+
+    def __reduce__(self) -> tuple[type[NoPlanError], tuple[str]]:
+        return NoPlanError, (str(self),)
+
+
 @dataclass(frozen=True)
 class DayOptimiser:
     park: DayPark
@@ -29,12 +44,10 @@ class DayOptimiser:
     ) -> Solution | None:
         if proven_clashes(self.park):
             return None
-        solution = DaySearch(self.park, deadline, progress).run(starts, quick)
+        search = DaySearch(self.park, deadline, progress)
+        solution = search.run(starts, quick)
         if solution is None:
-            raise SolverError(
-                "No day plan that keeps every budget and limit was found, and nothing proves that none exists. "
-                f"These changes together would give one: {listed(list(map(str, nearest_miss(self.park))), 8)}."
-            )
+            raise Unkept(self.park, search.nearest())
         return solution
 
     def clashes(self, deadline: float) -> list[Clash]:

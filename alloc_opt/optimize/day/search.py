@@ -11,6 +11,7 @@ from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.plan import Box, Plan
 from alloc_opt.optimize.day import starts
 from alloc_opt.optimize.day.model import day_model
+from alloc_opt.optimize.day.nearest import nearest_plan, shortfall
 from alloc_opt.optimize.day.paths import Surroundings, allowed, movable_cost
 from alloc_opt.optimize.local_solver import LocalSolver
 from alloc_opt.optimize.solution import Solution
@@ -19,6 +20,7 @@ from alloc_opt.runtime.progress import Progress, silent
 
 _REPRICINGS = 4
 _SCATTERED = 240  # random starts, times the rides and periods of each
+_NEARLY_KEPT = 0.02  # a `shortfall` that IPOPT may yet close
 _WORTHWHILE = 2e-4  # of the cost that a plan can move; far below the model's own error
 
 
@@ -29,6 +31,7 @@ class DaySearch:
         self._found: list[Solution] = []
         self._cut_short = False
         self._tried: list[Plan] = []
+        self._nearest: Plan | None = None
 
     def _valid(self, plan: Plan, crowding: Array) -> bool:
         self.day.path(plan, crowding if len(crowding) else None)  # which `keeps` then finds
@@ -82,9 +85,8 @@ class DaySearch:
             best = self._best
             if best is None or self._solver.cost_of(start) < best.cost:
                 self._try(start, 1e-3)
-        for start in starts.fallback_plans(day) if not self._found else ():
-            if not self._found:
-                self._try(start, 1e-2)
+        if not self._found:
+            self._from_nearest(guesses if quick else ())
         self._reprice(simple, [plan.alpha for plan in guesses])
         if not quick:
             self._scatter()
@@ -93,17 +95,38 @@ class DaySearch:
         if best is None:
             return None
         best = replace(self._tidied(best), shadow_prices=self._solver.shadow_prices(best, day.box))
-        found = self._with_whole_seats(best, [plan.alpha for plan in guesses]) if day.whole_seats else best
+        found = self._with_whole_seats(best, guesses) if day.whole_seats else best
         return found and replace(found, iterations=self._solver.iterations, cut_short=self._cut_short)
 
-    def _with_whole_seats(self, fractional: Solution, guides: list[Array]) -> Solution | None:
+    def nearest(self, guesses: Sequence[Plan] = ()) -> Plan:
+        """The plan that passes the limits least. Its α need not be whole seats."""
+        day = self.day
+        if self._nearest is None:
+            gentlest = min(starts.fallback_plans(day), key=lambda plan: shortfall(day, plan))
+            others = (day.box.middle, self._tried[0]) if self._tried else (day.box.middle,)
+            self._nearest = self._best.plan if self._best else nearest_plan(day, guesses or [gentlest, *others])
+        return self._nearest
+
+    def _from_nearest(self, guesses: Sequence[Plan]) -> None:
+        for start in starts.fallback_plans(self.day):
+            if not self._found and math.isfinite(self._solver.cost_of(start)):
+                self._try(start, 1e-2)
+        if not self._found and shortfall(self.day, self.nearest(guesses)) < _NEARLY_KEPT:
+            self._try(self.nearest(), 1e-4)
+
+    def _with_whole_seats(self, fractional: Solution, guides: list[Plan]) -> Solution | None:
         from alloc_opt.optimize.day.seats import choose_day_seats
 
         day = self.day
-        whole = choose_day_seats(day, fractional, guides, self._solver, self._finished, self._deadline)
+        paths = [plan.alpha for plan in guides]
+        whole = choose_day_seats(day, fractional, paths, self._solver, self._finished, self._deadline)
         if whole is None:  # a constant α has whole seats as it stands, where no rounding of a finer plan fits
             for plan in starts.fallback_plans(day):
                 whole = whole or self._finished(plan)
+        kept = [plan for plan in guides if np.array_equal(day.on_lattice(plan.alpha), plan.alpha)]
+        for plan in kept:  # a given plan stays, unless leaving it is worthwhile
+            if self._solver.cost_of(plan) <= (whole.cost + self._worthwhile(whole) if whole else np.finfo(float).max):
+                whole = self._solver.solution_at(plan) or whole
         priced = {
             name: getattr(fractional, name)
             for name in ("prices", "limit_prices", "shadow_prices", "step_price", "crowd_prices")

@@ -65,4 +65,4 @@ def fallback_plans(day: DayPark) -> Iterator[Plan]:
     low, high = day.box
     yield _gentlest_constant(day, high.extra)
     yield _gentlest_constant(day, low.extra)
-    yield Plan(high.alpha, low.extra)
+    yield Plan(allowed(day, high.alpha), low.extra)

@@ -31,6 +31,7 @@ class Horizon(ABC):
     default_seconds: ClassVar[float]  # for the search
     judged_measures: ClassVar[tuple[str, ...]]  # that the verdict compares, beside the cost and the guests waiting
     unused_keys: ClassVar[tuple[str, ...]]  # of a ride
+    rival_breaks: ClassVar[Code] = Code.TODAY_BREAKS  # the warning for `today`, if it breaks a limit
 
     def __init__(self, scenario: Scenario, park: Park) -> None:
         self.scenario, self.park = scenario, park

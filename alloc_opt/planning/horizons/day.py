@@ -15,7 +15,8 @@ from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.schema import STRESS_KEYS, Day, Scenario
 from alloc_opt.domain.tolerances import GRACE_MINUTES
 from alloc_opt.errors import InputError, SolverError
-from alloc_opt.inputs.keys import rebuilt
+from alloc_opt.inputs.keys import Change, changed, rebuilt
+from alloc_opt.optimize.clash import Remedy
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.horizons.base import Horizon
@@ -26,6 +27,7 @@ from alloc_opt.planning.stress import StressCase, predicted_cases
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.results.findings import Code, Finding, Subject, about
 from alloc_opt.results.plan import ClosedFormCheck, GuestsDay, RideResult, RivalName
+from alloc_opt.runtime.progress import Progress
 
 if TYPE_CHECKING:
     from alloc_opt.optimize.interface import Optimiser
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
 
 _RIVAL_SECONDS = 5.0
 _FEW_GUESTS = 5  # on a ride with no trains, as a trainload is on others
+_MOST_WISHES = 6.0  # of one guest in an hour
 _LONG_WAIT_MINUTES = 15.0  # at which one guest in six walks on, if half do at an hour
 
 
@@ -57,6 +60,13 @@ class DayHorizon(Horizon):
         from alloc_opt.optimize.day.optimiser import DayOptimiser
 
         return DayOptimiser(self.park)
+
+    def searched(self, deadline: float, progress: Progress) -> Solution | None:
+        return self.optimiser.best(deadline, self.starts(self.rivals(deadline)), progress)
+
+    def relaxed(self, remedies: Sequence[Remedy]) -> "DayHorizon":
+        scenario = changed(self.scenario, [Change(each.key, each.needed) for each in remedies])
+        return DayHorizon(scenario, scenario.day or self.day)
 
     def rivals(self, deadline: float) -> dict[RivalName, Plan]:
         """The plan of --steady, held all day, if there is one."""
@@ -108,6 +118,13 @@ class DayHorizon(Horizon):
         yield from about(
             Code.FIXED_DEMAND, (Subject(park.names[ride], longest[ride]) for ride in np.flatnonzero(fixed))
         )
+        yield from self._todays_waits_differ(today)
+        wishes = park.wishes.sum(axis=0) / park.attendance
+        if wishes.max() > _MOST_WISHES:
+            yield Finding.of(Code.SMALL_ATTENDANCE, wishes.max(), name=self.period_starts[wishes.argmax()])
+
+    def _todays_waits_differ(self, today: Prediction) -> Iterator[Finding]:
+        park, known = self.park, np.isfinite(self.today.alpha)
         waits = (park.current_wait_minutes, today.rates.inline_wait_minutes)
         given, found = (np.mean(each, axis=1, where=park.timetable.open) for each in waits)
         counted_at = known.all(axis=1) & (given > 0) & (np.isfinite(park.rides.tolerated_wait_minutes) | park.coupled)

@@ -17,7 +17,6 @@ from alloc_opt.domain.rides import Rides
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.horizons.day import DayHorizon
 from alloc_opt.planning.sensitivity.slopes import NUDGE, Slopes
-from alloc_opt.queueing.day.algebra import PlainNumbers
 from alloc_opt.queueing.day.crowd import Crowd
 from alloc_opt.queueing.day.inputs import Decision
 from alloc_opt.queueing.day.park import DayPark
@@ -31,7 +30,7 @@ class DaySlopes(Slopes):
 
     def __init__(self, horizon: DayHorizon, solution: Solution) -> None:
         super().__init__(horizon, solution)
-        self._held = PlainNumbers(self._park.path(solution.plan).crowding, held=True)
+        self._held = self._park.held_at(solution.plan)
 
     def _lagrangian(self, park: Park, plan: Plan) -> Array:
         """With the wishes of the scenario as it stands."""

@@ -135,6 +135,10 @@ class DayPark(Park):
             self._paths[key] = self.path_by(plan, PlainNumbers(crowding))
         return self._paths[key]
 
+    def held_at(self, plan: Plan) -> Algebra:
+        """With the crowding of this plan, for trying others near it ride by ride."""
+        return PlainNumbers(self.path(plan).crowding, held=True)
+
     def rough_costs(self, plans: Plan) -> Array:
         """The whole park's cost under each of several plans, to about seven digits."""
         return self.path_by(plans, PlainNumbers(tolerance=1e-7)).cost.sum(axis=-1)

@@ -142,7 +142,11 @@ class LineWaits:
         past_first, past_second = blurred_step(first, spread), blurred_step(second, spread)
         last = further + (beyond[1] + (first - second) * past_second) * change
         riders, hours = [], []
-        for share, added in ((1 - past_first, None), (past_first - past_second, parts[0] + further - last), (past_second, last)):
+        for share, added in (
+            (1 - past_first, None),
+            (past_first - past_second, parts[0] + further - last),
+            (past_second, last),
+        ):
             growth = 1 + self._rate * (plain if added is None else positive_part(plain + added / (share + _NO_SHARE)))
             riders.append(share / growth)
             hours.append(riders[-1] * self._algebra.log(growth))

@@ -12,6 +12,7 @@ _STRANDED = "with guests still in it, who then ride only on spare seats."
 SENTENCES = {
     Code.PLAN_BREAKS: "This plan breaks {f.breaches}.",
     Code.TODAY_BREAKS: "Today's plan breaks {f.breaches}, so the comparison with it is not like for like.",
+    Code.CARRYING_ON_BREAKS: "Carrying on breaks {f.breaches}, so the comparison with it is not like for like.",
     Code.NO_CURRENT_ALPHA: "{f.names}: no current_alpha, so the park has no cost for today.",
     Code.TODAY_NOT_STEADY: "{f.names}: no steady state at current_alpha, or none given, so the park has no cost for "
     "today.",
@@ -55,6 +56,10 @@ SENTENCES = {
     "line would refill and the saving may not be real. Set tolerated_wait_minutes, and current_wait_minutes with it.",
     Code.TODAYS_WAITS_DIFFER: "{f.waits_today}: at today's split the model does not give the waits in "
     "current_wait_minutes, so demand, capacity and those waits do not fit together. calibrate fits them to a wait log.",
+    Code.SMALL_ATTENDANCE: "At {f.names} the attendance is so small that each guest would wish for {f.amount} rides an "
+    "hour. The missed rides and their cost are then not real. Check attendance against the demand and today's lines.",
+    Code.PROMISES_BROKEN: "{f.minutes}: the guests now in line cannot all ride when they were told. This is the least "
+    "late plan found, and the last of them will be that late.",
     Code.SERVICE_SCV_IGNORED_IN_DAY: "{f.names}: trains leave on time in a day plan, so service_scv is ignored.",
     Code.SERVICE_SCV_IGNORED_ON_TRAINS: "{f.names}: trains leave on time in the simulation and in the figures on real "
     "trains, so those ignore service_scv.",

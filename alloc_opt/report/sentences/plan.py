@@ -34,6 +34,7 @@ def worded(found: Assessment) -> Result:
             "stress": tuple(
                 Stress(name=_case_in_words(case), saving=case.saving, halfwidth=case.halfwidth) for case in found.stress
             ),
+            "nearest": found.nearest and worded(found.nearest),
             "conflicts": conflicts_of(found.clashes),
             "warnings": (*(text([each]) for each in found.warnings), *result.provenance.scenario.source.notices),
         }
@@ -70,6 +71,11 @@ def conflicts_of(clashes: Sequence[Clash]) -> tuple[Conflict, ...]:
 
 def _clash_in_words(clash: Clash, first: bool) -> str:
     keys, changes = list(map(str, clash.keys)), list(map(str, clash.remedies))
+    if not clash.proven:
+        return (
+            f"No plan was found that keeps {listed(keys, 8)}, though that is no proof that none exists. The least "
+            f"change found that gives a plan: {listed(changes, 8)}."
+        )
     message = f"{listed(keys, 8)} cannot {'be met' if len(keys) == 1 else 'all be met'}"
     follows = not first and any(key.section == "budgets" for key in clash.keys)
     message += ", even with the changes above." if follows else "."

@@ -1,0 +1,104 @@
+"""The plan that passes a day's limits least. IPOPT is given a slack on each, and minimises their sum."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from alloc_opt.domain.measures import PROMISE, key_of
+from alloc_opt.domain.plan import Plan
+from alloc_opt.domain.prediction import Prediction
+from alloc_opt.inputs.keys import Key
+from alloc_opt.optimize.clash import Remedy
+from alloc_opt.optimize.day.model import day_model
+from alloc_opt.optimize.day.paths import allowed
+from alloc_opt.optimize.model_parts import crowding_of
+from alloc_opt.queueing.day.park import DayPark
+from alloc_opt.solvers.ipopt import RUGGED, near
+from alloc_opt.solvers.nlp import Nlp
+
+# A budget is what the park has, and a limit what it would like. So a budget gives way only where no limit can, and
+# a promise that a breakdown has already broken gives way first.
+_BUDGET_WEIGHT, _PROMISE_WEIGHT = 20.0, 0.2
+_MARGIN = 1e-3  # of each cap, so that a plan with no slack is well inside it
+_LEAST_CAP = 0.01
+_OPTIONS: dict[str, Any] = RUGGED | near(1e-2) | {"tol": 1e-4, "acceptable_tol": 1e-3, "max_iter": 150}
+
+
+def _weight(key: Key) -> float:
+    return _BUDGET_WEIGHT if key.section == "budgets" else _PROMISE_WEIGHT if key.field == PROMISE else 1.0
+
+
+def _breaches(day: DayPark, plan: Plan) -> list[Remedy]:
+    return [
+        Remedy(Key("budgets", each.names[0], "max"), each.limit, each.value)
+        if each.kind == "budget"
+        else Remedy(Key("rides", each.names[0], each.key), each.limit, each.value)
+        for each in Prediction(day, plan).breaches()
+        if each.kind in ("budget", "limit")
+    ]
+
+
+def needs(day: DayPark, plan: Plan) -> list[Remedy]:
+    """The values at which the plan would keep every budget and limit."""
+    found: dict[Key, Remedy] = {}
+    for each in sorted(_breaches(day, plan), key=lambda remedy: remedy.needed):
+        key = Key("day", "", each.key.field) if each.key.field == "max_late_minutes" else each.key
+        found[key] = each._replace(key=key)
+    return sorted(found.values())
+
+
+def shortfall(day: DayPark, plan: Plan) -> float:
+    """By what share the plan passes each budget and limit, weighted and added up."""
+    return sum(_weight(key) * (needed - now) / max(now, _LEAST_CAP) for key, now, needed in _breaches(day, plan))
+
+
+def nearest_plan(day: DayPark, starts: Iterable[Plan]) -> Plan:
+    """Its α need not be whole seats. The starts are tried in turn, until one leads to a plan that keeps everything."""
+    model = day_model(day, day.box.low)
+    slacks = _add_slacks(day, model)
+    nlp = Nlp(model)
+    plan_columns = np.array(
+        [nlp.columns(list(part.values())).reshape(day.shape) for part in (model.alpha, model.extra_capacity)]
+    )
+    crowd_columns, slack_columns = nlp.columns(crowding_of(model)), nlp.columns(slacks)
+    found: list[tuple[float, Plan]] = []
+    for start in starts:
+        x = np.zeros(len(nlp.variables) + 1)  # column -1 takes what the model does not use
+        x[plan_columns], x[slack_columns] = start, 0.1
+        x[crowd_columns] = day.path(start).crowding[: len(crowd_columns)]
+        x[slack_columns] += _excess(nlp, x[:-1], slack_columns)
+        x[:-1] = nlp.solve(x[:-1], **_OPTIONS).x
+        alpha, extra = np.where(plan_columns >= 0, x[plan_columns], start)
+        found += [(shortfall(day, each), each) for each in (start, day.as_run(Plan(allowed(day, alpha), extra)))]
+        if found[-1][0] == 0:
+            break
+    return min(found, key=lambda pair: pair[0])[1]
+
+
+def _excess(nlp: Nlp, x: Any, slack_columns: Any) -> Any:
+    """How much more of each slack its rows need."""
+    rows, columns, entries = nlp.jacobian(x)
+    ours = np.isin(columns, slack_columns) & (rows > 0)
+    needed = np.zeros(len(x))
+    np.maximum.at(needed, columns[ours], (nlp.row_high[rows[ours] - 1] - nlp.values(x)[rows[ours]]) / entries[ours])
+    return needed[slack_columns]
+
+
+def _add_slacks(day: DayPark, model: pyo.ConcreteModel) -> list[Any]:
+    """One for each budget, and one for each ride and key, in place of the cost."""
+    model.slack = pyo.VarList(bounds=(0, None))
+    slacks: dict[Key, Any] = {}
+    sizes = dict(zip(day.budgets.names, day.budget_sizes.tolist(), strict=True))
+    rows = [(Key("budgets", name, "max"), row) for (name, _), row in model.budget.items()]
+    for limit in day.path(day.box.low).means.limits:
+        rows += [(Key("rides", name, key_of(limit)), row) for (name, _), row in model.component(limit).items()]
+    for key, row in rows:
+        if key not in slacks:
+            slacks[key] = model.slack.add()
+        cap = pyo.value(row.upper)
+        size = sizes[key.name] if key.section == "budgets" else max(cap, _LEAST_CAP)
+        row.set_value(row.body - size * slacks[key] <= cap * (1 - _MARGIN))
+    model.objective.set_value(sum(_weight(key) * slack for key, slack in slacks.items()))
+    return list(slacks.values())

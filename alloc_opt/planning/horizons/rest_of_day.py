@@ -1,0 +1,70 @@
+"""A day from some minute on, with the guests who are then in line. It is compared with carrying on."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from alloc_opt.domain.counts import Counts
+from alloc_opt.domain.measures import PROMISE
+from alloc_opt.domain.plan import Plan
+from alloc_opt.domain.prediction import Prediction
+from alloc_opt.domain.rules import clock_time
+from alloc_opt.domain.schema import Day, Scenario
+from alloc_opt.domain.tolerances import GRACE_MINUTES
+from alloc_opt.optimize.clash import Remedy
+from alloc_opt.optimize.solution import Solution
+from alloc_opt.planning.arguments import Effort
+from alloc_opt.planning.horizons.day import DayHorizon
+from alloc_opt.planning.stress import StressCase
+from alloc_opt.queueing.day.rest import rest_of_day
+from alloc_opt.results.findings import Code, Finding
+from alloc_opt.results.plan import RivalName
+from alloc_opt.runtime.progress import Progress
+
+
+class RestOfDay(DayHorizon):
+    default_seconds = 60.0
+    rival_breaks = Code.CARRYING_ON_BREAKS
+
+    def __init__(self, scenario: Scenario, day: Day, minute: int, counts: Counts, standing: Plan) -> None:
+        """`standing` is the whole day's plan that would go on."""
+        super().__init__(scenario, day)
+        self.minute, self.counts, self._standing = minute, counts, standing
+        self.late_limit = day.max_late_minutes or GRACE_MINUTES
+        self.park, self._periods = rest_of_day(self.park, minute, counts, self.late_limit)
+        starts = minute + np.cumsum([0, *self.park.clock.minutes[:-1]])
+        self.period_starts = [clock_time(day.__dict__, start / day.period_minutes) for start in starts.tolist()]
+        self.hints: list[Plan] = []  # further starts for the search
+
+    @cached_property
+    def today(self) -> Plan:
+        """Carrying on: the share in force until this period ends, and then the standing plan."""
+        alpha, extra = (part[:, self._periods] for part in self._standing)
+        now = self._periods == self._periods[0]
+        return self.park.as_run(Plan(np.where(now, self.counts.alpha[:, None], alpha), extra))
+
+    def relaxed(self, remedies: Sequence[Remedy]) -> "RestOfDay":
+        scenario = super().relaxed([each for each in remedies if each.key.field != PROMISE]).scenario
+        assert scenario.day and self.park.timetable.lines
+        other = RestOfDay(scenario, scenario.day, self.minute, self.counts, self._standing)
+        allowed = {each.key.name: each.needed for each in remedies if each.key.field == PROMISE}
+        lines = self.park.timetable.lines
+        limits = np.array([allowed.get(*pair) for pair in zip(self.park.names, lines.late_limit_minutes, strict=True)])
+        timetable = other.park.timetable._replace(lines=lines._replace(late_limit_minutes=limits))
+        other.park, other.hints = replace(other.park, timetable=timetable), self.hints
+        return other
+
+    def searched(self, deadline: float, progress: Progress) -> Solution | None:
+        return self.optimiser.best(deadline, [*self.hints, self.today], progress, quick=True)
+
+    def rivals(self, deadline: float) -> dict[RivalName, Plan]:
+        return {}
+
+    def stress(self, planned: Prediction, today: Prediction, effort: Effort | None) -> list[StressCase]:
+        return []
+
+    def _todays_waits_differ(self, today: Prediction) -> Iterator[Finding]:
+        """The counts may well differ from the usual waits."""
+        return iter(())

@@ -1,0 +1,61 @@
+"""When no day plan keeps every limit: the least values that do give one, and that plan."""
+
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from alloc_opt.domain.plan import Plan
+from alloc_opt.errors import SolverError
+from alloc_opt.optimize.clash import Remedy, rounded_outward
+from alloc_opt.optimize.day.nearest import needs
+from alloc_opt.optimize.day.paths import allowed
+from alloc_opt.optimize.solution import Solution
+from alloc_opt.planning.horizons.day import DayHorizon
+from alloc_opt.runtime.progress import Progress
+
+# Multiples of the least values that IPOPT found. Each is under 5% above the one before.
+_LADDER = (1.005, 1.04, 1.08, 1.12, 1.17, 1.22, 1.28)
+
+
+class Nearest(NamedTuple):
+    remedies: tuple[Remedy, ...]
+    solution: Solution  # of the scenario with all of them
+
+
+def nearest(horizon: DayHorizon, plan: Plan, deadline: float, progress: Progress) -> Nearest:
+    """`plan` passes the limits least, with α that need not be whole seats.
+
+    Each try is the very search that `solve` runs on the changed scenario, so the values found are known to work.
+    """
+    park = horizon.park
+    whole = plan._replace(alpha=allowed(park, park.on_lattice(allowed(park, park.on_lattice(plan.alpha)))))
+    enough = needs(park, whole)
+    least = needs(park, plan) or [each._replace(needed=each.now) for each in enough]
+    for factor in _LADDER:
+        remedies = _raised(least, factor)
+        with suppress(SolverError):
+            if solution := horizon.relaxed(remedies).searched(deadline, progress):
+                return Nearest(remedies, solution)
+        if time.monotonic() > deadline or _covers(remedies, enough):
+            break
+    remedies = _raised(enough, _LADDER[0])
+    solution = horizon.relaxed(remedies).optimiser.best(deadline, [whole], progress, quick=True)
+    if solution is None:
+        raise SolverError("No plan was found, even with its limits raised.")
+    return Nearest(remedies, solution)
+
+
+def _raised(remedies: Sequence[Remedy], factor: float) -> tuple[Remedy, ...]:
+    def value(each: Remedy) -> float:
+        most = 1.0 if each.key.field == "max_abandonment_probability" else np.inf
+        return min(rounded_outward(factor * each.needed, up=True, digits=3), most)
+
+    return tuple(each._replace(needed=value(each)) for each in remedies)
+
+
+def _covers(remedies: Sequence[Remedy], needed: Sequence[Remedy]) -> bool:
+    values = {each.key: each.needed for each in remedies}
+    return all(values.get(each.key, 0) >= each.needed for each in needed)

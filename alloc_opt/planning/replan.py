@@ -1,0 +1,112 @@
+"""A new plan for the rest of a day, from the counts in line."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from alloc_opt.domain.counts import Counts
+from alloc_opt.domain.measures import PROMISE, PROMISES
+from alloc_opt.domain.plan import Plan
+from alloc_opt.domain.prediction import Prediction
+from alloc_opt.domain.record import number
+from alloc_opt.domain.schema import Scenario
+from alloc_opt.domain.tolerances import SIMULATED_MARGIN
+from alloc_opt.errors import InputError, listed, shown
+from alloc_opt.optimize.clash import Remedy
+from alloc_opt.optimize.day.nearest import nearest_plan, needs
+from alloc_opt.optimize.day.optimiser import Unkept
+from alloc_opt.optimize.day.paths import allowed
+from alloc_opt.optimize.solution import Solution
+from alloc_opt.planning.arguments import Effort
+from alloc_opt.planning.assessment import Assessment
+from alloc_opt.planning.horizons.day import DayHorizon
+from alloc_opt.planning.horizons.rest_of_day import RestOfDay
+from alloc_opt.planning.nearest import nearest
+from alloc_opt.planning.solve import assessed, assessed_nearest, infeasible
+from alloc_opt.results.findings import Code, Finding, Subject, about
+from alloc_opt.results.plan import Replanned, RideNow
+from alloc_opt.results.provenance import Provenance
+from alloc_opt.runtime.progress import Progress
+
+_SPARE_MINUTES = 0.5  # beyond the least lateness, which leaves the search room to move
+
+
+def rest_of(scenario: Scenario, at: str, counts: Counts, plan: Plan | None) -> RestOfDay:
+    """The share in force is the counts', else the plan's, else today's."""
+    day = scenario.day
+    if day is None:
+        raise InputError("replan needs a scenario with a day.")
+    period, standing = day.period_at(at), plan or DayHorizon(scenario, day).today
+    in_force = np.where(np.isnan(counts.alpha), standing.alpha[:, period], counts.alpha)
+    if lacking := [shown(ride.name) for ride, share in zip(scenario.rides, in_force, strict=True) if np.isnan(share)]:
+        raise InputError(
+            f"The share in force is not known for {listed(lacking)}. Give --plan, or an alpha column in the counts, "
+            "or current_alpha in the scenario."
+        )
+    if plan is None:  # with no changes planned, the share in force would stay
+        unchanging = ~(np.ptp(standing.alpha, axis=1) > 0)
+        standing = standing._replace(alpha=np.where(unchanging[:, None], in_force[:, None], standing.alpha))
+    return RestOfDay(scenario, day, day.minutes_open(at), counts._replace(alpha=in_force), standing)
+
+
+def replanned(
+    horizon: RestOfDay, effort: Effort | None, time_limit: float | None, provenance: Provenance, progress: Progress
+) -> Assessment:
+    deadline, unkept = horizon.deadline(time_limit), tuple[Remedy, ...]()
+    horizon = _with_promises_that_can_be_kept(horizon)
+    try:
+        solution = horizon.searched(deadline, progress)
+    except Unkept as failure:
+        remedies, solution = nearest(horizon, failure.plan, deadline, progress)
+        horizon = horizon.relaxed([each for each in remedies if each.key.field == PROMISE])
+        unkept = tuple(each for each in remedies if each.key.field != PROMISE)
+    if solution is None:
+        return infeasible(horizon, provenance, deadline)
+    if unkept:
+        found = assessed_nearest(horizon, solution.plan, unkept, effort, provenance)
+    else:
+        found = assessed(horizon, solution, {}, effort, provenance, solution.cut_short, True)
+    rides = tuple(_rides_now(horizon, solution))
+    found.result = found.result.model_copy(
+        update={"replanned": Replanned(at=horizon.period_starts[0], late_limit_minutes=horizon.late_limit, rides=rides)}
+    )
+    found.warnings[:0] = _broken_promises(rides, horizon.late_limit)
+    return found
+
+
+def _with_promises_that_can_be_kept(horizon: RestOfDay) -> RestOfDay:
+    """Where the guests in line cannot all be served on time, their limit becomes the least lateness found."""
+    park = horizon.park
+    start = Plan(allowed(park, horizon.today.alpha), np.minimum(horizon.today.extra, park.box.high.extra))
+    if not any(each.key.field == PROMISE for each in needs(park, start)):
+        return horizon
+    plan = nearest_plan(park, [start])
+    rounded = [allowed(park, park.on_lattice(plan.alpha, way)) for way in (np.round, np.floor, np.ceil)]
+    rates = park.path_by(Plan(np.array(rounded), plan.extra), park.held_at(plan)).means
+    late = np.max([rates.worst(limit) for limit in PROMISES], axis=(0, -1))
+    best = np.maximum(late, horizon.late_limit).argmin(axis=0)
+    horizon.hints = [plan._replace(alpha=np.array(rounded)[best, np.arange(len(best))])]
+    broken = (each for each in needs(park, horizon.hints[0]) if each.key.field == PROMISE)
+    return horizon.relaxed([each._replace(needed=each.needed + _SPARE_MINUTES) for each in broken])
+
+
+def _rides_now(horizon: RestOfDay, solution: Solution) -> Iterator[RideNow]:
+    counts, prediction = horizon.counts, Prediction(horizon.park, solution.plan)
+    rates = prediction.rates
+    inline, offline = (np.where(np.isfinite(rates.cap(each)), rates.limited(each), np.nan)[:, 0] for each in PROMISES)
+    for index, name in enumerate(horizon.park.names):
+        yield RideNow(
+            name=name,
+            inline=counts.inline[index],
+            offline=counts.offline[index],
+            down_minutes=counts.down_minutes[index],
+            alpha_in_force=counts.alpha[index],
+            alpha=prediction.plan.alpha[index, 0],
+            inline_late_minutes=number(inline[index]),
+            offline_late_minutes=number(offline[index]),
+        )
+
+
+def _broken_promises(rides: tuple[RideNow, ...], limit: float) -> Iterator[Finding]:
+    late = (Subject(ride.name, max(ride.inline_late_minutes or 0, ride.offline_late_minutes or 0)) for ride in rides)
+    return about(Code.PROMISES_BROKEN, (each for each in late if each.value > SIMULATED_MARGIN * limit))
