@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from alloc_opt.domain.schema import DAY_ONLY_KEYS
-from alloc_opt.inputs.entries import Entry, Located
+from alloc_opt.inputs.entries import TWINS, Entry, Located
 from alloc_opt.inputs.keys import MODELS, Key
 from alloc_opt.inputs.yaml.draft import Draft
+
+_BY_TWIN = object()  # the value of a key whose twin is given
 
 
 @dataclass(eq=False)
@@ -41,6 +43,9 @@ class Ledger:
         self._overrides.append((key, entries, write))
         for entry in entries:
             self._history(entry, key.field).append(write)
+            if key.field in TWINS and located.value is not None:
+                self._history(entry, TWINS[key.field]).append(_Write(located._replace(value=_BY_TWIN), write.order))
+                entry.values.pop(TWINS[key.field], None)
             entry.values[key.field] = located
 
     def idle(self, default_name: str) -> Iterator[str]:
@@ -95,6 +100,8 @@ class Ledger:
 
     def _history(self, entry: Entry, field: str) -> list[_Write]:
         own = [_Write(entry.values[field])] if field in entry.values else []
+        if entry.has(TWINS.get(field)) and not entry.has(field):
+            own = [_Write(entry.values[TWINS[field]]._replace(value=_BY_TWIN))]
         return self._writes.setdefault((id(entry), field), own)
 
     def _winner(self, key: Key, entry: Entry, without: _Write | None = None) -> _Write | None:

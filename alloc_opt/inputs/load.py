@@ -9,7 +9,7 @@ from alloc_opt.domain import limits, rules
 from alloc_opt.domain.schema import Budget, Day, Ride, Scenario, Source
 from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs import text
-from alloc_opt.inputs.entries import Findings, valid_values
+from alloc_opt.inputs.entries import TWINS, Findings, valid_values
 from alloc_opt.inputs.overrides import Overrides
 from alloc_opt.inputs.tables.ride_table import read_rides
 from alloc_opt.inputs.yaml.document import Node, Pairs, Scalar, parse
@@ -89,7 +89,8 @@ def _validated(draft: Draft, findings: Findings) -> dict[str, Any]:
     top = valid_values(Scenario, draft.top, findings)
     valid_values(Ride, draft.defaults, findings)
     for entry in draft.rides:
-        entry.values = draft.defaults.values | entry.values
+        inherited = {key: value for key, value in draft.defaults.values.items() if not entry.has(TWINS.get(key))}
+        entry.values = inherited | entry.values
     rides = [valid_values(Ride, entry, findings, "ride") for entry in draft.rides]
     budgets = [valid_values(Budget, entry, findings, "budget") for entry in draft.budgets]
     day = valid_values(Day, draft.day, findings, "day") if draft.day else None

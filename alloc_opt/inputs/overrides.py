@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from alloc_opt.domain.schema import is_by_period, kind_of
+from alloc_opt.domain.schema import Kind, is_by_period, kind_of
 from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs.entries import Entry, Findings
 from alloc_opt.inputs.idle_overrides import Ledger
@@ -47,9 +47,7 @@ class Overrides:
             if not value:
                 raise ValueError("The value is missing; write null to go back to the default.")
             node: Node = Scalar(1, value, True)
-            is_list = is_by_period(model, key.field) and (
-                value.startswith("[") or value.count(",") > 1 or ", " in value
-            )
+            is_list = is_by_period(model, key.field) and self._is_list(value, kind_of(model, key.field))
             if is_list or (kind_of(model, key.field) in ("ratios", "texts") and value != "null"):
                 node = parse(value if value.startswith("[") else f"[{value}]", lambda line: where)
             entries = _entries_for(self._draft, key, where)
@@ -60,6 +58,19 @@ class Overrides:
         else:
             located = DraftReader(node, lambda line: where, self._findings).value(model, key.field, node)
             self._ledger.set_value(key, entries, located)
+
+    def _is_list(self, value: str, kind: Kind) -> bool:
+        """A lone comma between digits may be a decimal mark, or group thousands."""
+        if value.startswith("[") or value.count(",") > 1 or ", " in value:
+            return True
+        if kind != "ratio" or "," not in value:
+            return False
+        if "." in value or "%," in value:
+            return True
+        demand = self._draft.day.values.get("demand") if self._draft.day else None
+        if demand and isinstance(demand.value, list) and len(demand.value) == 2 and value[-2:] in (",0", ",1"):
+            raise ValueError(f"This could be one number or two. Write {value.replace(',', '.')} or [{value}].")
+        return False
 
 
 def _as_texts(overrides: Iterable[str] | Mapping[str, Any]) -> list[str]:

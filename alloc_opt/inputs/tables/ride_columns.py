@@ -48,6 +48,8 @@ def _resembles(word: str) -> str | None:
 def header_score(cells: list[str]) -> int:
     words = {split_header(cell)[0] for cell in cells[:1000] if cell}
     keys = {_known(word) for word in words} - {None}
+    if words >= {"from", "standby_share"}:  # the sheet Periods of a plan.xlsx, which is no rival to its Inputs
+        keys -= {"running"}
     return len(keys) + ("name" not in keys and not words.isdisjoint(NAME_HEADERS))
 
 

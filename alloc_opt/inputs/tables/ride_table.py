@@ -127,7 +127,9 @@ def _has_split_number(table: Table, keys: dict[int, str], texts: list[str]) -> b
 
 def _is_list(cell: Any, key: str) -> bool:
     """Whether a key that takes one number, or one for each period, has several. A space may only group thousands."""
-    return isinstance(cell, str) and is_by_period(Ride, key) and bool(re.search(r"[;|\[]|,\s", cell))
+    if not (isinstance(cell, str) and is_by_period(Ride, key)):
+        return False
+    return bool(re.search(r"[;|\[]|,\s", cell)) or (_KINDS[key] == "ratio" and len(split_list(cell)) > 1)
 
 
 def _number_texts(keys: dict[int, str], rows: list[tuple[int, Cells]]) -> Iterator[tuple[str, Kind]]:
