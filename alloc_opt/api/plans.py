@@ -1,11 +1,13 @@
 """`solve` and `evaluate`."""
 
+import os
 from collections.abc import Mapping
+from typing import Any
 
-import numpy as np
-
-from alloc_opt.errors import NoPlanError
-from alloc_opt.planning.arguments import ScenarioLike, effort_of, scenario_of
+from alloc_opt.domain.plan import Plan
+from alloc_opt.errors import InputError, NoPlanError
+from alloc_opt.inputs.plans import Frame, read_plan, with_inputs
+from alloc_opt.planning.arguments import PlanLike, ScenarioLike, effort_of, scenario_of
 from alloc_opt.planning.assessment import Assessment
 from alloc_opt.planning.evaluate import Alpha, evaluated
 from alloc_opt.report.sentences.plan import worded
@@ -48,20 +50,46 @@ def finished(found: Assessment) -> Result:
 
 def evaluate(
     scenario: ScenarioLike,
-    alpha: Alpha | None = None,
+    alpha: Alpha | PlanLike | None = None,
     *,
+    plan: PlanLike | None = None,
     simulate: bool = True,
     seed: int = 0,
     arrivals: float | None = None,
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> Result:
-    """The result of running each ride at `current_alpha`, or at `alpha`, with no extra capacity.
+    """The result of running a given plan, or each ride at `alpha` or `current_alpha` with no extra capacity.
 
-    `alpha` is one share for all rides, or a mapping from ride names to a share or, in a day scenario,
-    to a share for each period. Budgets and limits that the plan breaks are warnings.
+    `plan` is a result, its frame, or the path of a result.json, periods.csv, plan.xlsx or table of rides by
+    times. It may also stand in the place of `alpha`. `alpha` is one share for all rides or, in a day scenario,
+    one for each period; or a mapping from ride names to either. Budgets and limits that the plan breaks are
+    warnings.
     """
     scenario, effort = scenario_of(scenario), effort_of(simulate, seed, arrivals, jobs, progress)
-    given = {name: np.asarray(value).tolist() for name, value in alpha.items()} if isinstance(alpha, Mapping) else alpha
-    provenance = Provenance.of(scenario, seed, simulate=simulate, arrivals=arrivals, alpha=given)
-    return worded(evaluated(scenario, alpha, effort, provenance))
+    if alpha is not None and plan is not None:
+        raise InputError("Both alpha and a plan are given; expected one, since the plan has its own shares.")
+    shares: Alpha | Plan | None = None
+    if isinstance(alpha, str | os.PathLike | Result | Frame):
+        plan = alpha
+    else:
+        shares = alpha
+    options = {"alpha": _plain(shares)}
+    if plan is not None:
+        given = read_plan(plan, scenario)
+        scenario, shares = with_inputs(scenario, given), given.plan
+        options["plan"] = {
+            ride.name: {"alpha": own.tolist(), "extra_capacity": extra.tolist()}
+            for ride, own, extra in zip(scenario.rides, *given.plan, strict=True)
+        }
+    provenance = Provenance.of(scenario, seed, simulate=simulate, arrivals=arrivals, **options)
+    return worded(evaluated(scenario, shares, effort, provenance))
+
+
+def _plain(shares: Any) -> Any:
+    """As JSON holds them."""
+    if isinstance(shares, Mapping):
+        return {name: _plain(value) for name, value in shares.items()}
+    if isinstance(shares, list | tuple):
+        return [_plain(share) for share in shares]
+    return shares.tolist() if hasattr(shares, "tolist") else shares

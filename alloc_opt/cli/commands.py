@@ -1,7 +1,8 @@
 """The commands. Each imports what it needs, so that the quick ones stay quick."""
 
 import json
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -49,15 +50,22 @@ def _prepare(
     out: Path | None,
     no_report: bool,
     study: bool = False,
+    inputs: Sequence[Path | None] = (),
 ) -> tuple[Any, Path | None]:
-    """The scenario and the report's folder, which is checked before the work and not after it."""
+    """The scenario and the report's folder, which is checked before the work and not after it.
+
+    `inputs` are files beside the scenario's. A default folder that holds one is left to it.
+    """
     from alloc_opt.report.files import PLAN_FILES, SENSITIVITY_FILES
     from alloc_opt.report.storage import check_folder
 
     scenario = alloc_opt.load(path, overrides or (), steady=steady)
     folder = None if no_report else out or Path("reports", path.stem.strip(". ") or "scenario")
+    given = [os.path.realpath(file) for file in inputs if file]
+    if folder and not out and os.path.realpath(folder) in map(os.path.dirname, given):
+        folder = folder / "given"
     if folder:
-        check_folder(folder, SENSITIVITY_FILES if study else PLAN_FILES, scenario.source.paths)
+        check_folder(folder, SENSITIVITY_FILES if study else PLAN_FILES, [*scenario.source.paths, *given])
     run.announce_compiling()
     return scenario, folder
 
@@ -111,7 +119,8 @@ def solve(
 @app.command()
 def evaluate(
     path: flag.Scenario,
-    alpha: flag.Alpha = None,
+    alpha: flag.Shares = None,
+    plan: flag.Plan = None,
     out: flag.Out = None,
     as_json: flag.Json = False,
     overrides: flag.Set = None,
@@ -123,11 +132,18 @@ def evaluate(
     steady: flag.Steady = False,
     debug: flag.Debug = False,
 ) -> None:
-    """Report on a given plan: today's, or one share on every ride."""
+    """Report on a given plan: today's, one from a file, or the same shares on every ride."""
     with Run(debug, as_json) as run:
-        scenario, folder = _prepare(run, path, overrides, steady, out, no_report)
+        scenario, folder = _prepare(run, path, overrides, steady, out, no_report, inputs=[plan])
         result = alloc_opt.evaluate(
-            scenario, alpha, simulate=not no_simulate, seed=seed, arrivals=arrivals, jobs=jobs, progress=run.progress
+            scenario,
+            flag.shares(alpha),
+            plan=plan,
+            simulate=not no_simulate,
+            seed=seed,
+            arrivals=arrivals,
+            jobs=jobs,
+            progress=run.progress,
         )
         _finish(run, result, folder, terminal.show_plan, as_json)
 
@@ -185,6 +201,7 @@ def quote(
     offline: Annotated[int, Option(metavar="N", help="Guests in the virtual queue.")],
     alpha: flag.Alpha = None,
     at: Annotated[str | None, Option(metavar="HH:MM", help="Use the day plan's share at this time.")] = None,
+    plan: flag.Plan = None,
     as_json: flag.Json = False,
     overrides: flag.Set = None,
     steady: flag.Steady = False,
@@ -193,9 +210,9 @@ def quote(
     """Give the two waits to post, from the counts in line."""
     with Run(debug, as_json) as run:
         scenario = alloc_opt.load(path, overrides or (), steady=steady)
-        found = alloc_opt.quote(scenario, ride, inline, offline, alpha, at=at)
+        found = alloc_opt.quote(scenario, ride, inline, offline, alpha, at=at, plan=plan, progress=run.progress)
         run.present(found, terminal.show_quote, found.to_json)
-        run.err.warn(scenario.source.notices, "Notice")
+        run.err.warn((*scenario.source.notices, *found.warnings), "Notice")
 
 
 def _assumption(meaning: str) -> Any:

@@ -1,9 +1,12 @@
 """The arguments and flags that commands share."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
+
+from alloc_opt.errors import InputError, shown
 
 Scenario = Annotated[
     Path, Argument(metavar="SCENARIO", help="A scenario file, YAML or JSON.", show_default=False, readable=False)
@@ -33,4 +36,32 @@ TimeLimit = Annotated[
     float | None, Option(metavar="SECONDS", help="Then return the best plan found. Default: 60, or 300 for a day.")
 ]
 Alpha = Annotated[float | None, Option(metavar="A", help="The standby share, from 0 to 1. Default: current_alpha.")]
+Shares = Annotated[
+    str | None,
+    Option(
+        "--alpha",
+        metavar="A[,A...]",
+        help="The standby share, from 0 to 1, or one for each period. Default: current_alpha.",
+    ),
+]
+Plan = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE", help="A result.json, periods.csv or plan.xlsx, or a table of rides by times.", readable=False
+    ),
+]
 Debug = Annotated[bool, Option("--debug", help="Show a traceback on failure.")]
+
+
+def shares(text: str | None) -> float | list[float] | None:
+    """The value of a `Shares` flag."""
+    if text is None:
+        return None
+    items = [item.strip() for item in re.split("[,;]", text.strip().strip("[]"))]
+    try:
+        values = [float(item[:-1]) / 100 if item.endswith("%") else float(item) for item in items]
+    except ValueError as error:
+        raise InputError(
+            f"--alpha is {shown(text)}; expected a share such as 0.75, or one for each period, such as 0.9,0.7,0.8."
+        ) from error
+    return values if len(values) > 1 else values[0]

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.schema import Scenario
@@ -16,12 +17,15 @@ from alloc_opt.planning.horizons.choice import horizon_of
 from alloc_opt.results.findings import Code, Finding
 from alloc_opt.results.provenance import Provenance
 
-Alpha = float | Mapping[str, float | Sequence[float]]
+Shares = float | Sequence[float] | Array  # one, or one for each period
+Alpha = Shares | Mapping[str, Shares]
 
 
-def evaluated(scenario: Scenario, alpha: Alpha | None, effort: Effort | None, provenance: Provenance) -> Assessment:
+def evaluated(
+    scenario: Scenario, given: Plan | Alpha | None, effort: Effort | None, provenance: Provenance
+) -> Assessment:
     horizon = horizon_of(scenario)
-    prediction = Prediction(horizon.park, _plan(horizon, alpha))
+    prediction = Prediction(horizon.park, given if isinstance(given, Plan) else _plan(horizon, given))
     unstable = [name for name, cost in zip(horizon.park.names, prediction.costs, strict=True) if not np.isfinite(cost)]
     if unstable:
         raise InputError(
@@ -41,15 +45,25 @@ def _plan(horizon: Horizon, alpha: Alpha | None) -> Plan:
     plan = horizon.today._replace(alpha=horizon.today.alpha.copy())
     if isinstance(alpha, Mapping):
         for name, value in alpha.items():
-            if np.shape(value) not in ((), plan.alpha.shape[1:]):
-                expected = "".join(f" or {count}" for count in plan.alpha.shape[1:])
-                raise InputError(f"alpha for {shown(name)} has {np.size(value)} values; expected one{expected}.")
-            plan.alpha[ride_index(horizon.scenario, name)] = np.vectorize(checked_alpha)(value)
+            plan.alpha[ride_index(horizon.scenario, name)] = _shares(value, plan, f"alpha for {shown(name)}")
     elif alpha is not None:
-        plan.alpha[:] = checked_alpha(alpha)
+        plan.alpha[:] = _shares(alpha, plan, "alpha")
     lacking = [
         shown(name) for name, shares in zip(horizon.park.names, plan.alpha, strict=True) if np.isnan(shares).any()
     ]
     if lacking:
-        raise InputError(f"There is no current_alpha for {listed(lacking)}. Set it in the scenario, or give --alpha.")
+        raise InputError(
+            f"There is no current_alpha for {listed(lacking)}. Set it in the scenario, or give --alpha or --plan."
+        )
     return plan
+
+
+def _shares(given: Shares, plan: Plan, what: str) -> Array:
+    try:
+        shares = np.asarray(given, float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} is {shown(given)}; expected a share, or a list of them.") from error
+    if shares.shape not in ((), plan.alpha.shape[1:]):
+        expected = "".join(f" or {count}, one for each period" for count in plan.alpha.shape[1:])
+        raise InputError(f"{what} has {shares.size} values; expected one{expected}.")
+    return np.asarray(np.vectorize(checked_alpha)(shares))

@@ -1,42 +1,67 @@
 """The waits to post, from the counts in line."""
 
+from contextlib import suppress
+from pathlib import Path
 from typing import Literal
 
-from alloc_opt.domain.schema import Scenario
+from alloc_opt.domain.rules import by_period
+from alloc_opt.domain.schema import Ride, Scenario, shares_today
 from alloc_opt.errors import InputError, shown
-from alloc_opt.planning.arguments import ScenarioLike, checked_alpha, ride_index, scenario_of
+from alloc_opt.inputs.keys import validated
+from alloc_opt.inputs.plans import read_plan
+from alloc_opt.inputs.plans.documents import stored_result
+from alloc_opt.planning.arguments import PlanLike, ScenarioLike, checked_alpha, ride_index, scenario_of
 from alloc_opt.queueing.quotes import joins_inline, plain_wait, refined_wait
+from alloc_opt.results.plan import Result
 from alloc_opt.results.quote import Quote
+from alloc_opt.runtime.progress import Progress, silent
+
+_SOLVING = (
+    "Solving the whole day to find this share. To quote at once, and from the plan that is being run, "
+    "give --plan with its result.json or plan.xlsx."
+)
 
 
 def quote(
-    scenario: ScenarioLike, ride: str, inline: int, offline: int, alpha: float | None = None, *, at: str | None = None
+    scenario: ScenarioLike | Result,
+    ride: str,
+    inline: int,
+    offline: int,
+    alpha: float | None = None,
+    *,
+    at: str | None = None,
+    plan: PlanLike | None = None,
+    progress: Progress = silent,
 ) -> Quote:
     """The paper's two waits, a virtual wait that allows for no-shows ahead, and the line a guest would join.
 
-    Without `alpha` the ride's `current_alpha` is used, and without that the optimal plan's. `at`, such
-    as "14:30", asks for the day plan's α and capacity at that time.
+    The share is `alpha`, or that of `plan`, which is anything that `evaluate` takes. Without either it is the
+    ride's `current_alpha`, and without that the optimal plan's. `at`, such as "14:30", asks for the day plan's α
+    and capacity at that time. A result, in the place of the scenario, brings its own plan, and nothing is solved.
     """
-    scenario = scenario_of(scenario)
+    result = scenario if isinstance(scenario, Result) else None
+    scenario = scenario.provenance.scenario if isinstance(scenario, Result) else scenario_of(scenario)
     index = ride_index(scenario, ride)
     given = scenario.rides[index]
-    problems = [
-        f"{name} is {shown(count)}; expected a count of guests from 0 to 1e9."
-        for name, count in (("inline", inline), ("offline", offline))
-        if not 0 <= count <= 1e9
-    ]
-    if at is not None and alpha is not None:
-        problems.append("Both alpha and a time are given; expected one, since the time selects the plan's α.")
-    if problems:
-        raise InputError(*problems)
+    _check(inline, offline, alpha, at, plan)
+    running, warnings = _running(scenario, given, at)
+    today = set(shares_today(given, 1) or ())
     source: Literal["argument", "current_alpha", "plan"]
     if alpha is not None:
         source, share, extra = "argument", checked_alpha(alpha), 0.0
-    elif given.current_alpha is not None and at is None:
-        source, share, extra = "current_alpha", given.current_alpha, 0.0
+    elif len(today) == 1 and at is None and plan is None:
+        source, share, extra = "current_alpha", today.pop(), 0.0
+    elif scenario.day and at is None:
+        raise InputError(
+            "A day plan's α changes through the day. Give --at HH:MM"
+            + ("." if plan is not None else ", or --alpha, or set one current_alpha for the whole day.")
+        )
+    elif (known := plan if plan is not None else result or _own_plan(scenario)) is not None:
+        source, (share, extra, notices) = "plan", _given(known, scenario, index, at)
+        warnings += notices
     else:
-        source, (share, extra) = "plan", _planned(scenario, index, at)
-    capacity = given.capacity + extra
+        source, (share, extra) = "plan", _solved(scenario, index, at, progress)
+    capacity = given.capacity * running + extra
     virtual = plain_wait(offline, capacity * (1 - share)) if share < 1 else None
     stands = joins_inline(inline, offline, share, given.inline_wait_cost, given.offline_wait_cost)
     return Quote(
@@ -47,18 +72,72 @@ def quote(
         offline_wait_minutes=None if virtual is None else 60 * virtual,
         offline_wait_refined_minutes=None if virtual is None else 60 * refined_wait(virtual, given.abandonment_rate),
         joins="inline" if stands else "offline",
+        warnings=warnings,
     )
 
 
-def _planned(scenario: Scenario, index: int, at: str | None) -> tuple[float, float]:
+def _check(inline: int, offline: int, alpha: float | None, at: str | None, plan: PlanLike | None) -> None:
+    problems = [
+        f"{name} is {shown(count)}; expected a count of guests from 0 to 1e9."
+        for name, count in (("inline", inline), ("offline", offline))
+        if not 0 <= count <= 1e9
+    ]
+    if alpha is not None and plan is not None:
+        problems.append("Both alpha and a plan are given; expected one, since the plan has its own shares.")
+    elif alpha is not None and at is not None:
+        problems.append("Both alpha and a time are given; expected one, since the time selects the plan's α.")
+    if problems:
+        raise InputError(*problems)
+
+
+def _running(scenario: Scenario, ride: Ride, at: str | None) -> tuple[float, tuple[str, ...]]:
+    """The multiple of its capacity that the ride runs at, and a warning if that is only assumed."""
+    if scenario.day is None:
+        if at is not None:
+            raise InputError("A time is given, but the scenario has no day.")
+        return 1.0, ()
+    running = by_period(ride.running, len(scenario.day.demand))
+    if at is None:
+        most = max(running)
+        assumed = (
+            f"The capacity of {shown(ride.name)} changes through the day. With no time given, these waits are for "
+            f"its greatest, {ride.capacity * most:,.0f} riders an hour."
+        )
+        return most, (assumed,) if set(running) - {0, most} else ()
+    period = scenario.day.period_at(at)
+    if not running[period]:
+        opens = [start for start, each in zip(scenario.day.starts()[period:], running[period:], strict=True) if each]
+        when = f"It opens at {opens[0]}." if opens else "It does not open again today."
+        raise InputError(f"{shown(ride.name)} is closed at {at}, so it has no waits to post. {when}")
+    return running[period], ()
+
+
+def _own_plan(scenario: Scenario) -> Path | None:
+    """The stored result that the scenario was read from, unless the scenario has been changed since."""
+    for path in map(Path, scenario.source.paths[:1]):
+        with suppress(InputError, KeyError, TypeError):  # it is a file of another kind
+            stored = stored_result(path)
+            if stored and stored["rides"] and validated(Scenario, stored["provenance"]["scenario"]) == scenario:
+                return path
+    return None
+
+
+def _given(plan: PlanLike, scenario: Scenario, index: int, at: str | None) -> tuple[float, float, tuple[str, ...]]:
+    given = read_plan(plan, scenario, at)
+    if index in given.down:
+        raise InputError(
+            f"In this plan {shown(scenario.rides[index].name)} is down at {at}, so it has no waits to post. "
+            "If it runs again, give --alpha, or replan."
+        )
+    where = (index, scenario.day.period_at(at)) if scenario.day and at is not None else index
+    return float(given.plan.alpha[where]), float(given.plan.extra[where]), given.notices
+
+
+def _solved(scenario: Scenario, index: int, at: str | None, progress: Progress) -> tuple[float, float]:
+    if scenario.day:
+        progress(_SOLVING, 0, 0)
     from alloc_opt.planning.horizons.choice import horizon_of
 
-    if (scenario.day is None) != (at is None):
-        raise InputError(
-            "A day plan's α changes through the day. Give --at HH:MM, or --alpha, or set current_alpha."
-            if scenario.day
-            else "A time is given, but the scenario has no day."
-        )
     period = scenario.day.period_at(at) if scenario.day and at is not None else 0
     horizon = horizon_of(scenario)
     deadline = horizon.deadline(None)

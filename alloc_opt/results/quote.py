@@ -15,3 +15,4 @@ class Quote(Record):
     offline_wait_minutes: float | None
     offline_wait_refined_minutes: float | None
     joins: Literal["inline", "offline"]
+    warnings: tuple[str, ...] = ()

@@ -141,7 +141,10 @@ def test_a_quote_at_a_time_takes_that_periods_share(cli, write):
     periods = cli("solve", park, "--no-simulate", "--json", "--no-report").json["rides"][0]["periods"]
     assert len({round(period["alpha"], 2) for period in periods}) > 1
     for time, period in zip(("10:59", "11:00", "12:30"), periods, strict=True):
-        assert cli("quote", park, "--ride", "A", *COUNTS, "--at", time, "--json").json["alpha"] == period["alpha"]
+        done = cli("quote", park, "--ride", "A", *COUNTS, "--at", time, "--json")
+        assert done.json["alpha"] == period["alpha"]
+        assert "Solving the whole day" in done.stderr
+        assert "--plan" in done.stderr
 
 
 @covers("quote", "--steady")

@@ -28,7 +28,7 @@ class Decision(NamedTuple):
 
 
 class Period(NamedTuple):
-    """What the scenario says of a slot."""
+    """The stretch of time that a slot stands for."""
 
     ride: Ride
     running: float
@@ -58,9 +58,12 @@ class DecisionReader:
         return valid if len(valid) == len(found) else None
 
     def figure(self, slot: Slot, field: str) -> float | None:
-        """A cell that decides nothing, if it holds a number."""
+        """A cell that decides nothing, as it was written, if it holds a number."""
         with suppress(KeyError, ValueError):
-            return self._numbers.parse(slot.cells[field])
+            cell = (slot.written or slot.cells)[field]
+            if field == "running":
+                return 0.0 if cell.text == "closed" else self._numbers.parse(cell, "ratio")
+            return self._numbers.parse(cell)
         return None
 
     def decide(self, slot: Slot, values: dict[str, float], period: Period) -> Decision | None:
@@ -127,27 +130,38 @@ class DecisionReader:
         ride, seats, passes = period.ride, period.ride.seats or 0, self.figure(slot, "passes")
 
         def fits(share: float) -> bool:
-            return passes is not None and abs(period.passes(share, extra) - passes) <= _SHOWN_PASSES
+            if passes is None:
+                return False
+            return abs(period.passes(share, extra) - passes) <= (_SHOWN_PASSES if passes.is_integer() else 0.01)
+
+        def fits_alpha(alpha: float) -> bool:
+            """Passes are counted at α, or in steady state on real trains."""
+            return fits(alpha) or fits(float(seat_share(alpha, seats)))
 
         if len(split) == len(SPLIT) and (train := split["inline_seats"] + split["offline_seats"]):
             share = split["inline_seats"] / train
             if slot.cells["alpha"].text.endswith("%") and abs(split["alpha"] - share) <= _SHOWN_SHARE:
                 split = split | {"alpha": share}
-            if train != seats and fits(share) and seats_for_standby(split["alpha"], train) == split["inline_seats"]:
+            same_split = seats_for_standby(split["alpha"], train) == split["inline_seats"]
+            if train != seats and same_split and fits(share) and not (seats and fits(split["inline_seats"] / seats)):
                 self.doubts.append(
                     f"{slot.cells['inline_seats'].place}: these seats are for a train of {train:g}, which is not "
                     "the scenario's. The standby share was used."
                 )
                 return split["alpha"]
         standby = _standby_seats(split, seats)
-        edited = {field: split[field] for field in split if seats and not fits(standby[field] / seats)}
-        if 0 < len(edited) < len(split):
+        intact = {
+            standby[field]
+            for field in split
+            if seats and (fits_alpha(split[field]) if field == "alpha" else fits(standby[field] / seats))
+        }
+        if len(intact) == 1 and (edited := {field: split[field] for field in split if standby[field] not in intact}):
             return self._follow(slot, edited, ride)
         alpha = self._agreed(slot, split, ride)
-        if alpha is not None and passes is not None and not fits(share := float(seat_share(alpha, seats))):
+        if alpha is not None and passes is not None and not fits_alpha(alpha):
             self.doubts.append(
                 f"{slot.cells['passes'].place}: the row has {passes:,.0f} passes, but its share of "
-                f"{100 * alpha:.4g}% and {extra:g} added riders give {period.passes(share, extra):,.0f}. The share "
+                f"{100 * alpha:.4g}% and {extra:g} added riders give {period.passes(alpha, extra):,.0f}. The share "
                 "and the added riders were used."
             )
         return alpha

@@ -99,6 +99,8 @@ def _of_table(source: Any, book: Workbook | None, names: RideNames, findings: Fi
         return Document(table.label, list(layouts.slots_of_grid(table, rows, names, findings)), False, table.delimiter)
 
     columns = layouts.columns_of(table, findings)
+    while sheets and rows and _is_note(rows[-1], names):
+        rows.pop()
     slots = list(layouts.slots_of_rows(table, rows, columns))
     if written:
         slots = [slot._replace(written=written.cells(row)) for slot, (_, row) in zip(slots, rows, strict=True)]
@@ -114,6 +116,12 @@ def _of_table(source: Any, book: Workbook | None, names: RideNames, findings: Fi
                 )
             findings.notices += _unused_edits(summary, totals)
     return Document(table.label, slots, "passes" in columns, table.delimiter)
+
+
+def _is_note(row: Row, names: RideNames) -> bool:
+    """As the workbook has below its tables."""
+    first, *others = row[1]
+    return names.find(first) is None and all(cell == "" for cell in others)
 
 
 def _unused_edits(written: Written, rows: list[Row]) -> list[str]:

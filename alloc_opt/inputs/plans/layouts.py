@@ -23,6 +23,7 @@ _HEADERS = {
     "extra": ("extra_capacity", "added_riders"),
     "passes": ("passes",),
     "running": ("running",),
+    "minutes": ("minutes", "length"),
     "day_total": ("after_close_cost",),  # only a day's rides.csv has it filled
 }
 _FIELDS = {header: field for field, headers in _HEADERS.items() for header in headers}

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alloc_opt.domain import rules
+from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.schema import Day, Scenario, minutes_of
 from alloc_opt.errors import InputError, listed, shown
@@ -92,12 +93,11 @@ class _Timetable:
             if earlier := self._rows[ride].get(minute):
                 self._repeated(slot, earlier.slot)
                 continue
-            index = minute // self._length
-            hours = 1 if self._day is _ALL_DAY else (self._length - minute % self._length) / 60
-            period = Period(self._rides[ride], self._running[ride][index], hours)
+            running, own = self._running[ride][minute // self._length], reader.figure(slot, "running")
+            hours = 1 if self._day is _ALL_DAY else (reader.figure(slot, "minutes") or self._length) / 60
+            period = Period(self._rides[ride], running if own is None else own, hours)
             decision = None if values is None else reader.decide(slot, values, period)
-            down = reader.figure(slot, "running") == 0 or _written_closed(slot)
-            self._rows[ride][minute] = _Row(slot, decision, down and period.running > 0)
+            self._rows[ride][minute] = _Row(slot, decision, own == 0 < running)
         findings.notices += few(reader.edits) + few(reader.doubts)
 
     def _repeated(self, slot: Slot, earlier: Slot) -> None:
@@ -159,7 +159,7 @@ class _Timetable:
             return None
         return next((rows[minute] for minute in reversed(range(start, end)) if minute in rows), None)
 
-    def plan(self) -> tuple[Any, Any, int, tuple[int, ...]]:
+    def plan(self) -> tuple[Array, Array, int, tuple[int, ...]]:
         """α and extra capacity by ride and period, the first period that is given, and the rides that are down."""
         self._check_starts()
         alpha, extra = np.full((len(self._rides), self._periods), np.nan), np.zeros((len(self._rides), self._periods))
@@ -174,7 +174,7 @@ class _Timetable:
                     down.append(ride)
                 if row and row.decision and row.decision.alpha is not None:
                     alpha[ride, period], extra[ride, period] = row.decision
-                elif not running or (row and (row.down or not row.decision)):
+                elif not running or (row and not row.decision):
                     continue
                 elif period < needed:
                     first = max(first, period + 1)
@@ -201,8 +201,3 @@ class _Timetable:
             f"The standby share is {shown(cell.text) if cell.text else 'blank'}, but {name} is open. "
             f"Give a share from 0 to 1{remedy}.",
         )
-
-
-def _written_closed(slot: Slot) -> bool:
-    """Whether the workbook itself gave no share, as it may for a ride that is down."""
-    return bool(slot.written and "alpha" in slot.written and isinstance(slot.written["alpha"].value, str | None))
