@@ -3,7 +3,7 @@
 # Facts: capacity and seats in the table are the published design figures, as listed in the public
 # table coaster_db.csv (GitHub, zgrkrtl/rollercoasterdb).
 # Assumptions: demand and its shape, how guests respond, the attendance, the no-show rate, all costs,
-# today's split and the pass budget. The table's arrival rates are the guests who would join with no wait.
+# today's split and the pass budget. The table's arrival rates are the guests who join at its current waits.
 name: Magic Mountain, hour by hour
 defaults:
   abandonment_rate: 0.25
@@ -25,5 +25,6 @@ day:
   period_minutes: 60
   demand: [0.6, 0.9, 1.1, 1.2, 1.2, 1.15, 1.1, 1.05, 1.0, 0.95, 0.85, 0.65]
   max_alpha_step: 0.3
+  max_late_minutes: 15        # guests ride within a quarter of an hour of what they were told
   retry_share: 0.5            # half of those who walk on try a ride again at once
   attendance: 24000

@@ -6,7 +6,8 @@ from typing import Any
 
 from alloc_opt.domain.plan import Plan
 from alloc_opt.errors import InputError, NoPlanError
-from alloc_opt.inputs.plans import Frame, read_plan, with_inputs
+from alloc_opt.inputs.plans.plan import read_plan
+from alloc_opt.inputs.plans.sources import Frame, with_inputs
 from alloc_opt.planning.arguments import PlanLike, ScenarioLike, effort_of, scenario_of
 from alloc_opt.planning.assessment import Assessment
 from alloc_opt.planning.evaluate import Alpha, evaluated

@@ -2,7 +2,9 @@
 
 import json
 import os
+import re
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,7 +12,8 @@ from typer import Argument, Exit, Option, Typer
 
 import alloc_opt
 from alloc_opt.cli import options as flag
-from alloc_opt.cli.run import INFEASIBLE, Run
+from alloc_opt.cli.run import FAILED, INFEASIBLE, Run
+from alloc_opt.errors import SolverError
 from alloc_opt.report import terminal
 
 app = Typer(
@@ -42,6 +45,10 @@ def _root(
     Run.debug_all = debug
 
 
+def _default_folder(path: Path) -> Path:
+    return Path("reports", path.stem.strip(". ") or "scenario")
+
+
 def _prepare(
     run: Run,
     path: Path,
@@ -60,7 +67,7 @@ def _prepare(
     from alloc_opt.report.storage import check_folder
 
     scenario = alloc_opt.load(path, overrides or (), steady=steady)
-    folder = None if no_report else out or Path("reports", path.stem.strip(". ") or "scenario")
+    folder = None if no_report else out or _default_folder(path)
     given = [os.path.realpath(file) for file in inputs if file]
     if folder and not out and os.path.realpath(folder) in map(os.path.dirname, given):
         folder = folder / "given"
@@ -84,6 +91,17 @@ def _finish(
         run.err.say(f"Report: {page}")
 
 
+def _searched(run: Run, search: Callable[[], Any], folder: Path | None, as_json: bool) -> int:
+    """Show what a search finds, even if that is only the nearest plan. Returns the exit code."""
+    try:
+        result = search()
+    except SolverError as error:
+        if (result := error.nearest) is None:
+            raise
+    _finish(run, result, folder, terminal.show_plan, as_json)
+    return {"infeasible": INFEASIBLE, "nearest": FAILED}.get(result.status, 0)
+
+
 @app.command()
 def solve(
     path: flag.Scenario,
@@ -102,7 +120,8 @@ def solve(
     """Find the cheapest plan, check it, and write its report."""
     with Run(debug, as_json) as run:
         scenario, folder = _prepare(run, path, overrides, steady, out, no_report)
-        result = alloc_opt.solve(
+        search = partial(
+            alloc_opt.solve,
             scenario,
             simulate=not no_simulate,
             seed=seed,
@@ -111,9 +130,56 @@ def solve(
             time_limit=time_limit,
             progress=run.progress,
         )
-        _finish(run, result, folder, terminal.show_plan, as_json)
-    if result.status == "infeasible":
-        raise Exit(INFEASIBLE)
+        code = _searched(run, search, folder, as_json)
+    if code:
+        raise Exit(code)
+
+
+@app.command()
+def replan(
+    path: flag.Scenario,
+    at: Annotated[str, Option(metavar="HH:MM", help="The time now.")],
+    counts: Annotated[
+        Path,
+        Option(
+            metavar="FILE",
+            help="A table of each ride's name, inline and offline, and optionally alpha and down_minutes.",
+            readable=False,
+        ),
+    ],
+    plan: flag.Plan = None,
+    out: flag.Out = None,
+    as_json: flag.Json = False,
+    overrides: flag.Set = None,
+    no_simulate: flag.NoSimulate = False,
+    no_report: flag.NoReport = False,
+    seed: flag.Seed = 0,
+    arrivals: flag.Arrivals = None,
+    jobs: flag.Jobs = None,
+    time_limit: flag.TimeLimit = None,
+    debug: flag.Debug = False,
+) -> None:
+    """Plan the rest of the day from the counts in line, and say what to change now."""
+    with Run(debug, as_json) as run:
+        # A folder of its own, since the day's plan and any earlier new plan are still wanted.
+        out = out or _default_folder(path) / f"replan-{re.sub('[^0-9]', '', at)[:4]:0>4}"
+        scenario, folder = _prepare(run, path, overrides, False, out, no_report, inputs=[counts, plan])
+        search = partial(
+            alloc_opt.replan,
+            scenario,
+            at,
+            counts,
+            plan,
+            simulate=not no_simulate,
+            seed=seed,
+            arrivals=arrivals,
+            jobs=jobs,
+            time_limit=time_limit,
+            progress=run.progress,
+        )
+        code = _searched(run, search, folder, as_json)
+    if code:
+        raise Exit(code)
 
 
 @app.command()

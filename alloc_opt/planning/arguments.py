@@ -7,7 +7,7 @@ from typing import NamedTuple
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import InputError, did_you_mean, shown
 from alloc_opt.inputs.load import load
-from alloc_opt.inputs.plans import Tabular
+from alloc_opt.inputs.plans.sources import Tabular
 from alloc_opt.inputs.text import tidy
 from alloc_opt.results.plan import Result
 from alloc_opt.runtime.progress import Progress, core_count

@@ -8,8 +8,8 @@ from alloc_opt.domain.rules import by_period
 from alloc_opt.domain.schema import Ride, Scenario, shares_today
 from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs.keys import validated
-from alloc_opt.inputs.plans import read_plan
 from alloc_opt.inputs.plans.documents import stored_result
+from alloc_opt.inputs.plans.plan import read_plan
 from alloc_opt.planning.arguments import PlanLike, ScenarioLike, checked_alpha, ride_index, scenario_of
 from alloc_opt.queueing.quotes import joins_inline, plain_wait, refined_wait
 from alloc_opt.results.plan import Result

@@ -40,3 +40,4 @@ whole_seats: false            # true gives each line a whole number of seats on 
 #   opens: "10:00"
 #   period_minutes: 60
 #   demand: [0.45, 0.8, 1.1, 1.25, 1.2, 1.0, 0.7]   # multiples of each ride's arrival_rate
+#   max_late_minutes: 15   # guests ride within a quarter of an hour of what they were told
