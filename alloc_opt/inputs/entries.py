@@ -90,7 +90,7 @@ def expectation(detail: Any) -> str:
 
 def percent_hint(value: object) -> str:
     """A sentence for a share that seems to be a percentage without its sign, or nothing."""
-    if isinstance(value, int | float) and 1 < value <= 100:
+    if isinstance(value, int | float) and 2 <= value <= 100:
         return f" For {value:g} percent, write {value / 100:g} or {value:g}%."
     return ""
 

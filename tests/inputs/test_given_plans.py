@@ -18,7 +18,7 @@ from tests.support.parks import ROOT, ride
 
 SHARES = [[0.75, 0.5, 0.25], [0.9, 0.6, 0.3]]
 WIDE = "Ride,10:00,11:00,12:00\nTatsu,0.75,0.5,0.25\nSwings,0.9,0.6,0.3\n"
-HOSTILE = ["=SUM(A1)", "'quoted", "-1", 'a,"b"\nc', "007", "<r>é_x000D_", "Total"]
+HOSTILE = ["=SUM(A1)", "'quoted", "-1", 'a,"b"\nc', "007", "<r>é", "a_x000D_", "Total"]
 
 
 def park(names=("Tatsu", "Swings"), day=True, **changes):
