@@ -24,8 +24,8 @@ def steady_flow(max_late_minutes=None, **changes):
     return Scenario(rides=[ride(name="Comet", **given | changes)], day=day)
 
 
-def evaluated(scenario, alpha=STARVING):
-    return evaluate(scenario, {scenario.rides[0].name: alpha}, arrivals=200_000, jobs=1)
+def evaluated(scenario, alpha=STARVING, arrivals=200_000):
+    return evaluate(scenario, {scenario.rides[0].name: alpha}, arrivals=arrivals, jobs=1)
 
 
 def lateness(result):
@@ -98,8 +98,28 @@ def test_a_starved_virtual_queue_is_named_unless_next_to_nobody_is_in_it():
     comet = ride(name="Comet", arrival_rate=1100, capacity=1000, abandonment_rate=0.25, opening_queue=100)
     demand = [1.1, 1.4, 1, 1, 1, 1, 0.95, 0.95, 1, 1, 0.95, 0.85, 0.8]
     alpha = [0, 0.876, 0.957, 0.985, 0.995, 0.998, *[1] * 7]
-    result = evaluated(Scenario(rides=[comet], day=Day(opens="09:00", demand=demand)), alpha)
+    result = evaluated(Scenario(rides=[comet], day=Day(opens="09:00", demand=demand)), alpha, 1_000_000)
     assert "virtual queue in the period from 10:00" in result.warnings[0]
     _, named, *rest = (each.simulated for each in result.rides[0].periods)
     assert named.offline_late_minutes > 60 and result.rides[0].simulated.offline_late_minutes < 15
     assert any((each.offline_late_minutes or 0) > named.offline_late_minutes for each in rest)
+
+
+def test_a_mean_within_its_limit_still_shows_the_share_who_wait_longer():
+    keys = {"seats": 24, "inline_wait_cost": 2, "abandonment_rate": 0.05, "max_offline_wait_minutes": 60}
+    keys |= {"abandonment_cost": 20, "inline_holding_cost": 4, "offline_holding_cost": -2}
+    day = Day(opens="10:00", demand=[0.5, 0.8, 1.05, 1.2, 1.25, 1.2, 1.15, 1.1, 1, 0.95, 0.8, 0.55])
+    scenario = Scenario(rides=[ride(name="Dragon", arrival_rate=1210, capacity=1200, **keys)], day=day)
+    result = evaluated(scenario, 5 / 24, 1_000_000)
+    evening = result.rides[0].periods[8].simulated
+    assert evening.offline_real_wait_minutes < 60 < evening.offline_wait_p90_minutes
+    assert 0.15 < evening.offline_over_limit_share < 0.35 and evening.inline_over_limit_share is None
+    assert result.rides[0].simulated.verdict == "agrees" and not lateness(result)
+
+
+def test_a_park_with_a_closure_is_checked_though_only_one_ride_has_a_split_today():
+    rides = [ride(name="Comet", running=[0, 1], current_alpha=0.5), ride(name="Dragon")]
+    result = evaluate(Scenario(rides=rides, day=Day(demand=[1, 1])), 0.3, arrivals=20_000, jobs=1)
+    closed, opened = (each.simulated for each in result.rides[0].periods)
+    assert closed.riders == closed.offline_joins == 0 < opened.riders
+    assert result.simulated.rivals == ()

@@ -8,17 +8,15 @@ import numpy as np
 from alloc_opt.domain.measures import LIMITS, MEASURES
 from alloc_opt.domain.park import Park
 from alloc_opt.domain.schema import Day
-from alloc_opt.domain.tolerances import SIMULATED_MARGIN
+from alloc_opt.domain.tolerances import GRACE_MINUTES, SIMULATED_MARGIN
 from alloc_opt.planning.crosscheck.lines import SeenLine, worst_of_each_line
 from alloc_opt.results.findings import Code, Finding, PeriodFigure, Subject, about
 from alloc_opt.results.plan import RideResult
 
-_GRACE_MINUTES = 15.0  # how late a line may run on a day with no `max_late_minutes`
-
 
 def of_lateness(day: Day | None, lines: Sequence[SeenLine]) -> Iterator[Finding]:
     """The lines whose guests ride much later than they were told."""
-    limit = (day and day.max_late_minutes) or _GRACE_MINUTES
+    limit = (day and day.max_late_minutes) or GRACE_MINUTES
     late = worst_of_each_line(
         each.figure(each.late.mean, max(each.wait.mean - each.late.mean, 0.0))
         for each in lines

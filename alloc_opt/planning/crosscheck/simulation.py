@@ -40,6 +40,8 @@ def cross_check(
     effort: Effort,
 ) -> Checked:
     contenders = horizon.contenders(prediction, others)
+    if horizon.coupling:  # on one clock, a rival runs on every ride or on none
+        contenders = {name: each._replace(runs=each.runs & each.runs.all()) for name, each in contenders.items()}
     requests = [_request(horizon, prediction, contenders.values(), index) for index in range(len(rides))]
     whole = None
     observations: Iterable[tuple[int, Observed]]
