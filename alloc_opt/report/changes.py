@@ -17,6 +17,7 @@ _NAMED_LINES = 5
 class Split(NamedTuple):
     alpha: float
     seats: int | None  # on a train
+    added: float = 0.0  # riders an hour; a result does not say what is in force
 
     @property
     def inline_seats(self) -> int | None:
@@ -27,7 +28,9 @@ class Split(NamedTuple):
         return None if self.seats is None else self.seats - (self.inline_seats or 0)
 
     def __str__(self) -> str:
-        return percent(self.alpha) + (f" ({seat_rule(self.inline_seats, self.seats)})" if self.seats else "")
+        seats = f" ({seat_rule(self.inline_seats, self.seats)})" if self.seats else ""
+        added = f", with {self.added:,.0f} added riders an hour" if round(self.added) else ""
+        return percent(self.alpha) + seats + added
 
 
 class Change(NamedTuple):
@@ -38,20 +41,22 @@ class Change(NamedTuple):
 
 
 def changes(result: Result) -> list[Change]:
-    """The rides whose split changes now, and those that are not running."""
+    """The rides whose split or capacity changes now, and those that are not running."""
     if result.replanned is None:
         return []
     found, by_name = [], {now.name: now for now in result.replanned.rides}
     for given, ride in zip(result.provenance.scenario.rides, result.rides, strict=False):
         now = by_name[ride.name]
-        old, new = Split(now.alpha_in_force, given.seats), Split(now.alpha, given.seats)
+        added = next((period.extra_capacity for period in ride.periods or () if period.running), 0.0)
+        old, new = Split(now.alpha_in_force, given.seats), Split(now.alpha, given.seats, added)
+        adds = round(added) > 0 and result.saving_from_capacity is not None
         pause, state = _minutes_until_running(now, ride, result), "down" if now.down_minutes else "closed"
         if pause is None:
             found.append(Change(ride.name, f"{state} for the rest of the day", old, None))
         elif pause:
             again = clock_after(result.replanned.at, pause)
             found.append(Change(ride.name, f"{state}; runs again at {again}", old, new))
-        elif abs(new.alpha - old.alpha) > SAME_PLAN or new.inline_seats != old.inline_seats:
+        elif adds or abs(new.alpha - old.alpha) > SAME_PLAN or new.inline_seats != old.inline_seats:
             found.append(Change(ride.name, "now", old, new))
     return found
 

@@ -80,12 +80,11 @@ def guest_rows(result: Result) -> list[GuestRow]:
     return rows
 
 
-def revenue_hint(result: Result) -> str:
+def guest_notes(result: Result) -> Iterator[str]:
+    if result.replanned:
+        yield "Real waits and lateness are those of guests who join from now on, and not of those already in line."
     if result.current_guests and any(ride.offline_holding_cost < 0 for ride in result.provenance.scenario.rides):
-        return (
-            "Hours in virtual queues count as revenue here, since guests are free to spend: more of them is a saving."
-        )
-    return ""
+        yield "Hours in virtual queues count as revenue here, since guests are free to spend: more of them is a saving."
 
 
 def _whole(value: float | None) -> str:

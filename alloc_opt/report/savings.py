@@ -65,7 +65,7 @@ def _from_capacity(result: Result, gain: float) -> str:
     other = "carrying on" if result.replanned else "today's plan"
     added = f"added capacity that {other} lacks"
     if 0 <= part <= gain:
-        return f"Of that, {amount(part)} comes from {added}."
+        return f"Of the saving, {amount(part)} comes from {added}."
     return f"By itself, {added} {_saves(part)}; the change of split then {_saves(gain - part)}."
 
 

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.report.changes import changes, late_in_line, unchanged
-from alloc_opt.report.guests import RIDES_INTERACT, guest_headers, guest_rows, money_saved, revenue_hint, rides_interact
+from alloc_opt.report.guests import RIDES_INTERACT, guest_headers, guest_notes, guest_rows, money_saved, rides_interact
 from alloc_opt.report.lateness import running_late, worst_cell
 from alloc_opt.report.nearest import nearest_notice, plan_shown
 from alloc_opt.report.periods import total_passes, worst_columns
@@ -105,8 +105,8 @@ def _show_guests(out: Terminal, result: Result) -> None:
             out.table(guest_headers(result), rows)
         else:
             out.table([guest_headers(result).label, "This plan"], ((row.label, row.plan) for row in rows))
-        if hint := revenue_hint(result):
-            out.say(hint)
+        for note in guest_notes(result):
+            out.say(note)
     if cases := stress_rows(result):
         out.say()
         out.table(

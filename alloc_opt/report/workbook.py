@@ -12,7 +12,7 @@ from alloc_opt.report.guests import (
     RIDES_INTERACT,
     guest_figures,
     guest_headers,
-    revenue_hint,
+    guest_notes,
     rides_interact,
 )
 from alloc_opt.report.lateness import lateness_warning, running_late
@@ -49,21 +49,25 @@ def _change_now(book: Book, result: Result, at: str) -> None:
             (f"{state}: standby seats (per train)", WHOLE),
             (f"{state}: virtual seats (per train)", WHOLE),
         ]
+    columns.append(("New: added riders (per hour)", WHOLE))
     rows = []
     for change in changes(result):
         row: list[Any] = [change.ride, change.when]
         for split in filter(None, (change.in_force, change.new)):
             row += [split.alpha, split.inline_seats, split.offline_seats]
-        rows.append(row)
+        rows.append([*row, change.new.added] if change.new else row)
     book.sheet(
-        "Change now", columns, rows, [unchanged(result), saving(result), late_in_line(result), running_late(result)]
+        "Change now",
+        columns,
+        rows,
+        [unchanged(result), saving(result), late_in_line(result), running_late(result), lateness_warning(result)],
     )
 
 
 def _guests(book: Book, result: Result) -> None:
     headers, saved = guest_headers(result), (f"Saving (money {span(result)})", FINE)
     columns = [(headers.label, TEXT), (headers.today, FINE), (headers.plan, FINE), saved]
-    book.sheet("Guests", columns, guest_figures(result), [revenue_hint(result), MISSED_RIDES])
+    book.sheet("Guests", columns, guest_figures(result), [*guest_notes(result), MISSED_RIDES])
     if result.stress:
         columns = [("This plan against today's, with", SENTENCE), saved, ("± at 95%", FINE), ("Source", AS_GIVEN)]
         book.sheet("Stress", columns, ([*case, case.source] for case in stress_rows(result)))

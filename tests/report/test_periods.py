@@ -68,3 +68,19 @@ def test_keys_by_period_are_shown_and_read_back(folder, write):
     assert reports.column("Plan", "Today's standby share") == approx([0.5, 0.8])
     assert all(each in reports.page for each in ("0.25, 0.75", "5, 12.5", "1, 0.9", "0.7, 1.1", "80.0%"))
     assert list(load(write("again.yaml", "rides: out/plan.xlsx\nday: {demand: [1, 1]}")).rides) == rides
+
+
+def test_a_simulated_day_gives_each_periods_share_over_the_limit(folder):
+    comet = ride(name="Comet", arrival_rate=1000, capacity=1000, seats=20, max_offline_wait_minutes=20)
+    result = evaluate(Scenario(rides=[comet], day=Day(demand=[0.5, 1.6])), 0.5, arrivals=2e4, jobs=1)
+    reports = Reports(result, folder)
+    quiet, busy = reports.column("Periods", "Simulated virtual guests over the wait limit (share)")
+    assert quiet == 0 and 0.2 < busy < 0.5  # the wait climbs evenly from 0 to about 33 minutes
+    assert "Over the limit" in reports.page and f"{busy:.1%}" in reports.page
+
+
+def test_guests_stranded_in_a_closed_line_make_the_headline(folder):
+    comet = ride(name="Comet", arrival_rate=1000, capacity=1000, current_alpha=(1, 0, 0, 1))
+    result = evaluate(Scenario(rides=[comet], day=Day(demand=[1.5, 1.2, 1.2, 0.5])), simulate=False)
+    said = "The plan runs late: guests who join Comet's standby line in the period from 10:00"
+    assert all(said in text for text in Reports(result, folder).all)

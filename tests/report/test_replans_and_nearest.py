@@ -4,7 +4,7 @@ import pytest
 
 from alloc_opt import load
 from alloc_opt.results.plan import Conflict, Relaxation, Replanned, Result, RideNow
-from tests.report.reading import Reports, changed
+from tests.report.reading import Reports, changed, with_periods
 
 CONFLICT = Conflict(
     budgets=(),
@@ -49,7 +49,14 @@ def test_a_replan_leads_with_what_to_change(day, folder):
         assert "today's split" not in text.lower() and " a day" not in text
     for text in (reports.terminal, reports.page):
         assert "Comet now 50.0% (10 standby, 10 virtual) 75.0% (15 standby, 5 virtual)" in text
-    assert next(iter(reports.sheets.values()))[1] == ("Comet", "now", 0.5, 10, 10, 0.75, 15, 5)
+    assert next(iter(reports.sheets.values()))[1] == ("Comet", "now", 0.5, 10, 10, 0.75, 15, 5, 0)
+
+
+def test_capacity_to_add_is_a_change(day, folder):
+    result = changed(with_periods(replanned(day, Comet={}), {"extra_capacity": 200}, {}, {}), saving_from_capacity=99)
+    reports = Reports(result, folder)
+    assert all("with 200 added riders an hour" in text for text in (reports.terminal, reports.page))
+    assert reports.column("Change now", "New: added riders (per hour)")[0] == 200
 
 
 def test_a_replan_with_nothing_to_change_says_so(day, folder):

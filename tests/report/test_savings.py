@@ -47,7 +47,10 @@ def test_the_tables_give_units_totals_and_what_is_simulated(day, folder):
 
 @pytest.mark.parametrize(
     ("part", "said"),
-    [(200, "Of that, 200 comes from added capacity"), (345, "lacks saves 345; the change of split then costs 100")],
+    [
+        (200, "Of the saving, 200 comes from added capacity"),
+        (345, "lacks saves 345; the change of split then costs 100"),
+    ],
 )
 def test_the_saving_says_what_comes_from_added_capacity(day, folder, part, said):
     assert all(said in text for text in Reports(changed(day, saving_from_capacity=part), folder).all)
