@@ -1,7 +1,7 @@
 """The parts that the steady state's Pyomo model and the day's share. `sets` are the rides, and any periods."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any
 
@@ -49,8 +49,13 @@ def add_budgets(model: pyo.ConcreteModel, budgets: Budgets, state: Totals, *sets
             _cap(model.budget, (name, place) if sets else name, sum(column), most)
 
 
-def add_limits(model: pyo.ConcreteModel, state: Rates, *sets: pyo.Set) -> None:
-    """`model.max_inline_wait_minutes[ride]` and the like, for the rides that set them."""
+def add_limits(
+    model: pyo.ConcreteModel, state: Rates, *sets: pyo.Set, seen_as: Callable[[Any, float], Any] | None = None
+) -> None:
+    """`model.max_inline_wait_minutes[ride]` and the like, for the rides that set them.
+
+    `seen_as` is given each measure and its cap, and returns what is capped in the measure's place.
+    """
     for key in state.limits:
         constraints, caps = pyo.Constraint(*sets), state.cap(key)
         model.add_component(key, constraints)
@@ -59,7 +64,7 @@ def add_limits(model: pyo.ConcreteModel, state: Rates, *sets: pyo.Set) -> None:
             for (index, value), most in zip(
                 _indexed(values, *sets), np.broadcast_to(caps, values.shape).flat, strict=True
             ):
-                _cap(constraints, index, value, most)
+                _cap(constraints, index, seen_as(value, most) if seen_as and 0 < most < math.inf else value, most)
 
 
 def add_measures(model: pyo.ConcreteModel, state: Rates, *sets: pyo.Set) -> None:

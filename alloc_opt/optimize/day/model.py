@@ -13,6 +13,7 @@ from alloc_opt.optimize.day.equations import Equations
 from alloc_opt.optimize.model_parts import add_budgets, add_decisions, add_limits, add_measures
 from alloc_opt.queueing.day import closing
 from alloc_opt.queueing.day.park import DayPark
+from alloc_opt.queueing.day.smoothing import level_far_below
 
 
 def check_size(day: DayPark) -> None:
@@ -25,9 +26,16 @@ def check_size(day: DayPark) -> None:
 
 
 def day_model(
-    day: DayPark, start: Plan, named_measures: bool = False, equations: type[Equations] = Equations
+    day: DayPark,
+    start: Plan,
+    named_measures: bool = False,
+    equations: type[Equations] = Equations,
+    levelled: bool = False,
 ) -> pyo.ConcreteModel:
-    """`alpha[ride, period]` and `extra_capacity[ride, period]`, with budgets and limits in every period."""
+    """`alpha[ride, period]` and `extra_capacity[ride, period]`, with budgets and limits in every period.
+
+    `levelled` states each limit through `level_far_below`, which allows the same plans and is quicker to solve.
+    """
     check_size(day)
     periods = day.periods
     with PauseGC():
@@ -42,7 +50,7 @@ def day_model(
 
         model.objective = pyo.Objective(expr=sum(path.cost))
         add_budgets(model, day.budgets, path.means, model.periods)
-        add_limits(model, path.means, model.rides, model.periods)
+        add_limits(model, path.means, model.rides, model.periods, seen_as=level_far_below if levelled else None)
         if day.max_step < 1:
             model.max_alpha_step = pyo.Constraint(model.rides, model.periods)
             # A step of 0 is given a hair, since IPOPT refuses more equations than it has free variables.

@@ -27,7 +27,7 @@ _WORTHWHILE = 2e-4  # of the cost that a plan can move; far below the model's ow
 class DaySearch:
     def __init__(self, day: DayPark, deadline: float, progress: Progress = silent) -> None:
         self.day, self._deadline, self._progress = day, deadline, progress
-        self._solver = LocalSolver(day, day_model(day, day.box.low), self._valid, rugged=True)
+        self._solver = LocalSolver(day, day_model(day, day.box.low, levelled=True), self._valid, rugged=True)
         self._found: list[Solution] = []
         self._cut_short = False
         self._tried: list[Plan] = []

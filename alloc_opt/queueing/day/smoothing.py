@@ -1,6 +1,6 @@
 """Numerical devices: rounded corners, because IPOPT needs two derivatives, and the weight of a step's end."""
 
-from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.arrays import Array, Numbers
 
 # A line with this share of the seats is as good as closed. Whatever would jump when a line closes changes
 # smoothly over about this range of α.
@@ -8,6 +8,7 @@ CLOSED_SHARE = 0.005
 # A corner is spread over this part of a step's service. A line is then too long by a third of that at most,
 # which is one minute of waiting in a step of ten.
 CORNER = 0.3
+_NEAR_CAP, _BEND = 0.5, 0.25  # of a cap: where IPOPT starts to see a limit, and the width of that corner
 
 
 def both_open(offline_share: Array) -> Array:
@@ -21,12 +22,23 @@ def positive_part(x: Array) -> Array:
     return (x + abs(x)) / 2
 
 
-def rounded(part: Array, width: Array) -> Array:
+def rounded(part: Array, width: Numbers) -> Array:
     """max(part - width, 0) for part ≥ 0, with its corner rounded: part³/(part² + part·width + width²).
 
     It is convex, leaves zero with two derivatives of zero, and is width/3 too high at the corner.
     """
     return part * part**2 / (part * (part + width) + width**2)
+
+
+def level_far_below(value: Array, cap: float) -> Array:
+    """Like the value at its cap, with the same slope there, but constant below `_NEAR_CAP` of it.
+
+    So it keeps the cap exactly when the value does, and IPOPT's barrier does not feel a limit that is far off.
+    """
+    part, width = (1 - _NEAR_CAP) * cap, _BEND * cap
+    at_cap = part**3 / (part * (part + width) + width**2)
+    slope = at_cap / part * (3 - at_cap / part**2 * (2 * part + width))
+    return cap + (rounded(positive_part(value - _NEAR_CAP * cap), width) - at_cap) / slope
 
 
 def blurred(x: Array, spread: Array) -> Array:

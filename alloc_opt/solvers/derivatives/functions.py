@@ -6,8 +6,9 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.solvers.derivatives import kernels
-from alloc_opt.solvers.derivatives.lanes import LANES, aligned
+from alloc_opt.solvers.derivatives.lanes import aligned
 from alloc_opt.solvers.derivatives.operations import node_values
+from alloc_opt.solvers.derivatives.shares import Share, for_each, shares_of
 from alloc_opt.solvers.derivatives.tape import Blocks, Tape
 
 
@@ -33,13 +34,9 @@ class TapeFunctions:
     def __init__(self, tape: Tape) -> None:
         self._tape = tape
         pieces, blocks, terms = tape.pieces, tape.blocks, tape.terms
-        slots = LANES + int(np.diff(pieces.nodes).max(initial=0))
-        self._slots = kernels.Slots(
-            aligned(slots), aligned(slots), np.empty(slots), np.empty((slots, 5)), np.empty(slots, np.int64)
-        )
+        self._shares = shares_of(tape)
         self._slopes, self._bends = np.empty(len(pieces.inputs)), aligned(len(pieces.inputs))
         self._tangents = aligned(pieces.vectors[-1])
-        self._duals = aligned(np.diff(pieces.vectors[blocks.pieces]).max(initial=0))
 
         lengths = pieces.reach[terms.piece]
         block_of_term = np.searchsorted(blocks.pieces, terms.piece, side="right") - 1
@@ -57,7 +54,7 @@ class TapeFunctions:
         self.hessian_structure = np.array([pairs.max(axis=0), pairs.min(axis=0)])
         self._at = np.full(len(tape.variables), np.nan)
         self._nodes = node_values(tape.operations, self._at)
-        self._entries_current = False
+        self._entries_current, self._live = False, np.zeros(0, bool)
 
     @cached_property
     def blocks(self) -> list[tuple[Indices, Indices]]:
@@ -96,17 +93,23 @@ class TapeFunctions:
         )
 
     def jacobian(self, x: Array) -> Array:
-        tape, nodes = self._tape, self.nodes(x)
+        self.nodes(x)
         if not self._entries_current:
-            kernels.within_pieces(tape.operations, tape.pieces, nodes, self._slots, self._slopes, self._bends)
-            kernels.term_gradients(tape.pieces, tape.terms, self._slopes, self._tangents, self._entries)
+            self._live = np.bincount(self._tape.terms.piece, minlength=len(self._tape.pieces.reach)) > 0
+            for_each(self._shares, self._differentiate)
             self._entries_current = True
         return self._entries
+
+    def _differentiate(self, share: Share) -> None:
+        tape, slopes, live = self._tape, self._slopes, self._live
+        kernels.within_pieces(tape.operations, tape.pieces, self._nodes, share, slopes, self._bends, live)
+        kernels.term_gradients(tape.pieces, tape.terms, share, slopes, live, self._tangents, self._entries)
 
     def hessian(self, x: Array, row_weights: Array) -> Array:
         self.jacobian(x)  # leaves the pieces' own derivatives and their tangents
         pieces, blocks, terms = self._tape.pieces, self._tape.blocks, self._tape.terms
         adjoints = np.bincount(terms.piece, row_weights[terms.row] * terms.weight, len(pieces.reach)).astype(float)
         out = np.empty(self.hessian_structure.shape[1])
-        kernels.hessian(pieces, blocks, self._slopes, self._bends, self._tangents, adjoints, self._duals, out)
+        known = (self._slopes, self._bends, self._live, self._tangents)
+        for_each(self._shares, lambda share: kernels.hessian(pieces, blocks, *known, adjoints, share, out))
         return out

@@ -3,24 +3,13 @@
 A tangent is the gradient of a value, an adjoint the derivative of the result in it, and a dual the adjoint's gradient.
 """
 
-from typing import NamedTuple
-
-from alloc_opt.domain.arrays import Array, Indices
+from alloc_opt.domain.arrays import Array, Mask
 from alloc_opt.runtime.compiled import lean_kernel, unsigned
 from alloc_opt.solvers.derivatives.lanes import ALL_LANES, LANES, add_scaled
 from alloc_opt.solvers.derivatives.operations import ADD, AFFINE, DIVIDE, MULTIPLY, VARIABLE, Operations, partials
 from alloc_opt.solvers.derivatives.pieces import Pieces
+from alloc_opt.solvers.derivatives.shares import Share
 from alloc_opt.solvers.derivatives.tape import Blocks, Terms
-
-
-class Slots(NamedTuple):
-    """Room to work on one piece."""
-
-    tangents: Array  # a vector a slot
-    duals: Array
-    adjoints: Array
-    partials: Array  # five a slot
-    lanes: Indices  # a bit for each input that the slot depends on
 
 
 @lean_kernel
@@ -31,17 +20,20 @@ def _clear(numbers: Array, start: int, end: int) -> None:
 
 @lean_kernel
 def within_pieces(
-    operations: Operations, pieces: Pieces, values: Array, slots: Slots, slopes: Array, bends: Array
+    operations: Operations, pieces: Pieces, values: Array, share: Share, slopes: Array, bends: Array, live: Mask
 ) -> None:
-    """For each input of each piece, the result's slope in it, and a vector with its row of the piece's Hessian."""
+    """For each input of each piece, the result's slope in it, and a vector with its row of the piece's Hessian.
+
+    `live` marks the terms' pieces, and gains each piece that a live one varies with. The others need no derivatives.
+    """
     codes, lefts, rights, firsts, _ = operations
-    tangents, duals, adjoints, kept, lanes = slots
+    tangents, duals, adjoints, kept, lanes = share.slots
     left_slots, right_slots = pieces.left_slot, pieces.right_slot
     for slot in range(LANES):
         tangents[slot * LANES + slot], lanes[slot] = 1.0, 1 << slot
-    for piece in range(len(pieces.reach)):
+    for piece in range(share.pieces[1] - 1, share.pieces[0] - 1, -1):
         start, end = pieces.nodes[piece], pieces.nodes[piece + 1]
-        if codes[start] == VARIABLE:
+        if codes[start] == VARIABLE or not live[piece]:
             continue
         count = LANES + end - start
         _clear(tangents, LANES * LANES, count * LANES)
@@ -77,8 +69,11 @@ def within_pieces(
         first = pieces.links[piece]
         for slot in range(pieces.links[piece + 1] - first):
             slopes[first + slot] = adjoints[slot]
+            varies = adjoints[slot] != 0
             for lane in range(LANES):
-                bends[unsigned((first + slot) * LANES + lane)] = duals[unsigned(slot * LANES + lane)]
+                bend = bends[unsigned((first + slot) * LANES + lane)] = duals[unsigned(slot * LANES + lane)]
+                varies |= bend != 0
+            live[unsigned(pieces.inputs[unsigned(first + slot)])] |= varies
 
 
 @lean_kernel
@@ -91,19 +86,24 @@ def _add_run(target: Array, to: int, factor: float, source: Array, at: int, leng
 
 
 @lean_kernel
-def term_gradients(pieces: Pieces, terms: Terms, slopes: Array, tangents: Array, out: Array) -> None:
+def term_gradients(
+    pieces: Pieces, terms: Terms, share: Share, slopes: Array, live: Mask, tangents: Array, out: Array
+) -> None:
     """Each piece's tangent in its block's variables, and for each term in turn its weighted gradient."""
     _, links, vectors, inputs, reach, _, _ = pieces
-    for piece in range(len(reach)):
+    for piece in range(share.pieces[0], share.pieces[1]):
+        if not live[piece]:
+            continue
         own = vectors[piece]
         _clear(tangents, own * LANES, vectors[piece + 1] * LANES)
         if links[piece] == links[piece + 1]:
             tangents[own * LANES + reach[piece] - 1] = 1.0
         for link in range(unsigned(links[piece]), unsigned(links[piece + 1])):
             source = unsigned(inputs[link])
-            _add_run(tangents, own, slopes[link], tangents, vectors[source], reach[source])
-    filled = 0
-    for term in range(len(terms.piece)):
+            if slopes[link] != 0:
+                _add_run(tangents, own, slopes[link], tangents, vectors[source], reach[source])
+    filled = share.first_slope
+    for term in range(share.terms[0], share.terms[1]):
         piece, weight = terms.piece[term], terms.weight[term]
         own = vectors[piece] * LANES
         for k in range(reach[piece]):
@@ -117,9 +117,10 @@ def hessian(
     blocks: Blocks,
     slopes: Array,
     bends: Array,
+    live: Mask,
     tangents: Array,
     adjoints: Array,
-    duals: Array,
+    share: Share,
     out: Array,
 ) -> None:
     """For each block in turn, the lower triangle of the Hessian of the pieces' sum, weighted by `adjoints`.
@@ -127,8 +128,8 @@ def hessian(
     A variable's row ends at the diagonal, so no dual is needed beyond its piece's reach.
     """
     _, links, vectors, inputs, reach, _, _ = pieces
-    filled = 0
-    for block in range(len(blocks.pieces) - 1):
+    filled, duals = share.first_bend, share.duals
+    for block in range(share.blocks[0], share.blocks[1]):
         start, end = blocks.pieces[block], blocks.pieces[block + 1]
         base = vectors[start]
         _clear(duals, 0, (vectors[end] - base) * LANES)
@@ -138,14 +139,17 @@ def hessian(
                 row = filled + reach[piece] * (reach[piece] - 1) // 2
                 for k in range(reach[piece]):
                     out[unsigned(row + k)] = duals[unsigned(own * LANES + k)]
+            if not live[piece]:
+                continue
             for link in range(first, last):
                 source = unsigned(inputs[unsigned(link)])
                 to, length, slope = vectors[source] - base, reach[source], slopes[unsigned(link)]
                 adjoints[source] += adjoint * slope
-                _add_run(duals, to, slope, duals, own, length)
+                if slope != 0:
+                    _add_run(duals, to, slope, duals, own, length)
                 for lane in range(last - first):
                     bend, other = bends[unsigned(link * LANES + lane)], unsigned(inputs[unsigned(first + lane)])
-                    if bend != 0:
+                    if bend != 0 and live[other]:
                         _add_run(duals, to, adjoint * bend, tangents, vectors[other], min(length, reach[other]))
         width = blocks.variables[block + 1] - blocks.variables[block]
         filled += width * (width + 1) // 2
