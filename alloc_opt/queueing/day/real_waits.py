@@ -171,17 +171,15 @@ class LineWaits:
         for window in np.array_split(np.arange(len(steps)), count):
             some, hours = [steps[index] for index in window], len(window) * given.hours
             named = self._algebra.at("step", self._clock.steps_of(period)[window[0]]).named
-            inline, offline = _mean([each.inline_queue for each in some]), _mean([each.offline_queue for each in some])
-            ahead = named(
-                f"{line}_ahead", (offline if self._virtual else inline) + CLOSED_SHARE * balanced * (inline + offline)
-            )
+            flows = [each.offline_joins if self._virtual else each.joins - each.offline_joins for each in some]
+            waiting = _mean([each.inline_queue + each.offline_queue for each in some])
+            ahead = named(f"{line}_ahead", self._found_ahead(some, flows, few) + CLOSED_SHARE * balanced * waiting)
             left = float(len(steps) - window[0]) * given.hours - hours / 2
             # A triangle this wide has the variance of the places of those who join in the window.
             spread = service * (hours / 2**0.5)
             wait, riding = self._wait(ahead / service, self._changes(ahead, service, left, later), spread)
             wait = named(f"{line}_real_hours", wait)
-            joins = _mean([each.offline_joins if self._virtual else each.joins - each.offline_joins for each in some])
-            joins = named(f"{line}_window_joins", positive_part(joins))
+            joins = named(f"{line}_window_joins", positive_part(_mean(flows)))
             weight = rounded(joins, 3 * few) * hours + (few * hours if window[-1] == len(steps) - 1 else 0)
             wait = wait + _mean([each.idle for each in some]) * (rides.seats / 2 + (rides.seats == 0)) / capacity
             weights.append(named(f"{line}_window_riders", weight * riding))
@@ -190,6 +188,14 @@ class LineWaits:
             joined.append(joins * (count * len(window) / len(steps)))
         riders = _mean(weights)
         return Waits(_mean(reals) / riders, _mean(lates) / riders, _mean(joined))
+
+    def _found_ahead(self, steps: Sequence[Means], joins: Sequence[Array], few: Array) -> Array:
+        """The line's mean length as those who join find it. Most join a line that has just opened while it is short."""
+        lengths = [each.offline_queue if self._virtual else each.inline_queue for each in steps]
+        if len(steps) == 1:
+            return lengths[0]
+        weights = [rounded(positive_part(each), 3 * few) + few for each in joins]
+        return _mean([weight * length for weight, length in zip(weights, lengths, strict=True)]) / _mean(weights)
 
     def of_last_in_line(self, guests: Array) -> Array:
         """The wait of the last of the guests who are there at the start."""
