@@ -1,6 +1,6 @@
 """The tests' comparisons on many more seeds.
 
-Usage: python -m benchmarks.accuracy [parks] [intervals] [trains] [days] [corrections] [responding]
+Usage: python -m benchmarks.accuracy [parks] [intervals] [trains] [days] [corrections] [responding] [waits] [replans]
 """
 
 import sys
@@ -10,10 +10,10 @@ from unittest.mock import patch
 
 import numpy as np
 
-from alloc_opt import evaluate, solve
+from alloc_opt import evaluate, replan, solve
 from alloc_opt.inputs.keys import Change, Key, changed
 from alloc_opt.queueing.day.step import step
-from tests.support import reference
+from tests.support import reference, running
 from tests.support.days import excess_over_simple_plans, simulated_costs
 from tests.support.parks import one_ride, random_day, varied_day
 from tests.support.responding import best_simple_gain, compared, responding_park
@@ -126,7 +126,35 @@ def responding() -> None:
     print(f"The saving holds on {held} of 50 parks, and no simple plan beats the plan on {unbeaten}")
 
 
+def waits() -> None:
+    waited = []
+    for seed in range(50):
+        scenario = running.with_late_limit(running.day_with_closures(seed))
+        waited += running.real_waits(scenario, running.plan_of(solve(scenario, simulate=False)), 200)
+    print(f"Real waits are within 10% or 3 minutes in {sum(each.agrees for each in waited)} of {len(waited)} periods")
+    print(f"With max_late_minutes 15, the latest line is {max(each.late for each in waited):.1f} minutes late")
+
+
+def replans() -> None:
+    """At the middle of the day: from the plan's own counts, and with the first ride down for 45 minutes."""
+    apart, gains, worse, breaking = [], [], 0, 0
+    for seed in range(30):
+        scenario = running.with_late_limit(running.day_with_closures(seed))
+        result, period = solve(scenario, simulate=False), len(scenario.day.demand) // 2
+        at, rest = result.rides[0].periods[period].start, running.cost_from(result, period)
+        apart.append(replan(scenario, at, running.counts_from(result, period), result, simulate=False).cost / rest - 1)
+        new = replan(scenario, at, running.counts_after_breakdown(result, period), result, arrivals=1e6)
+        (rival,) = new.simulated.rivals
+        breaking += bool(new.current_breaks)
+        worse += rival.cost_difference < -rival.cost_difference_halfwidth and not new.current_breaks
+        gains.append(rival.cost_difference / rival.cost)
+        print(seed, f"{apart[-1]:+.2%} {gains[-1]:+.2%}", new.current_breaks, flush=True)
+    print(f"From its own counts, a new plan costs {min(apart):+.2%} to {max(apart):+.2%} of the rest of the plan")
+    print(f"After a breakdown it gains {np.mean(gains):+.2%} on average, from {min(gains):+.2%} to {max(gains):+.2%}")
+    print(f"Carrying on breaks a limit on {breaking} days. On the others it is cheaper on {worse}")
+
+
 if __name__ == "__main__":
-    for part in (parks, intervals, trains, days, corrections, responding):
+    for part in (parks, intervals, trains, days, corrections, responding, waits, replans):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

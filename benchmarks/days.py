@@ -1,14 +1,16 @@
-"""Whole `solve` commands on a day, with simulation and report. Usage: python -m benchmarks.days"""
+"""Whole `solve` and `replan` commands on a day, with simulation and report. Usage: python -m benchmarks.days"""
 
 import json
 import tempfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from alloc_opt import Scenario, load
+from alloc_opt import Result, Scenario, load, load_result
 from benchmarks.timing import PRODUCT, medians, saved
 from tests.support.parks import SCENARIOS
+from tests.support.running import counts_after_breakdown
 
 DAY = SCENARIOS / "magic_mountain_day.yaml"
 
@@ -43,6 +45,17 @@ def main(folder: Path) -> None:
             f"simulated {today['cost_difference']:,.0f} ± {today['cost_difference_halfwidth']:,.0f}"
         )
     print(f"60 rides take {large.seconds / small.seconds:.1f} times as long")
+    (folder / "plan.json").write_text(small.output)
+    replanning(folder, load_result(folder / "plan.json"))
+
+
+def replanning(folder: Path, plan: Result) -> None:
+    """At 14:30, with the first ride down for 45 minutes."""
+    counts = pd.DataFrame(counts_after_breakdown(plan, 5)).T.rename_axis("name")
+    counts.drop(columns="alpha").to_csv(folder / "counts.csv")
+    given = ["--at", "14:30", "--counts", folder / "counts.csv", "--plan", folder / "plan.json"]
+    (timed,) = medians([*PRODUCT, "replan", DAY, *given, "--json", "--out", folder / "out"], repeats=3)
+    print(f"replan on 12 coupled rides: {timed}")
 
 
 if __name__ == "__main__":

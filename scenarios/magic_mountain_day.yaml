@@ -7,7 +7,7 @@
 name: Magic Mountain, hour by hour
 defaults:
   abandonment_rate: 0.25
-  abandonment_cost: 40
+  abandonment_cost: 20
   missed_ride_cost: 10        # a ride that a guest wanted and did not join
   inline_holding_cost: 4
   offline_holding_cost: -2

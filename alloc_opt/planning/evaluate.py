@@ -37,7 +37,8 @@ def evaluated(
         )
     found = assess(horizon, prediction, horizon.rides(prediction), {}, effort, provenance)
     if breaches := prediction.breaches():
-        found.warnings.insert(0, Finding(Code.PLAN_BREAKS, breaches=breaches))
+        late = sum(each.code is Code.LATE_IN_SIMULATION for each in found.warnings)  # which stays first
+        found.warnings.insert(late, Finding(Code.PLAN_BREAKS, breaches=breaches))
     return found
 
 

@@ -54,7 +54,8 @@ class Calibration(FittedDay):
             f"    {key}: {exact(getattr(ride, key))}  # assumption" + ", not measured" * (key in self.assumed)
             for key in ASSUMED
         ]
-        lines += ["day:", f'  opens: "{day.opens}"', "  period_minutes: 60", "  demand:  # multiples of arrival_rate"]
+        lines += ["day:", f'  opens: "{day.opens}"', "  period_minutes: 60"]
+        lines += [f"  max_late_minutes: {exact(day.max_late_minutes)}", "  demand:  # multiples of arrival_rate"]
         for multiple, hour in zip(day.demand, self.hours, strict=True):
             median = "none" if hour.median_wait_minutes is None else f"{hour.median_wait_minutes:g} min"
             flag = "" if hour.explained else "; no demand explains it"

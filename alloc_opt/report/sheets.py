@@ -8,6 +8,7 @@ from typing import Any
 
 import xlsxwriter
 
+from alloc_opt.report.written_copy import with_hidden_copy
 from alloc_opt.results.plan import Result
 
 TEXT, SENTENCE, NOTE = "text", "sentence", "note"  # a note is a sentence that wraps
@@ -35,6 +36,7 @@ class Book:
     ) -> None:
         """The notes follow the table, after a blank row."""
         sheet = self.book.add_worksheet(name)
+        rows = with_hidden_copy(self.book, name, [header for header, _ in columns], rows)
         sheet.freeze_panes(1, 1)
         sheet.set_row(0, 62)
         styles = [

@@ -57,6 +57,7 @@ class Run:
     wait_limits: tuple[float, float] = (math.inf, math.inf)  # each line's, in hours
     late_limit: float = 0.25  # hours
     run_on_capacity: float | None = None  # that empties the lines after closing; by default the last open period's
+    run_on_from: float | None = None  # in hours, for a ride that never opens; by default the day's end
 
     @classmethod
     def of(
@@ -99,13 +100,13 @@ class Run:
 
     @cached_property
     def run_on(self) -> RunOn:
-        """A ride that never opens keeps its lines waiting until the day ends."""
         opened = [index for index, period in enumerate(self.periods) if period.capacity > 0]
         last = opened[-1] if opened else -1
         capacity = self.run_on_capacity or self.periods[last].capacity
         if not capacity:
             raise ValueError("A ride that is closed in every period needs a run_on_capacity.")
-        return RunOn(float(self.ends[last]), capacity, self.periods[last].alpha)
+        start = float(self.ends[last]) if opened or self.run_on_from is None else self.run_on_from
+        return RunOn(start, capacity, self.periods[last].alpha)
 
     @property
     def scale(self) -> float:

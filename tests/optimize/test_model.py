@@ -17,7 +17,7 @@ from tests.support.parks import busy_day, one_ride, two_rides
 
 @given(
     load=st.floats(0.01, 10),
-    alpha=st.floats(0, 0.9999),
+    alpha=st.just(0.0) | st.floats(1e-7, 0.9999),  # nearer to 0, the reference loses its digits
     capacity=st.floats(5, 1e5),
     rate=st.floats(0.01, 20),
     weight=st.floats(0.1, 10),

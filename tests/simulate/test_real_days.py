@@ -121,3 +121,15 @@ def test_a_rides_own_kernels_refuse_what_they_do_not_know():
         assert np.isfinite(park_of(run).effort_per_day)
         with pytest.raises(ValueError, match="park's clock"):
             Replica(run, (0,))
+
+
+def test_a_closed_ride_whose_last_guest_gives_up_has_no_train_due():
+    impatient = System(10, 30.0, 1.0, 1.0, 1.0, 0.0)
+    run = day((200, 10, 0), (5000, 0, 0), (5000, 0, 0), system=impatient)
+    _, (first, second, third) = figures(run)
+    assert first.offline_queue == approx(200 / 30, rel=0.5) and second.offline_queue < 1 and third.offline_queue == 0
+
+
+def test_a_ride_that_has_closed_for_good_empties_its_lines_at_once():
+    run = day((0, 0, 0.5), (0, 0, 0.5), counts=(20, 0), run_on_capacity=50.0, run_on_from=0.0)
+    assert figures(run)[0].inline_real_wait_minutes == approx(18)  # half on each of the trains at 12 and 24 minutes

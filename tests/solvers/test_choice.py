@@ -4,6 +4,7 @@ import itertools
 import math
 import signal
 import threading
+import time
 
 import highspy
 import numpy as np
@@ -40,6 +41,7 @@ def test_ctrl_c_inside_highs_stops_it_and_reaches_the_caller(monkeypatch):
     def press_once(event):
         if presses:
             signal.pthread_kill(threading.main_thread().ident, presses.pop())
+            time.sleep(0.5)  # or HiGHS may first enter a heuristic, in which it looks at no callback
 
     def interrupted_run(highs):
         highs.cbMipInterrupt.subscribe(press_once)

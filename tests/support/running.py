@@ -1,10 +1,15 @@
 """Seeded days with closures, and how their real waits fare in simulation."""
 
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 
 from alloc_opt import Scenario, evaluate
+from alloc_opt.domain.plan import Plan
+from alloc_opt.queueing.balance import offline_share
+from alloc_opt.queueing.day.park import DayPark
+from alloc_opt.queueing.day.step import step
 from tests.support.parks import random_day
 from tests.support.responding import responding_park
 
@@ -66,3 +71,36 @@ def real_waits(scenario, plan, days):
                     Waited(np.nan if predicted is None else predicted, simulated, getattr(seen, f"{line}_late_minutes"))
                 )
     return found
+
+
+def counts_from(result, period):
+    """The guests that a result predicts in each line when that period starts, and the share then in force."""
+    day = result.provenance.scenario.day
+    park = DayPark.of(result.provenance.scenario, day)
+    alpha = np.array(list(plan_of(result).values()))
+    states = []
+    with patch("alloc_opt.queueing.day.path.step", lambda *given: states.append(step(*given)) or states[-1]):
+        park.path(Plan(alpha, 0 * alpha))
+    before = states[park.clock.steps_of(period)[0] - 1]
+    passing = (1 - before.means.idle) * np.where(park.rides.seats > 0, park.rides.seats / 2, 1)
+    virtual = offline_share(park.rides, alpha[:, period - 1])
+    lines = zip(before.inline + (1 - virtual) * passing, before.offline + virtual * passing, strict=True)
+    return {
+        name: {"inline": inline, "offline": offline, "alpha": share}
+        for name, (inline, offline), share in zip(park.names, lines, alpha[:, period - 1], strict=True)
+    }
+
+
+def cost_from(result, period):
+    """What a result's plan costs from the start of that period on."""
+    return sum(ride.after_close_cost + sum(each.cost for each in ride.periods[period:]) for ride in result.rides)
+
+
+def counts_after_breakdown(result, period, minutes=45):
+    """The first ride has just stopped."""
+    counts = {
+        name: each | {"inline": round(each["inline"]), "offline": round(each["offline"])}
+        for name, each in counts_from(result, period).items()
+    }
+    next(iter(counts.values()))["down_minutes"] = minutes
+    return counts

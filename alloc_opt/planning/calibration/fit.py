@@ -9,6 +9,7 @@ import numpy as np
 from alloc_opt.domain.plan import seat_share
 from alloc_opt.domain.record import number
 from alloc_opt.domain.schema import Day, Ride, Scenario
+from alloc_opt.domain.tolerances import GRACE_MINUTES
 from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs.keys import validated
 from alloc_opt.inputs.logs.readings import LogOptions, read_log
@@ -47,7 +48,11 @@ def fitted_day(
 
     name = tidy((readings.ride or path.stem).encode("utf-8", "replace").decode())[:500] or "Ride"
     mean = float(f"{max(fit.loads.mean(), 0.01) * capacity:.5g}")
-    hours = Day(opens=f"{day.first_hour:02d}:00", demand=(fit.loads * capacity / mean).round(4).tolist())
+    hours = Day(
+        opens=f"{day.first_hour:02d}:00",
+        demand=(fit.loads * capacity / mean).round(4).tolist(),
+        max_late_minutes=GRACE_MINUTES,
+    )
     fitted = validated(
         Ride,
         values

@@ -166,6 +166,7 @@ class DayHorizon(Horizon):
             counts=table.lines and (round(table.lines.inline[ride]), round(table.lines.offline[ride])),
             opening_queue=0 if table.lines else run.opening_queue,
             run_on_capacity=None if any(capacities) else given.capacity * float(table.pace[ride, -1]),
+            run_on_from=None if any(capacities) else float(hours @ table.stopped[ride]),
             wait_limits=(float(inline), float(offline)),
             late_limit=(self.day.max_late_minutes or GRACE_MINUTES) / 60,
         )
@@ -188,7 +189,7 @@ class DayHorizon(Horizon):
     ) -> dict[RivalName, "Contender"]:
         from alloc_opt.planning.crosscheck.contenders import as_a_whole
 
-        return {name: as_a_whole(other, self.park.coupled) for name, other in rivals.items()}
+        return {name: as_a_whole(other, self.coupling is not None) for name, other in rivals.items()}
 
     @property
     def solve_effort(self) -> int:

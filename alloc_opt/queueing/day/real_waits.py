@@ -202,4 +202,6 @@ class LineWaits:
         hours, service, capacity = self._periods[0]
         spread = np.minimum(guests / 2, self._rides.capacity / 60) + _TRICKLE
         service = service + _TRICKLE * capacity
-        return self._wait(guests / service, self._changes(guests, service, hours, self._rates(0, _TRICKLE)), spread)[0]
+        changes = self._changes(guests, service, hours, self._rates(0, _TRICKLE))
+        stretched = sum((blurred(ahead, spread) * change for ahead, change in changes), guests / service)
+        return self._algebra.log(1 + self._rate * positive_part(stretched)) / self._rate if self._virtual else stretched

@@ -177,7 +177,7 @@ class FindingPhrases:
 
     @property
     def unit_saves(self) -> str:
-        when, per = (" all day", "a day") if self._day else ("", "an hour")
+        when, per = (" in every period", "in all") if self._day else ("", "an hour")
         return f"One more {BUDGET_UNITS[self.key][0]}{when} would save {self.amount} {per}"
 
     @property

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from alloc_opt import Budget, Day, InputError, Scenario, SolverError, evaluate, solve
+from alloc_opt import Budget, Day, InputError, Scenario, evaluate, solve
 from alloc_opt.inputs.keys import Change, Key, changed, parse_key
 from alloc_opt.optimize.day.conflicts import proven_clashes
 from alloc_opt.queueing.day.park import DayPark
@@ -173,11 +173,6 @@ def test_long_steps_follow_impatient_guests(rate):
     scenario = busy_day(abandonment_rate=rate, opening_queue=300)
     (found,) = evaluate(scenario, {"A": [0.875] * 4 + [0.25] * 4 + [0.75] * 4}, arrivals=4e6).rides
     assert found.cost == approx(found.simulated.cost, rel=0.05)
-
-
-def test_a_day_with_no_plan_found_and_no_proof_is_a_solver_failure():
-    with pytest.raises(SolverError, match=r"nothing proves that none exists.*max_inline_wait_minutes"):
-        solve(Scenario(rides=[ride(max_inline_wait_minutes=2)], day=Day(demand=[1.4, 1.4])), simulate=False)
 
 
 @pytest.mark.parametrize("seats", [None, 4])

@@ -10,7 +10,7 @@ from alloc_opt.queueing.day import corrections
 from alloc_opt.queueing.day.algebra import NUMBERS
 from alloc_opt.queueing.day.inputs import Decision, Inputs
 from alloc_opt.queueing.day.level import nearness
-from alloc_opt.queueing.day.smoothing import end_weight, rounded
+from alloc_opt.queueing.day.smoothing import end_weight, level_far_below, rounded
 from alloc_opt.queueing.day.step import State, step
 from tests.support.parks import ride
 
@@ -100,3 +100,11 @@ def test_a_rounded_corner_is_a_third_of_its_width_too_high_at_most():
     parts = np.linspace(0, 50, 501)
     assert (rounded(parts, 3.0) - np.maximum(parts - 3, 0)).max() == approx(1)
     assert rounded(np.array([0, 3000.0]), 3.0) == approx([0, 2997], abs=1e-5)
+
+
+def test_a_levelled_limit_allows_the_same_values_and_has_the_same_slope_at_its_cap():
+    values = np.linspace(-30, 60, 9001)
+    levelled = level_far_below(values, 15.0)
+    assert np.array_equal(levelled <= 15 + 1e-9, values <= 15 + 1e-9)
+    assert np.gradient(levelled, values)[4500] == approx(1, abs=1e-4)
+    assert np.ptp(levelled[values < 7.5]) == 0

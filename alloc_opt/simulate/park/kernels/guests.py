@@ -1,5 +1,7 @@
 """What becomes of a wish: it is lost, or its guest joins, walks on, or tries another ride."""
 
+import math
+
 from alloc_opt.domain.arrays import Array
 from alloc_opt.runtime.compiled import lean_kernel, unsigned
 from alloc_opt.simulate.kernels.state import INLINE, MISSED, WISHES
@@ -38,6 +40,8 @@ def run_wishes(park: Park, batch: Records, count: int, attendance: float, retry_
         while True:
             while ride.quit_at < now:
                 next_event(ride, log)
+                if ride.service_at == math.inf:  # the last guest gave up, so no train is due any more
+                    enter(agenda, index, due(ride))
             stream, share = uniform(stream)
             if share < ride.chance:
                 standing[0] += ride.line == INLINE
