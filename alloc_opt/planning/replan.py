@@ -13,9 +13,9 @@ from alloc_opt.domain.schema import Scenario
 from alloc_opt.domain.tolerances import SIMULATED_MARGIN
 from alloc_opt.errors import InputError, listed, shown
 from alloc_opt.optimize.clash import Remedy
-from alloc_opt.optimize.day.nearest import nearest_plan, needs
+from alloc_opt.optimize.day.nearest import needs
 from alloc_opt.optimize.day.optimiser import Unkept
-from alloc_opt.optimize.day.paths import allowed
+from alloc_opt.optimize.day.promises import least_late
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.assessment import Assessment
@@ -76,17 +76,11 @@ def replanned(
 
 def _with_promises_that_can_be_kept(horizon: RestOfDay) -> RestOfDay:
     """Where the guests in line cannot all be served on time, their limit becomes the least lateness found."""
-    park = horizon.park
-    start = Plan(allowed(park, horizon.today.alpha), np.minimum(horizon.today.extra, park.box.high.extra))
-    if not any(each.key.field == PROMISE for each in needs(park, start)):
+    plan = least_late(horizon.park, horizon.today)
+    if plan is None:
         return horizon
-    plan = nearest_plan(park, [start])
-    rounded = [allowed(park, park.on_lattice(plan.alpha, way)) for way in (np.round, np.floor, np.ceil)]
-    rates = park.path_by(Plan(np.array(rounded), plan.extra), park.held_at(plan)).means
-    late = np.max([rates.worst(limit) for limit in PROMISES], axis=(0, -1))
-    best = np.maximum(late, horizon.late_limit).argmin(axis=0)
-    horizon.hints = [plan._replace(alpha=np.array(rounded)[best, np.arange(len(best))])]
-    broken = (each for each in needs(park, horizon.hints[0]) if each.key.field == PROMISE)
+    horizon.hints = [plan]
+    broken = (each for each in needs(horizon.park, plan) if each.key.field == PROMISE)
     return horizon.relaxed([each._replace(needed=each.needed + _SPARE_MINUTES) for each in broken])
 
 

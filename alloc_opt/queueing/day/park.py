@@ -1,12 +1,12 @@
 """A park through a day. A plan has a row for each ride and a column for each period."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.arrays import Array, Indices
 from alloc_opt.domain.park import Budgets, Outlook, Park, has_whole_seats, in_whole_seats
 from alloc_opt.domain.plan import Box, Plan
 from alloc_opt.domain.rides import Rides
@@ -103,6 +103,24 @@ class DayPark(Park):
             low, high = np.where(first, least, low), np.where(first, most, high)
         extra = self.per_ride(self.rides.extra_capacity_max) * self.timetable.open
         return Box(Plan(low, 0 * extra), Plan(high, extra))
+
+    def apart(self, rides: Indices) -> "DayPark":
+        """These rides without the others or any budget, each tried as often as it is at today's waits."""
+        now = self.alpha_in_force
+        return replace(
+            self,
+            names=tuple(self.names[ride] for ride in rides),
+            rides=self.rides.take(rides),
+            budgets=Budgets((), (), np.zeros((0, len(rides)), bool), np.zeros(0)),
+            retry_share=0.0,
+            given_attendance=np.full(len(self.periods), np.inf),
+            timetable=self.timetable.take(rides),
+            alpha_in_force=None if now is None else now[rides],
+            **{
+                name: getattr(self, name)[rides]
+                for name in ("demand", "current_wait_minutes", "current_alpha", "running")
+            },
+        )
 
     def as_run(self, plan: Plan) -> Plan:
         """A closed ride keeps its α, and has no extra capacity."""

@@ -33,6 +33,10 @@ class Timetable(NamedTuple):
         stopped = ~is_open & np.logical_or.accumulate(is_open[:, ::-1], axis=1)[:, ::-1]
         return cls(is_open, stopped, np.take_along_axis(running, last_open, axis=1), last_open, last_open)
 
+    def take(self, rides: Indices) -> "Timetable":
+        lines = self.lines and Lines(*(column[..., rides] for column in self.lines))
+        return Timetable._make([*(column[rides] for column in self[:-1]), lines])
+
 
 def latest(chosen: Mask) -> Indices:
     """For each period, the last chosen one up to it, or else the first. With none chosen, it is period 0."""

@@ -1,0 +1,31 @@
+"""The least lateness of the guests who are already in line, where they cannot all be served on time."""
+
+import numpy as np
+
+from alloc_opt.domain.measures import PROMISES
+from alloc_opt.domain.plan import Plan
+from alloc_opt.optimize.day.nearest import nearest_plan
+from alloc_opt.optimize.day.paths import allowed
+from alloc_opt.queueing.day.park import DayPark
+
+
+def least_late(day: DayPark, standing: Plan) -> Plan | None:
+    """The standing plan, with the rides changed on which it breaks a promise. None if it breaks none.
+
+    Other rides have next to no say in when these guests ride, so each is planned without them.
+    """
+    plan = Plan(allowed(day, standing.alpha), np.minimum(standing.extra, day.box.high.extra))
+    rates = day.path(plan).means
+    broken = np.flatnonzero(np.any([rates.over_limit(limit) for limit in PROMISES], axis=(0, -1)))
+    if not len(broken):
+        return None
+    part = day.apart(broken)
+    best = nearest_plan(part, [Plan(plan.alpha[broken], plan.extra[broken])])
+    rounded = np.array([allowed(part, part.on_lattice(best.alpha, way)) for way in (np.round, np.floor, np.ceil)])
+    rates = part.path_by(Plan(rounded, best.extra), part.held_at(best)).means
+    late = np.max(
+        [np.maximum(rates.worst(limit), np.nan_to_num(rates.cap(limit), posinf=0)) for limit in PROMISES], axis=(0, -1)
+    )
+    alpha, extra = plan.alpha.copy(), plan.extra.copy()
+    alpha[broken], extra[broken] = rounded[late.argmin(axis=0), np.arange(len(broken))], best.extra
+    return Plan(alpha, extra)
