@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.report.csv_files import csv_bytes
-from alloc_opt.report.html import charts
+from alloc_opt.report.html import charts, panel
 from alloc_opt.report.html.pages import environment
 from alloc_opt.report.storage import replace_files
 from alloc_opt.simulate.kernels.state import WAITING, Period, System
@@ -33,8 +33,8 @@ def collapse_chart() -> Markup:
         figure, axes = charts.panels(10, 3, 3, top=0.28)
         for axis, rate in zip(axes, (10, 300, 10_000), strict=True):
             inline, offline = queue_path(float(rate)).T
-            axis.plot([0, 3.5], [0, 3.5 * (1 - ALPHA) / ALPHA], color=charts.VIRTUAL, linewidth=1)
-            axis.plot(inline, offline, ".", color=charts.STANDBY, alpha=0.4, markersize=5)
+            axis.plot([0, 3.5], [0, 3.5 * (1 - ALPHA) / ALPHA], color=panel.VIRTUAL, linewidth=1)
+            axis.plot(inline, offline, ".", color=panel.STANDBY, alpha=0.4, markersize=5)
             axis.set(
                 title=f"n = {rate:,}",
                 xlabel="Inline queue / √n",

@@ -12,6 +12,7 @@ from typer import Argument, Exit, Option, Typer
 
 import alloc_opt
 from alloc_opt.cli import options as flag
+from alloc_opt.cli.libraries import load_pyomo_alone
 from alloc_opt.cli.run import FAILED, INFEASIBLE, Run
 from alloc_opt.errors import SolverError
 from alloc_opt.report import terminal
@@ -73,6 +74,7 @@ def _prepare(
         folder = folder / "given"
     if folder:
         check_folder(folder, SENSITIVITY_FILES if study else PLAN_FILES, [*scenario.source.paths, *given])
+    load_pyomo_alone()
     run.announce_compiling()
     return scenario, folder
 

@@ -47,6 +47,7 @@ class Effort(NamedTuple):
     arrivals: int | None
     jobs: int
     progress: Progress
+    share: float = 1.0  # of the default effort
 
 
 def effort_of(simulate: bool, seed: int, arrivals: float | None, jobs: int | None, progress: Progress) -> Effort | None:

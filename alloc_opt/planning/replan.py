@@ -29,6 +29,7 @@ from alloc_opt.results.provenance import Provenance
 from alloc_opt.runtime.progress import Progress
 
 _SPARE_MINUTES = 0.5  # beyond the least lateness, which leaves the search room to move
+_SIMULATED_SHARE = 0.25  # of the usual effort, since operators are waiting; the intervals are twice as wide
 
 
 def rest_of(scenario: Scenario, at: str, counts: Counts, plan: Plan | None) -> RestOfDay:
@@ -53,6 +54,7 @@ def replanned(
     horizon: RestOfDay, effort: Effort | None, time_limit: float | None, provenance: Provenance, progress: Progress
 ) -> Assessment:
     deadline, unkept = horizon.deadline(time_limit), tuple[Remedy, ...]()
+    effort = effort and effort._replace(share=_SIMULATED_SHARE)
     horizon = _with_promises_that_can_be_kept(horizon)
     try:
         solution = horizon.searched(deadline, progress)

@@ -19,6 +19,17 @@ Row = tuple[Indices, Array, float]  # options, their coefficients, and the cap o
 
 # With one thread, HiGHS starts no workers that would have to be ended after each run.
 _OPTIONS = {"mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-9, "threads": 1}
+# Where the search ends after a few nodes anyway, restarts, stored cuts and most heuristics take nine tenths of the
+# time, and seldom find a better choice.
+_BRIEF = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "mip_pool_soft_limit": 1,
+    "mip_pool_age_limit": 1,
+    "mip_lp_age_limit": 1,
+}
 
 
 @dataclass(frozen=True)
@@ -33,7 +44,7 @@ def choose(
     rows: Iterable[Row],
     seconds: float,
     gap: float,
-    nodes: int = 2**31 - 1,
+    nodes: int | None = None,
     fine: float | None = None,
 ) -> Choice:
     """`groups` gives each option's group, sorted. Rows should be scaled so that 1e-9 of one is negligible.
@@ -61,7 +72,8 @@ def choose(
         return Choice(starts, float(floors.sum()))
 
     highs = _program(above[~forced] / unit, sizes[sizes > 1], caps, None if fine is None else fine / unit)
-    _run(highs, time_limit=float(min(seconds, 1e9)), mip_abs_gap=float(gap / unit), mip_max_nodes=nodes)
+    brief = {} if nodes is None else _BRIEF | {"mip_max_nodes": nodes}
+    _run(highs, time_limit=float(min(seconds, 1e9)), mip_abs_gap=float(gap / unit), **brief)
     if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
         return Choice(None, math.inf)
     info = highs.getInfo()

@@ -120,7 +120,7 @@ def test_the_page_opens_with_the_decision(folder):
 
 def test_a_page_on_many_rides_stays_small(folder):
     page = write_report(solve(large_park(300), simulate=False), "out")
-    assert page.read_text().count("<svg") == 24
+    assert page.read_text().count("<figure>") == 24
     assert page.stat().st_size < 1e6
     assert len(rows(folder / "out/rides.csv")) == 300
 

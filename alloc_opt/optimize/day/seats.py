@@ -22,6 +22,7 @@ from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.solvers.choice import choose
 
 _ROUNDS = 40
+_NODES = 5  # of one choice: further rounds gain more than a deeper search does
 _PATHS = 400  # in one choice, beyond a few for each ride
 _GAP = 2e-4  # of the cost that a plan can move
 
@@ -132,8 +133,8 @@ def _choose(day: DayPark, paths: Array, around: Surroundings, gap: float, reluct
         for rows, most in zip(use, day.budgets.caps / day.budget_sizes, strict=True)
         for row in rows
     ]
-    chosen = choose(owner, cost[path, owner], rows, math.inf, gap, nodes=50).chosen
+    chosen = choose(owner, cost[path, owner], rows, math.inf, gap, nodes=_NODES).chosen
     if chosen is None:
-        chosen = choose(owner, cost[path, owner], rows, math.inf, gap, nodes=50, fine=1e6 * gap).chosen
+        chosen = choose(owner, cost[path, owner], rows, math.inf, gap, nodes=_NODES, fine=1e6 * gap).chosen
     taken = np.zeros(len(rides), np.int64) if chosen is None else path[chosen]
     return paths[taken, rides]

@@ -48,7 +48,7 @@ def cross_check(
     if crowd := horizon.coupling:
         from alloc_opt.simulate.park.experiment import simulate_park
 
-        whole = simulate_park(requests, crowd, effort.seed, effort.arrivals, effort.jobs, effort.progress)
+        whole = simulate_park(requests, crowd, effort.seed, effort.arrivals, effort.jobs, effort.progress, effort.share)
         observations = enumerate(whole.rides if whole else ())
     else:
         feasible = [index for index, request in enumerate(requests) if request.run.is_feasible]

@@ -57,7 +57,7 @@ class RestOfDay(DayHorizon):
         return other
 
     def searched(self, deadline: float, progress: Progress) -> Solution | None:
-        return self.optimiser.best(deadline, [*self.hints, self.today], progress, quick=True)
+        return self.optimiser.best(deadline, self.hints or [self.today], progress, quick=True)
 
     def rivals(self, deadline: float) -> dict[RivalName, Plan]:
         return {}

@@ -14,9 +14,8 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from alloc_opt.report.html.panel import AXIS, FAINT, INK, MUTED, tick
 from alloc_opt.report.text import printable
-
-STANDBY, VIRTUAL, INK, MUTED, ACCENT, FAINT = "#1f5fa8", "#c96a12", "#1c2430", "#667085", "#a3236b", "#e4e7ec"
 
 _STYLE: Any = {
     "svg.fonttype": "none",  # the browser sets the text, in any script
@@ -27,7 +26,7 @@ _STYLE: Any = {
     "font.family": "DejaVu Sans",
     "text.color": INK,
     "axes.labelcolor": MUTED,
-    "axes.edgecolor": "#98a2b3",
+    "axes.edgecolor": AXIS,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": 9,
@@ -70,13 +69,6 @@ def panels(
             side.set_major_formatter(FuncFormatter(tick))
         axis.grid(axis="y")
     return figure, axes
-
-
-def tick(value: float, position: object = None) -> str:
-    for size, letter in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
-        if abs(value) >= max(size, 1e5):
-            return f"{value / size:.5g}{letter}"
-    return f"{value:,.6g}" if abs(value) > 1e-12 else "0"
 
 
 def as_percent(side: Any) -> None:

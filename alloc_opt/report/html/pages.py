@@ -10,7 +10,7 @@ from alloc_opt.domain.measures import BUDGET_UNITS
 from alloc_opt.domain.schema import DAY_ONLY_KEYS, NUMERIC_RIDE_KEYS, Ride, Scenario, mean_share_today, unit_of
 from alloc_opt.errors import exact, listed
 from alloc_opt.report import changes, guests, lateness, periods, savings, text, words
-from alloc_opt.report.html import charts, plan_charts
+from alloc_opt.report.html import plan_charts
 from alloc_opt.report.nearest import nearest_notice, plan_shown
 from alloc_opt.results.plan import CHARTED_RIDES, Result
 from alloc_opt.results.sensitivity import Sensitivity
@@ -72,8 +72,7 @@ def plan_page(whole: Result) -> str:
     order = dearest[:LISTED_RIDES] if len(pairs) > LISTED_RIDES else sorted(dearest)
     draw = partial(plan_charts.day_chart, result=result) if scenario.day else plan_charts.cost_chart
     drawn = [pairs[index] for index in sorted(dearest[:CHARTED_RIDES]) if scenario.day or pairs[index][1].cost_curve]
-    with charts.styled():
-        figures = [(ride, draw(given, ride)) for given, ride in drawn]
+    figures = [(ride, draw(given, ride)) for given, ride in drawn]
     template = "infeasible.html" if result.status == "infeasible" else "day.html" if scenario.day else "steady.html"
     return (
         environment()
@@ -91,6 +90,7 @@ def plan_page(whole: Result) -> str:
 
 
 def sensitivity_page(result: Sensitivity) -> str:
+    from alloc_opt.report.html import charts
     from alloc_opt.report.html import sensitivity_charts as draw
 
     moving = [each for each in result.elasticities if each.moves_cost]

@@ -8,7 +8,8 @@ from markupsafe import Markup
 from matplotlib.colors import LinearSegmentedColormap
 
 from alloc_opt.domain.measures import BUDGET_UNITS
-from alloc_opt.report.html.charts import ACCENT, INK, MUTED, STANDBY, VIRTUAL, as_percent, label, panels, svg
+from alloc_opt.report.html.charts import as_percent, label, panels, svg
+from alloc_opt.report.html.panel import ACCENT, INK, MUTED, STANDBY, VIRTUAL
 from alloc_opt.report.sentences.sensitivity import switches
 from alloc_opt.report.words import amount, key_in_words
 from alloc_opt.results.sensitivity import Axis, Elasticity, Frontier, Sensitivity, Sobol

@@ -89,11 +89,17 @@ class ParkExperiment:
 
 
 def simulate_park(
-    requests: Sequence[Request], crowd: Crowd, seed: int, arrivals: int | None, jobs: int, progress: Progress = silent
+    requests: Sequence[Request],
+    crowd: Crowd,
+    seed: int,
+    arrivals: int | None,
+    jobs: int,
+    progress: Progress = silent,
+    share: float = 1.0,
 ) -> ObservedPark | None:
     """Of this many wishes for each ride on average, or until precise. None if the park cannot be simulated.
 
-    Every request has the same rivals.
+    Every request has the same rivals. `share` is the part of the default effort that may be spent.
     """
     plans = [ParkRun(runs, crowd) for runs in zip(*((each.run, *each.rivals) for each in requests), strict=True)]
     if not all(plan.is_feasible for plan in plans):
@@ -101,7 +107,7 @@ def simulate_park(
     if arrivals:
         most_days = arrivals * len(requests) / plans[0].wishes_per_day
     else:
-        most_days = affordable_days(plans, rounds.default_effort(len(requests), True))
+        most_days = affordable_days(plans, share * rounds.default_effort(len(requests), True))
     follow = all(request.follow_guests for request in requests)
     requests = [replace(request, follow_guests=follow) for request in requests]
     experiment = ParkExperiment(plans, [request.costs for request in requests], seed, most_days, follow)

@@ -53,7 +53,7 @@ class TapeFunctions:
         pairs = blocks.columns[np.hstack([np.empty((2, 0), np.int64), *triangles])]
         self.hessian_structure = np.array([pairs.max(axis=0), pairs.min(axis=0)])
         self._at = np.full(len(tape.variables), np.nan)
-        self._nodes = node_values(tape.operations, self._at)
+        self._nodes = np.full(len(tape.operations.code), np.nan)
         self._entries_current, self._live = False, np.zeros(0, bool)
 
     @cached_property
@@ -74,7 +74,7 @@ class TapeFunctions:
     def nodes(self, x: Array) -> Array:
         if not np.array_equal(x, self._at):
             self._at, self._entries_current = x.copy(), False
-            self._nodes = node_values(self._tape.operations, self._at)
+            for_each(self._shares, lambda share: node_values(self._tape.operations, self._at, share.nodes, self._nodes))
         return self._nodes
 
     def _terms(self, x: Array) -> Array:

@@ -4,21 +4,22 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from alloc_opt.domain.arrays import Array, Indices
-from alloc_opt.runtime.compiled import inlined, kernel, unsigned
+from alloc_opt.domain.arrays import Array
+from alloc_opt.runtime.compiled import inlined, kernel, lean_kernel, unsigned
 
-# The operations up to DIVIDE take two operands. AFFINE is first·a + second, and the others take one.
+# The operations up to DIVIDE take two operands. ADD is a + first·b + second, and AFFINE is first·a + second.
 ADD, MULTIPLY, DIVIDE, VARIABLE, AFFINE, POWER, SQRT, EXP, LOG, ABS = range(10)
 SIN, COS, TAN, ASIN, ACOS, ATAN, SINH, COSH, TANH, ASINH, ACOSH, ATANH = range(10, 22)
 
 
 class Operations(NamedTuple):
-    """A list of nodes, each after its operands."""
+    """A list of nodes, each after its operands. The integers are short, because reading them is much of the work."""
 
-    code: Indices
-    left: Indices  # for VARIABLE: its column
-    right: Indices  # the same as `left` if there is one operand
+    code: NDArray[np.int8]
+    left: NDArray[np.int32]  # for VARIABLE: its column
+    right: NDArray[np.int32]  # the same as `left` if there is one operand
     first: Array
     second: Array
 
@@ -61,7 +62,7 @@ def _value(code: int, a: float, b: float, first: float, second: float) -> float:
     if code == AFFINE:
         return first * a + second
     if code == ADD:
-        return a + b
+        return a + first * b + second
     if code == MULTIPLY:
         return a * b
     if code == DIVIDE:
@@ -83,7 +84,7 @@ def _value(code: int, a: float, b: float, first: float, second: float) -> float:
 def partials(code: int, a: float, b: float, f: float, first: float) -> tuple[float, float, float, float, float]:
     """∂a, ∂b, ∂aa, ∂ab and ∂bb of an operation whose value is f."""
     if code == ADD:
-        return 1.0, 1.0, 0.0, 0.0, 0.0
+        return 1.0, first, 0.0, 0.0, 0.0
     if code == MULTIPLY:
         return b, a, 0.0, 1.0, 0.0
     if code == DIVIDE:
@@ -109,14 +110,13 @@ def partials(code: int, a: float, b: float, f: float, first: float) -> tuple[flo
     return slope, 0.0, bend, 0.0, 0.0
 
 
-@kernel
-def node_values(operations: Operations, x: Array) -> Array:
+@lean_kernel
+def node_values(operations: Operations, x: Array, nodes: tuple[int, int], values: Array) -> None:
+    """Of the nodes from the first of that pair up to the second, which must be whole blocks."""
     codes, lefts, rights, firsts, seconds = operations
-    values = np.empty(len(codes))
-    for node in range(unsigned(len(codes))):
+    for node in range(unsigned(nodes[0]), unsigned(nodes[1])):
         left, right = unsigned(lefts[node]), unsigned(rights[node])
         if codes[node] == VARIABLE:
             values[node] = x[left]
         else:
             values[node] = _value(codes[node], values[left], values[right], firsts[node], seconds[node])
-    return values

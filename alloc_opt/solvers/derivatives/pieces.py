@@ -25,8 +25,8 @@ class Pieces(NamedTuple):
     vectors: Indices  # the same, among the vectors that hold the pieces' gradients
     inputs: Indices
     reach: Indices  # how many of its block's variables there are up to the last that a piece depends on
-    left_slot: Indices  # of each node's operands
-    right_slot: Indices
+    left_slot: NDArray[np.int32]  # of each node's operands
+    right_slot: NDArray[np.int32]
 
 
 def cut(inner: Indices, left: Indices, right: Indices, results: Indices) -> tuple[Indices, Table]:
@@ -85,8 +85,8 @@ def pieces_of(
     counts = used.sum(axis=1)
     inner = counts[piece[order]] > 0
 
-    def slots(operands: Indices) -> Indices:
-        nodes, found = order[inner], np.zeros(len(order), np.int64)
+    def slots(operands: Indices) -> NDArray[np.int32]:
+        nodes, found = order[inner], np.zeros(len(order), np.int32)
         operands = operands[nodes]
         places, outside = slot[operands], np.flatnonzero(end[operands] != end[nodes])
         places[outside] = (inputs[end[nodes[outside]]] == operands[outside, None]).argmax(axis=1)

@@ -12,7 +12,7 @@ from pyomo.core import expr as nodes
 
 from alloc_opt.errors import InputError, shown
 from alloc_opt.solvers.derivatives import operations
-from alloc_opt.solvers.derivatives.operations import ADD, AFFINE, DIVIDE, EXP, LOG, MULTIPLY, POWER, SQRT, VARIABLE
+from alloc_opt.solvers.derivatives.operations import ABS, ADD, AFFINE, DIVIDE, EXP, LOG, MULTIPLY, POWER, SQRT, VARIABLE
 from alloc_opt.solvers.derivatives.tape import Operand, Tape, laid_out
 from alloc_opt.solvers.expressions import UNDEFINED, chosen_branch, fold, leaf_value
 from alloc_opt.solvers.reading import Definition
@@ -24,6 +24,7 @@ _SUMS = {nodes.SumExpression, nodes.LinearExpression}
 _PRODUCTS = {nodes.ProductExpression, nodes.MonomialTermExpression}
 _SCALINGS = {nodes.ProductExpression, nodes.DivisionExpression}
 _ARITHMETIC = _SUMS | _PRODUCTS | {nodes.DivisionExpression, nodes.PowExpression, nodes.NegationExpression}
+_BINARY = _PRODUCTS | {nodes.DivisionExpression, nodes.PowExpression}
 # A recurrence can reach one sum by exponentially many paths. After this many, it stays in one piece.
 _MOST_SPLITS = 16
 _DEEPEST = 100  # levels of recursion, well within Python's limit
@@ -144,25 +145,37 @@ class Recorder:
             self._refuse(f"has a constant part with no real value ({error})")
 
     def _read(self, node: Any, depth: int) -> Operand:
-        """Recursion is the quicker walk. `fold` takes over where an expression is too deep for it."""
+        """Recursion is the quicker walk. `fold` takes over where an expression is too deep for it.
+
+        A day has a million nodes, so the commonest kinds are dealt with first, and in place.
+        """
         kind, seen = type(node), self._seen
         if kind in native_types:
             return float(node)
-        if (result := seen.get(id(node))) is not None:
+        if (result := seen.get(key := id(node))) is not None:
             return result
         if not depth:
             return fold(node, seen, self._children, self._combine)
-        if kind in _PRODUCTS:
+        depth -= 1
+        if kind in _SUMS:
+            result = self._sum(node.args, depth)
+        elif kind in _BINARY:
             left, right = node.args
-            result = self._times(self._read(left, depth - 1), self._read(right, depth - 1))
-        elif kind in _SUMS:
-            result = self._sum([self._read(part, depth - 1) for part in node.args])
+            a = left if type(left) is float else seen.get(id(left)) or self._read(left, depth)
+            b = right if type(right) is float else seen.get(id(right)) or self._read(right, depth)
+            if type(a) is type(b) is int and kind is not nodes.PowExpression:
+                result = self._emit(DIVIDE if kind is nodes.DivisionExpression else MULTIPLY, a, b)
+            else:
+                result = self._times(a, b) if kind in _PRODUCTS else self._operation(node, [a, b])
+        elif kind is nodes.AbsExpression:
+            a = self._read(node.args[0], depth)
+            result = abs(a) if isinstance(a, float) else self._emit(ABS, a)
         else:
             operands: list[Operand] = []
             for child in self._children(node, operands):
-                operands.append(self._read(child, depth - 1))
+                operands.append(self._read(child, depth))
             return self._combine(node, operands)
-        seen[id(node)] = result
+        seen[key] = result
         return result
 
     def _children(self, node: Any, operands: list[Operand]) -> Iterable[Any]:
@@ -212,15 +225,28 @@ class Recorder:
             self._refuse(f"uses {leaf.name}, which is fixed or a parameter but has no value")
         return value
 
-    def _sum(self, operands: list[Operand]) -> Operand:
-        total: int | None = None
-        offset = 0.0
-        for operand in operands:
+    def _sum(self, parts: Iterable[Any], depth: int | None = None) -> Operand:
+        """Of operands or, given a depth, of expressions. A sign or a number in front takes no node of its own."""
+        total, scale, offset = -1, 1.0, 0.0
+        for operand in parts:
+            weight = 1.0
+            if depth is not None:
+                if type(operand) is nodes.NegationExpression:
+                    (operand,), weight = operand.args, -1.0
+                if type(operand) in _PRODUCTS and type((factors := operand.args)[0]) is float:
+                    operand, weight = factors[1], weight * factors[0]
+                operand = self._seen.get(id(operand)) or self._read(operand, depth)
             if isinstance(operand, float):
-                offset += operand
+                offset += weight * operand
+            elif total < 0:
+                total, scale = operand, weight
             else:
-                total = operand if total is None else self._emit(ADD, total, operand)
-        return offset if total is None else self._affine(total, 1.0, offset)
+                if scale != 1 and weight == 1:
+                    total, operand, weight = operand, total, scale
+                elif scale != 1:
+                    total = self._emit(AFFINE, total, -1, scale)
+                total, scale, offset = self._emit(ADD, total, operand, weight, offset), 1.0, 0.0
+        return offset if total < 0 else self._affine(total, scale, offset)
 
     def _operation(self, node: Any, operands: list[Any]) -> Operand:
         kind = type(node)

@@ -1,7 +1,9 @@
 """A large tape's blocks, dealt out to the cores. Blocks share nothing, so the results do not depend on the deal."""
 
+import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,7 +14,7 @@ from alloc_opt.runtime.progress import core_count
 from alloc_opt.solvers.derivatives.lanes import LANES, aligned
 from alloc_opt.solvers.derivatives.tape import Tape
 
-_NODES_FOR_A_THREAD = 50_000  # about a millisecond's work; starting a thread takes a tenth of that
+_NODES_FOR_A_THREAD = 50_000  # about a millisecond's work
 
 
 class Slots(NamedTuple):
@@ -30,6 +32,7 @@ class Share(NamedTuple):
 
     blocks: tuple[int, int]
     pieces: tuple[int, int]
+    nodes: tuple[int, int]
     terms: tuple[int, int]
     first_slope: int  # among the Jacobian's entries
     first_bend: int  # among the Hessian's
@@ -51,6 +54,7 @@ def shares_of(tape: Tape) -> list[Share]:
         share = Share(
             (first, last),
             (int(blocks.pieces[first]), int(blocks.pieces[last])),
+            (int(nodes[first]), int(nodes[last])),
             (first_term, last_term),
             int(pieces.reach[terms.piece[:first_term]].sum()),
             int((widths * (widths + 1) // 2)[:first].sum()),
@@ -61,12 +65,15 @@ def shares_of(tape: Tape) -> list[Share]:
     return found
 
 
+@cache
+def _threads(process: int) -> ThreadPoolExecutor:
+    """They are kept, since a new thread tends to start on its parent's core. A forked process has none of them."""
+    return ThreadPoolExecutor(core_count(None))
+
+
 def for_each(shares: Sequence[Share], work: Callable[[Share], None]) -> None:
     """At the same time, since the kernels release the GIL."""
-    if len(shares) == 1:
-        return work(shares[0])
-    with ThreadPoolExecutor(len(shares) - 1) as pool:
-        others = [pool.submit(work, share) for share in shares[1:]]
-        work(shares[0])
-        for other in others:
-            other.result()
+    others = [_threads(os.getpid()).submit(work, share) for share in shares[1:]]
+    work(shares[0])
+    for other in others:
+        other.result()

@@ -58,7 +58,7 @@ def laid_out(
     defined: list[tuple[Any, Operand]],
 ) -> Tape:
     """The tape of a recording. `nodes` has five numbers a node, and a term is a node, a row and a weight."""
-    table = np.array(nodes, float).reshape(-1, 5)
+    table = np.fromiter(nodes, float, len(nodes)).reshape(-1, 5)
     code, left, right = table[:, :3].T.astype(np.int64)
     leaf, right = code == VARIABLE, np.where(right >= 0, right, left)
     leaves, inner = np.flatnonzero(leaf), np.flatnonzero(~leaf)
@@ -92,7 +92,13 @@ def laid_out(
     moved[order] = np.arange(len(order))
     left[inner], right[inner], moved = moved[left[inner]], moved[right[inner]], moved[same]
     return Tape(
-        Operations(code[order], left[order], right[order], table[order, 3], table[order, 4]),
+        Operations(
+            code[order].astype(np.int8),
+            left[order].astype(np.int32),
+            right[order].astype(np.int32),
+            table[order, 3],
+            table[order, 4],
+        ),
         pieces,
         blocks,
         Terms(moved[term_node], piece[term_node], term_row[by_block], term_weight[by_block]),
