@@ -183,7 +183,8 @@ class LocalSolver:
         )
 
     def _binding(self, values: Array) -> Mask:
-        return values[1:] >= self._nlp.row_high - BINDING * self._row_sizes
+        """A rugged run stops at a larger barrier, and so further from a cap whose price is small."""
+        return values[1:] >= self._nlp.row_high - (_NEAR_BOUND if self._rugged else BINDING) * self._row_sizes
 
     def shadow_prices(self, solution: Solution, box: Box) -> Array:
         """What one more unit of each budget saves.

@@ -33,10 +33,10 @@ def test_a_starved_virtual_queue_gets_its_real_waits_and_a_warning():
     assert "later than they were told" in result.warnings[0] and "Comet" in result.warnings[0]
 
 
-@pytest.mark.parametrize("limit", [100, 30])
-def test_a_wait_limit_holds_for_the_real_wait(limit):
+@pytest.mark.parametrize(("limit", "reached"), [(100, 29), (60, 59), (40, 39)])
+def test_a_wait_limit_holds_for_the_real_wait(limit, reached):
     result = solve(comet(STARVED, max_offline_wait_minutes=limit), arrivals=2e6)
-    assert 29 < worst(result, "offline_real_wait_minutes", simulated=False) <= limit + 0.001
+    assert reached < worst(result, "offline_real_wait_minutes", simulated=False) <= limit + 0.001
     assert worst(result, "offline_real_wait_minutes") < limit + 3
 
 
@@ -126,10 +126,10 @@ def test_the_saving_says_how_much_comes_from_added_capacity():
 
 
 def test_the_pyomo_model_has_the_same_real_waits_and_limits_them():
-    scenario = comet([1.3, 1.2, 1, 0.8], late=1, running=[1, 1, 0.7, 1], inline_holding_cost=9)
+    scenario = comet([1.3, 1.2, 1, 0.8], late=5, running=[1, 1, 0.7, 1], inline_holding_cost=3)
     model, result = build_model(scenario), solve(scenario, simulate=False)
     for index, period in enumerate(result.rides[0].periods):
         for measure in ("offline_real_wait_minutes", "offline_late_minutes"):
             assert pyo.value(model.component(measure)["Comet", index]) == approx(getattr(period, measure), abs=1e-6)
     rows = list(model.max_offline_late_minutes.values())
-    assert len(rows) == 4 and max(pyo.value(row.body) for row in rows) == approx(1, abs=1e-3)
+    assert len(rows) == 4 and max(pyo.value(row.body) for row in rows) == approx(5, abs=1e-3)

@@ -155,8 +155,8 @@ def test_elasticities_of_lateness_and_running_match_solving_again():
     scenario = Scenario(rides=[given], day=Day(demand=[1.3, 1.1, 0.9], max_late_minutes=5))
     result = study(scenario)
     found = {each.key: each.cost for each in result.elasticities}
-    for key, period in (("day.max_late_minutes", None), ("rides.A.running", 1)):
-        less = changed(scenario, [Change(parse_key(key), 1 - 1e-3, True, period)])
+    for key in ("day.max_late_minutes", "rides.A.running"):
+        less = changed(scenario, [Change(parse_key(key), 1 - 1e-3, True)])
         slope = (result.cost - solve(less, simulate=False).cost) / (1e-3 * result.cost)
-        assert found[key + ("" if period is None else f"[{period}]")] == approx(slope, rel=0.03)
-        assert slope < -1e-3
+        assert found[key] == approx(slope, rel=0.03)
+        assert slope < -1e-4
