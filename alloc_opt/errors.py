@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any
 
+_MOST_SHOWN = 20
+
 
 class InputError(ValueError):
     """Bad input. `problems` holds every one found, each naming its place and cause."""
@@ -13,7 +15,15 @@ class InputError(ValueError):
         self.problems = problems
 
     def __str__(self) -> str:
-        return "\n".join(self.problems)
+        return "\n".join(self.first_problems)
+
+    @property
+    def first_problems(self) -> list[str]:
+        """No more than a screen of them."""
+        lines = list(self.problems)
+        if len(lines) > _MOST_SHOWN + 1:
+            lines[_MOST_SHOWN:] = [f"And {len(lines) - _MOST_SHOWN:,} more problems; --debug lists them all."]
+        return lines
 
 
 class SolverError(RuntimeError):

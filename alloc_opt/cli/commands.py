@@ -12,6 +12,7 @@ from typer import Argument, Exit, Option, Typer
 
 import alloc_opt
 from alloc_opt.cli import options as flag
+from alloc_opt.cli.calibrate import calibrate
 from alloc_opt.cli.libraries import load_pyomo_alone
 from alloc_opt.cli.run import FAILED, INFEASIBLE, Run
 from alloc_opt.errors import SolverError
@@ -283,78 +284,7 @@ def quote(
         run.err.warn((*scenario.source.notices, *found.warnings), "Notice")
 
 
-def _assumption(meaning: str) -> Any:
-    return Option(metavar="X", help=f"Assume this {meaning}.")
-
-
-def _column(role: str) -> Any:
-    return Option(metavar="HEADER", help=f"The column that holds the {role}.")
-
-
-@app.command()
-def calibrate(
-    log: Annotated[
-        Path, Argument(metavar="LOG", help="A table of times and posted standby waits in minutes.", readable=False)
-    ],
-    capacity: Annotated[float, Option(metavar="N", help="Riders per hour.")],
-    alpha: Annotated[float, Option(metavar="A", help="The standby share that the ride ran at.")],
-    out: Annotated[Path, Option(metavar="FILE", help="The scenario to write.", readable=False)],
-    seats: Annotated[int | None, Option(metavar="N", help="Seats per train.")] = None,
-    ride: Annotated[str | None, Option(metavar="NAME", help="The ride, if the log has several.")] = None,
-    from_date: Annotated[str | None, Option("--from", metavar="DATE", help="The first day, as 2026-07-01.")] = None,
-    to_date: Annotated[str | None, Option("--to", metavar="DATE", help="The last day.")] = None,
-    abandonment_rate: Annotated[float | None, _assumption("no-show rate per hour")] = None,
-    abandonment_cost: Annotated[float | None, _assumption("cost of a no-show")] = None,
-    inline_holding_cost: Annotated[float | None, _assumption("cost of an hour in the standby line")] = None,
-    offline_holding_cost: Annotated[float | None, _assumption("cost of an hour in the virtual queue")] = None,
-    inline_wait_cost: Annotated[float | None, _assumption("dislike of standby waiting, against 1 for virtual")] = None,
-    tolerated_wait_minutes: Annotated[
-        float | None, _assumption("wait at which half of the guests walk on (60)")
-    ] = None,
-    time_column: Annotated[str | None, _column("time")] = None,
-    wait_column: Annotated[str | None, _column("posted wait")] = None,
-    ride_column: Annotated[str | None, _column("ride's name")] = None,
-    date_order: Annotated[str | None, Option(metavar="mdy|dmy", help="How to read a date such as 03/04/2026.")] = None,
-    timezone: Annotated[
-        str | None, Option(metavar="ZONE", help="The park's, such as America/New_York, for times in UTC.")
-    ] = None,
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None,
-    as_json: flag.Json = False,
-    debug: flag.Debug = False,
-) -> None:
-    """Write a day scenario fitted to a log of posted waits."""
-    with Run(debug, as_json) as run:
-        from alloc_opt.report.scenario_files import check_fitted_target, write_scenario
-
-        check_fitted_target(out)
-        assumed = {
-            "abandonment_rate": abandonment_rate,
-            "abandonment_cost": abandonment_cost,
-            "inline_holding_cost": inline_holding_cost,
-            "offline_holding_cost": offline_holding_cost,
-            "inline_wait_cost": inline_wait_cost,
-            "tolerated_wait_minutes": tolerated_wait_minutes,
-        }
-        fit = alloc_opt.calibrate(
-            log,
-            capacity,
-            alpha,
-            seats=seats,
-            ride=ride,
-            from_date=from_date,
-            to_date=to_date,
-            assumptions={key: value for key, value in assumed.items() if value is not None},
-            time_column=time_column,
-            wait_column=wait_column,
-            ride_column=ride_column,
-            date_order=date_order,
-            timezone=timezone,
-            sheet=sheet,
-        )
-        write_scenario(out, fit.to_yaml())
-        run.present(fit, terminal.show_calibration, fit.to_json)
-        run.err.warn(fit.warnings, "Notice")
-        run.err.say(f"Wrote {out}. Check its assumptions, then solve it.")
+app.command()(calibrate)
 
 
 @app.command()

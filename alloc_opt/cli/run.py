@@ -56,7 +56,7 @@ class Run:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             raise SystemExit(CLOSED_PIPE)
         if isinstance(error, InputError):
-            for problem in error.problems:
+            for problem in error.problems if self._debug else error.first_problems:
                 self.err.say(problem, "red")
             raise SystemExit(BAD_INPUT)
         if isinstance(error, ClusterError):

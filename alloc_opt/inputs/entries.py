@@ -67,7 +67,7 @@ def _adapter(model: type[BaseModel], key: str) -> TypeAdapter[Any]:
 
 
 @cache
-def _required(model: type[BaseModel]) -> tuple[str, ...]:
+def required(model: type[BaseModel]) -> tuple[str, ...]:
     return tuple(key for key, info in model.model_fields.items() if info.is_required())
 
 
@@ -107,7 +107,7 @@ def valid_values(model: type[BaseModel], entry: Entry, findings: Findings, what:
             for detail in error.errors():
                 hint = percent_hint(detail["input"]) if unit_of(model, key) == "share" else ""
                 findings.add(place, f"{key} is {shown(detail['input'])}; {expectation(detail)}.{hint}")
-    missing = [key for key in _required(model) if key not in entry.values or entry.values[key].value is None]
+    missing = [key for key in required(model) if key not in entry.values or entry.values[key].value is None]
     if what and missing:
         name = f" {shown(values['name'])}" if "name" in values else ""
         remedy = " here or under defaults" if what == "ride" and missing != ["name"] else ""

@@ -7,11 +7,11 @@ from typing import Any
 
 from alloc_opt.domain import limits, rules
 from alloc_opt.domain.schema import Budget, Day, Ride, Scenario, Source
-from alloc_opt.errors import InputError, shown
+from alloc_opt.errors import InputError, listed, shown
 from alloc_opt.inputs import text
-from alloc_opt.inputs.entries import TWINS, Findings, valid_values
+from alloc_opt.inputs.entries import BAD, TWINS, Findings, Located, required, valid_values
 from alloc_opt.inputs.overrides import Overrides
-from alloc_opt.inputs.tables.ride_table import read_rides
+from alloc_opt.inputs.tables.ride_table import not_understood, read_rides
 from alloc_opt.inputs.yaml.document import Node, Pairs, Scalar, parse
 from alloc_opt.inputs.yaml.draft import Draft, DraftReader
 
@@ -57,6 +57,8 @@ def load(
     elif not draft.rides and draft.table is None:
         findings.add(draft.top.place, "There are no rides; expected a list, or a table's path, under rides.")
     given.set_values()
+    if columns:
+        _missing_columns(draft, columns, str(table), findings)
     if steady:
         draft.day = None
 
@@ -71,6 +73,18 @@ def load(
         columns=tuple(columns),
     )
     return Scenario(**values, source=source)
+
+
+def _missing_columns(draft: Draft, columns: list[tuple[str, str, str]], label: str, findings: Findings) -> None:
+    """A key that no ride of a table has is one problem, and not one for each ride."""
+    lacking = [key for key in required(Ride) if not any(entry.has(key) for entry in (draft.defaults, *draft.rides))]
+    if lacking and draft.rides:
+        unknown = not_understood([header for header, key, _ in columns if not key])
+        findings.add(
+            label, f"No ride has {listed(lacking, 9)}; expected a column for each, or a value under defaults.{unknown}"
+        )
+        for entry in draft.rides:
+            entry.values |= dict.fromkeys(lacking, Located(BAD, entry.place))
 
 
 def _scenario_node(root: Node) -> Node:

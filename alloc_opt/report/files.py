@@ -5,20 +5,26 @@ from pathlib import Path
 
 from alloc_opt.report.csv_files import csv_bytes
 from alloc_opt.report.storage import check_folder, replace_files
+from alloc_opt.results.calibration import FittedDay
 from alloc_opt.results.plan import BudgetResult, Result, budget_rows, period_rows, ride_rows
 from alloc_opt.results.sensitivity import TABLES, Sensitivity
 
 PLAN_FILES = ("report.html", "result.json", "rides.csv", "budgets.csv", "periods.csv", "plan.xlsx")
+_FIT_PAGE = "fit.html"
 SENSITIVITY_FILES = ("sensitivity.html", "sensitivity.json", *(f"sensitivity_{name}.csv" for name in TABLES))
 
 
-def write_report(result: Result | Sensitivity, out: str | os.PathLike[str]) -> Path:
+def write_report(result: Result | Sensitivity | FittedDay, out: str | os.PathLike[str]) -> Path:
     """Write a result's page, JSON and tables into the folder `out`, and return the page's path.
 
-    An earlier report there is replaced as a whole, or left whole if this fails.
+    An earlier report there is replaced as a whole, or left whole if this fails. A calibration has only a page.
     """
-    from alloc_opt.report.html import pages
+    from alloc_opt.report.html import fit_page, pages
 
+    if isinstance(result, FittedDay):
+        check_folder(Path(out), [_FIT_PAGE], ())
+        replace_files(Path(out), {_FIT_PAGE: fit_page.fit_page(result).encode()})
+        return Path(out, _FIT_PAGE)
     folder, names = Path(out), PLAN_FILES if isinstance(result, Result) else SENSITIVITY_FILES
     check_folder(folder, names, result.provenance.scenario.source.paths)
     if isinstance(result, Result):

@@ -8,7 +8,7 @@ from alloc_opt.errors import InputError
 from alloc_opt.report.storage import check_folder, replace_files
 
 
-def _check_target(path: Path) -> None:
+def check_target(path: Path) -> None:
     if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
         raise InputError(f"{path}: a scenario is a YAML file; expected a name such as park.yaml.")
     check_folder(path.parent, [path.name], ())
@@ -19,20 +19,7 @@ def write_scenario(path: Path, text: str) -> None:
 
 
 def write_starter(path: Path) -> None:
-    _check_target(path)
+    check_target(path)
     if os.path.lexists(path):
         raise InputError(f"{path}: this file exists, and was left as it is. Choose another name.")
     write_scenario(path, files("alloc_opt.report").joinpath("starter.yaml").read_text("utf-8"))
-
-
-def check_fitted_target(path: Path) -> None:
-    from alloc_opt.report.calibration import is_unedited
-
-    _check_target(path)
-    if path.exists():
-        with path.open(encoding="utf-8", errors="replace") as file:
-            text = file.read(100_000) if path.is_file() else "a device"
-        if text and not is_unedited(text):
-            raise InputError(
-                f"{path}: this file exists and is not an unedited fit, so it was left as it is. Choose another --out."
-            )

@@ -10,6 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from alloc_opt.domain.schema import Scenario
+from alloc_opt.report import fits
 from alloc_opt.report.changes import changes, late_in_line, unchanged
 from alloc_opt.report.guests import RIDES_INTERACT, guest_headers, guest_notes, guest_rows, money_saved, rides_interact
 from alloc_opt.report.lateness import running_late, worst_cell
@@ -18,6 +19,7 @@ from alloc_opt.report.periods import total_passes, worst_columns
 from alloc_opt.report.savings import saving, stress_range, stress_rows
 from alloc_opt.report.text import interval, line_wait, minutes, per, printable, standing
 from alloc_opt.report.words import amount, counted, percent
+from alloc_opt.results.calibration import FittedDay
 from alloc_opt.results.plan import Result, RideResult
 
 _MOST_ROWS = 24
@@ -212,23 +214,17 @@ def show_scenario(out: Terminal, scenario: Scenario) -> None:
         out.table(["Column", "Key", "How it was read"], scenario.source.columns, texts=3)
 
 
-def show_calibration(out: Terminal, fit: Any) -> None:
-    out.say(f"{fit.scenario.name}: fitted to the median of {counted(fit.days, 'day')}.", "bold")
-    rows = (
-        [
-            hour.start,
-            f"{hour.readings:,}",
-            amount(hour.median_wait_minutes),
-            minutes(hour.fitted_wait_minutes),
-            amount(hour.arrival_rate),
-            "" if hour.explained else "unexplained",
-        ]
-        for hour in fit.hours
-    )
-    out.table(["Hour", "Readings", "Median wait", "Fitted wait", "Demand", ""], rows)
-    out.say(
-        f"The fitted waits miss the medians by {percent(fit.mean_error)} on average. "
-        f"The opening queue is {amount(fit.scenario.rides[0].opening_queue)} guests."
-    )
-    if fit.assumed:
-        out.say(f"Assumed, not measured: {', '.join(fit.assumed)}.")
+def show_calibration(out: Terminal, fit: FittedDay) -> None:
+    out.say(f"{fit.scenario.name}: {fits.fit_summary(fit)}", "bold")
+    out.say(f"{fits.unseen_summary(fit)} {fits.readings_summary(fit)}")
+    headers, rows = fits.ride_table(fit)
+    out.say()
+    out.table([fill(header, 12) for header in headers], rows[:_MOST_ROWS])
+    if len(rows) > _MOST_ROWS:
+        out.say(f"And {counted(len(rows) - _MOST_ROWS, 'more ride')}; the report lists them all.")
+    if len(fit.rides) == 1:
+        out.say()
+        out.table(*fits.hour_table(fit.rides[0]))
+        out.say(f"The opening queue is {amount(fit.scenario.rides[0].opening_queue)} guests.")
+    for note in fits.footnotes(fit):
+        out.say(note)

@@ -14,20 +14,73 @@ ASSUMED = {
 }
 
 
+# The ride keys that a fit sets, whatever the ride table says.
+FITTED_KEYS = ("arrival_rate", "demand", "opening_queue", "current_wait_minutes", "running")
+
+
 class FittedHour(Record):
+    """The waits are in the sign's minutes."""
+
     start: str
     readings: int
     median_wait_minutes: float | None
     fitted_wait_minutes: float
     arrival_rate: float
     explained: bool
+    low_wait_minutes: float | None = None  # a tenth of the readings are below this, and a tenth above the next
+    high_wait_minutes: float | None = None
+    riders: float | None = None  # counted
+    assumed: bool = False  # the wait is too short to tell the demand
+
+
+class UnseenError(Record):
+    """By how much a fit to the earlier days misses each hour of the later ones, on average."""
+
+    days: int
+    minutes: float
+    share: float  # of those hours' waits
+
+
+class FittedRide(Record):
+    name: str
+    logged_as: str | None
+    days: int
+    hours: tuple[FittedHour, ...]  # those in which it is open
+    mean_error: float
+    unseen: UnseenError | None
+    stoppages: int | None  # None if the log could not show any
+    timed_waits: int
+    timed_ratio: float | None  # timed waits over the posted ones
+    wait_ratio: float  # by which the posted waits were multiplied for the fit
+
+
+class LeftOut(Record):
+    """How many of the log's readings, for each reason."""
+
+    unreadable: int = 0
+    repeated: int = 0
+    other_rides: int = 0
+    other_days: int = 0
+    closed: int = 0  # or with no posted wait
+    other_hours: int = 0
 
 
 class FittedDay(Record):
     scenario: Scenario
     log: str
     days: int
-    hours: tuple[FittedHour, ...]
+    hours: tuple[FittedHour, ...]  # of a single ride; empty for several
     mean_error: float  # of the fitted waits, as a share of the medians
     assumed: tuple[str, ...]  # the keys left at their default assumption
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...]  # the notes, and then what to beware of
+    rides: tuple[FittedRide, ...] = ()
+    only_in_log: tuple[str, ...] = ()
+    only_in_table: tuple[str, ...] = ()
+    first_day: str | None = None
+    last_day: str | None = None
+    files: int = 1
+    readings: int = 0  # that were used
+    left_out: LeftOut = LeftOut()
+    unseen: UnseenError | None = None
+    demand_spread: float | None = None  # None if the log could not tell
+    notes: tuple[str, ...] = ()  # on how the files were read

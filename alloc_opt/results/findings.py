@@ -84,6 +84,20 @@ class Code(Enum):
     HOURS_UNREAD = auto()
     WAIT_TOO_SHORT = auto()
     FITTED_ON_WHOLE_SEATS = auto()
+    ONLY_IN_TABLE = auto()
+    ONLY_IN_LOG = auto()
+    NO_CAPACITY = auto()
+    MATCHED_LOOSELY = auto()
+    NEVER_OPEN = auto()
+    SHARE_ASSUMED = auto()
+    KEYS_REFITTED = auto()
+    ZEROS_ARE_CLOSED = auto()
+    HOURS_LEFT_OUT = auto()
+    HOURS_SELDOM_LOGGED = auto()
+    RIDERS_BY_READING = auto()
+    CAPACITY_DOUBTED = auto()
+    SIGNS_PADDED = auto()
+    SIGNS_CORRECTED = auto()
 
 
 class Subject(NamedTuple):

@@ -13,6 +13,9 @@ _CLOCK = re.compile(
     r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<zone>Z|(?:UTC|GMT)?\s*[-+][0-9]{1,2}(?::?[0-9]{2})?|[A-Z]{2,5})?$",
     re.IGNORECASE,
 )
+_INTERVAL = re.compile(
+    r"([0-9]{1,2}:[0-9]{2}(?: ?[ap]m)?) ?(?:[-–]|to) ?[0-9]{1,2}:[0-9]{2}(?: ?[ap]m)?", re.IGNORECASE
+)
 _NUMBERS = re.compile(r"([0-9]{1,4})[-/. ]+([0-9]{1,2})[-/. ]+([0-9]{1,4})\.?")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _SPREADSHEET_EPOCH = dt.datetime(1899, 12, 30)
@@ -33,10 +36,10 @@ class Moment(NamedTuple):
     offset: int | None = None  # from UTC, in seconds, where one is written
 
 
-def _ordinal(year: int, month: int, day: int) -> int:
+def ordinal(year: int, month: int, day: int) -> int:
     try:
         return dt.date(year + 2000 * (year < 100), month, day).toordinal()
-    except ValueError:
+    except (ValueError, OverflowError):
         return 0
 
 
@@ -44,14 +47,15 @@ def _ordinal(year: int, month: int, day: int) -> int:
 def _date(text: str) -> Date:
     """Raises ValueError."""
     text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ", "", text.casefold().strip(" ,t_"))
+    text = re.sub("[年月]", "-", text).removesuffix("日")
     named = [index for index, month in enumerate(_MONTHS, 1) if month in text]
     numbers = re.findall("[0-9]+", text)
     if len(named) == 1 and len(numbers) == 2:
         day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-        found = Date(*[_ordinal(int(year[:5]), named[0], int(day[:5]))] * 2)
+        found = Date(*[ordinal(int(year[:5]), named[0], int(day[:5]))] * 2)
     elif match := _NUMBERS.fullmatch(text) or re.fullmatch("([0-9]{4})([0-9]{2})([0-9]{2})", text):
         a, b, c = map(int, match.groups())
-        found = Date(*[_ordinal(a, b, c)] * 2) if len(match[1]) > 2 else Date(_ordinal(c, a, b), _ordinal(c, b, a))
+        found = Date(*[ordinal(a, b, c)] * 2) if len(match[1]) > 2 else Date(ordinal(c, a, b), ordinal(c, b, a))
     else:
         found = Date(0, 0)
     if not any(found):
@@ -96,6 +100,8 @@ def moment(cell: Any, counts_from_1904: bool = False) -> Moment:
     epoch = _EPOCH_OF_1904 if counts_from_1904 else _SPREADSHEET_EPOCH
     if isinstance(cell, str):
         text = tidy(cell).replace("\u202f", " ").replace("\xa0", " ")[:100].removeprefix("'")
+        if interval := _INTERVAL.fullmatch(text):
+            text = interval[1]
         if match := _CLOCK.search(text):
             return Moment(_date(text[: match.start()]) if match.start() else None, *_clock(*match.groups()))
         if re.fullmatch(r"[0-9]+([.,][0-9]+)?", text):

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from alloc_opt.domain import limits
+from alloc_opt.domain.rules import by_period
 from alloc_opt.domain.schema import Kind, Ride, is_by_period, kind_of, unit_of
-from alloc_opt.errors import InputError, shown
-from alloc_opt.inputs.entries import BAD, Entry, Findings, Located
+from alloc_opt.errors import InputError, listed, shown
+from alloc_opt.inputs.entries import BAD, TWINS, Entry, Findings, Located
 from alloc_opt.inputs.numbers import NumberReader, marks_in, readings, split_list
 from alloc_opt.inputs.tables.merged_cells import is_banner, spread
-from alloc_opt.inputs.tables.ride_columns import header_score, map_columns, unit_fits
+from alloc_opt.inputs.tables.ride_columns import header_score, in_percent, map_columns, unit_fits, without_unit
 from alloc_opt.inputs.tables.table import Table, as_text, column_letters, open_table
 
 _KINDS = {key: kind_of(Ride, key) for key in Ride.model_fields}
@@ -43,19 +44,46 @@ def read_rides(
         sheet=options.get("sheet"),
         sheet_remedy="Name one in the scenario: rides: {file: ..., sheet: NAME}.",
         encoding=options.get("encoding"),
+        preferred=("rides", "inputs"),
     ) as table:
         keys = map_columns(table, findings)
         if "name" not in keys.values():
-            raise InputError(f"{table.place(table.header_row)}: no column is headed name; expected one.")
+            unknown = [header for column, header in enumerate(table.header) if column not in keys]
+            raise InputError(
+                f"{table.place(table.header_row)}: no column is headed name; expected one.{not_understood(unknown)}"
+            )
         rows = list(_ride_rows(table, keys, findings))
     reader = _settle_numbers(table, keys, rows, options.get("decimal"), findings)
     entries = [_entry(table, keys, number, cells, reader, findings) for number, cells in rows]
+    _from_percent(table, keys, rows, entries)
     if "decimal" not in options:
         _doubt_small_counts(table, keys, rows, entries, reader, findings)
     entries = _without_totals(entries, findings)
     if not entries:
         findings.add(table.label, "There is no ride below the header; expected at least one.")
     return entries, list(_understanding(table, keys, rows, entries))
+
+
+def not_understood(headers: Sequence[str]) -> str:
+    named = [shown(header) for header in headers if header]
+    return f" These headers were not understood: {listed(named, 12)}." if named else ""
+
+
+def _from_percent(table: Table, keys: dict[int, str], rows: list[tuple[int, Cells]], entries: list[Entry]) -> None:
+    """Under a header with a percent sign, 25 is 25%. So is a spreadsheet's 0.25, if no plain number is above 1."""
+    for column, key in keys.items():
+        if unit_of(Ride, key) == "share" and in_percent(table.header[column]):
+            plain = [
+                entry.values
+                for (_, cells), entry in zip(rows, entries, strict=True)
+                if column in cells and "%" not in str(cells[column]) and entry.values[key].value is not BAD
+            ]
+            if any(max(by_period(values[key].value, 1)) > 1 for values in plain):
+                for values in plain:
+                    value, place = values[key]
+                    values[key] = Located(
+                        [item / 100 for item in value] if isinstance(value, list) else value / 100, place
+                    )
 
 
 def _ride_rows(table: Table, keys: dict[int, str], findings: Findings) -> Iterator[tuple[int, Cells]]:
@@ -66,7 +94,9 @@ def _ride_rows(table: Table, keys: dict[int, str], findings: Findings) -> Iterat
             raise InputError(f"{table.label}: the table is over the limit of {limits.RIDES:,} rides.")
         row = spread(written, keys, name_column)
         texts = [as_text(cell) for cell in row]
-        cells = {column: row[column] for column in keys if column < len(row) and texts[column]}
+        cells = {
+            column: without_unit(keys[column], row[column]) for column in keys if column < len(row) and texts[column]
+        }
         name = texts[name_column] if name_column in cells else ""
         label = name or next(filter(None, texts))
         is_heading = is_banner(written, keys) and all(name or isinstance(cell, str) for cell in cells.values())
@@ -169,8 +199,8 @@ def _value(cell: Any, key: str, reader: NumberReader) -> Any:
         return [reader.read(item, kind) for item in split_list(as_text(cell))]
     if hasattr(cell, "why"):
         raise ValueError(cell.why)
-    if kind == "text":
-        return as_text(cell)
+    if kind == "text":  # a CSV file has an apostrophe before a name that looks like a formula
+        return re.sub("^'(?=[-=+@＝＋－＠])", "", as_text(cell))
     if kind == "ratios":
         return [reader.read(item, "ratio") for item in split_list(as_text(cell))]
     if isinstance(cell, str):
@@ -258,6 +288,13 @@ def _doubt_last_row(entry: Entry, rides: list[Entry], findings: Findings) -> Non
         findings.notices.append(f"{entry.place}: {message} It was read as a ride.")
 
 
+def _in_words(key: str, value: Any) -> str:
+    if not isinstance(value, float) or key not in TWINS:
+        return ""
+    passes = value if key == "current_offline_share" else 1 - value
+    return f", so {100 * passes:.4g}% of seats go to passes and {100 * (1 - passes):.4g}% to standby"
+
+
 def _understanding(
     table: Table, keys: dict[int, str], rows: list[tuple[int, Cells]], entries: list[Entry]
 ) -> Iterator[tuple[str, str, str]]:
@@ -273,6 +310,7 @@ def _understanding(
         if filled:
             first = filled[0]
             parts.append(f"{shown(by_place[first.place][column])} is {shown(first.values[key].value)}")
+            parts[-1] += _in_words(key, first.values[key].value)
         if numbers := [value for entry in filled if (value := _number(entry, key)) is not None]:
             parts.append(f"from {min(numbers):g} to {max(numbers):g}")
         if len(filled) < len(entries):

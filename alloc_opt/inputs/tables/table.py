@@ -32,6 +32,7 @@ class Table:
     delimiter: str | None  # None for a workbook
     counts_from_1904: bool = False  # its serial dates do, as in workbooks from older Macs
     header_spans: Sequence[range] = ()  # the columns of each header that is merged across several
+    above: Sequence[list[str]] = ()  # the filled rows above the header
 
     def place(self, row: int, column: int | None = None) -> str:
         if column is None:
@@ -60,22 +61,30 @@ def open_table(
     sheet: str | None = None,
     sheet_remedy: str = "",
     encoding: str | None = None,
+    preferred: Sequence[str] = (),
 ) -> Iterator[Table]:
-    """Open a text table or a workbook, whatever its name says. `expected` describes the header."""
+    """Open a text table or a workbook, whatever its name says. `expected` describes the header.
+
+    Of several sheets that could be meant, one with a `preferred` name is taken.
+    """
     text.check_size(path, limit)
     with path.open("rb") as file:
         start = file.read(4)
     if start == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{path}: this is an .xls or a password-protected workbook. Save it as plain .xlsx.")
     if start == b"PK\x03\x04":
-        yield _from_workbook(path, score, expected, limit, notices, sheet, sheet_remedy)
+        yield _from_workbook(path, score, expected, limit, notices, sheet, sheet_remedy, preferred)
     else:
         with text.open_text(path, notices, encoding) as stream:
             yield _from_text(str(path), stream, score, expected)
 
 
 def _filled(rows: Iterable[Row]) -> Iterator[Row]:
-    return (row for row in rows if any(cell != "" and text.tidy(str(cell)) for cell in row[1]))
+    for row in rows:
+        for cell in row[1]:
+            if cell != "" and text.tidy(str(cell)):
+                yield row
+                break
 
 
 def _best_header(rows: Iterable[Row], score: Score) -> tuple[int, int, list[str]]:
@@ -136,11 +145,28 @@ def _from_text(label: str, stream: TextIO, score: Score, expected: str) -> Table
     if not points:
         raise InputError(f"{label}: found no header row; expected {expected}.")
     rows = _filled(_records(label, chain(head, lines), delimiter))
-    return Table(label, number, header, (row for row in rows if row[0] > number), delimiter)
+    return Table(label, number, header, rows, delimiter, above=_up_to(number, rows)[0])
+
+
+def _up_to(header_row: int, rows: Iterator[Row]) -> tuple[list[list[str]], Sequence[Any]]:
+    """Take the rows up to the header: the texts of those above it, and its own cells."""
+    above = list[list[str]]()
+    for number, cells in rows:
+        if number >= header_row:
+            return above, cells
+        above.append(list(map(as_text, cells)))
+    return above, ()
 
 
 def _from_workbook(
-    path: Path, score: Score, expected: str, limit: int, notices: list[str], sheet: str | None, remedy: str
+    path: Path,
+    score: Score,
+    expected: str,
+    limit: int,
+    notices: list[str],
+    sheet: str | None,
+    remedy: str,
+    preferred: Sequence[str],
 ) -> Table:
     from alloc_opt.inputs.tables.workbook import Workbook
 
@@ -151,6 +177,9 @@ def _from_workbook(
     candidates = [name for name, (points, _, _) in headers.items() if points]
     # A sheet that only mentions a column or two is no rival to one that has them all.
     candidates = [name for name in candidates if headers[name][0] > 1] or candidates
+    candidates = [
+        name for name in candidates if text.as_key(name) in preferred and name not in book.hidden_sheets
+    ] or candidates
     visible = [name for name in candidates if name not in book.hidden_sheets] or candidates
     if not visible:
         raise InputError(f"{path}: found no header row on any sheet; expected {expected}.")
@@ -162,7 +191,7 @@ def _from_workbook(
     if book.has_hidden_rows(name):
         notices.append(f"{path.name}: the sheet {shown(name)} has hidden or filtered rows. They were read too.")
     _, number, header = headers[name]
-    rows = (row for row in _filled(book.rows(name)) if row[0] >= number)
-    _, cells = next(rows)
+    rows = _filled(book.rows(name))
+    above, cells = _up_to(number, rows)
     spans = cells.spans if isinstance(cells, MergedRow) else ()
-    return Table(f"{path}, sheet {shown(name)}", number, header, rows, None, book.counts_from_1904, spans)
+    return Table(f"{path}, sheet {shown(name)}", number, header, rows, None, book.counts_from_1904, spans, above)

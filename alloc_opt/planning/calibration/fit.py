@@ -1,104 +1,232 @@
 """A day scenario fitted to a log of posted standby waits."""
 
-import datetime as dt
-from collections.abc import Iterator, Mapping
-from pathlib import Path
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from alloc_opt.domain.plan import seat_share
 from alloc_opt.domain.record import number
-from alloc_opt.domain.schema import Day, Ride, Scenario
+from alloc_opt.domain.schema import Day, Ride, Scenario, shares_today
 from alloc_opt.domain.tolerances import GRACE_MINUTES
 from alloc_opt.errors import InputError, shown
+from alloc_opt.inputs.entries import TWINS
 from alloc_opt.inputs.keys import validated
-from alloc_opt.inputs.logs.readings import LogOptions, read_log
-from alloc_opt.inputs.text import tidy
-from alloc_opt.planning.arguments import checked_alpha
-from alloc_opt.planning.calibration.demand import fit_demand
-from alloc_opt.planning.calibration.median_day import median_day
-from alloc_opt.results.calibration import ASSUMED, FittedDay, FittedHour
-from alloc_opt.results.findings import Code, Finding, about
+from alloc_opt.inputs.logs.readings import Log, Readings
+from alloc_opt.planning.calibration import extras, other_days
+from alloc_opt.planning.calibration.choices import FROM_LOG, Choices
+from alloc_opt.planning.calibration.demand import QUIET_LOAD, Case, Fitter
+from alloc_opt.planning.calibration.given_rides import Values
+from alloc_opt.planning.calibration.usual_day import UsualDay, date_of_day
+from alloc_opt.results.calibration import ASSUMED, FITTED_KEYS, FittedDay, FittedHour, FittedRide
+from alloc_opt.results.findings import Code, Finding, Subject, about
+
+_STANDBY_ONLY = 1.0  # the share that is assumed where none is given
+_FULL_FROM = 15  # minutes of wait, behind which a ride carries all that it can
+_CAPACITY_DOUBT = 0.1
 
 
-def fitted_day(
-    path: Path,
-    options: LogOptions,
-    first: dt.date | None,
-    last: dt.date | None,
-    capacity: float,
-    alpha: float,
-    seats: int | None,
-    assumptions: Mapping[str, float],
-) -> tuple[FittedDay, list[Finding]]:
-    """The fit, whose warnings are the reader's notices, and what else there is to say of it."""
-    given = dict(assumptions)
-    if unknown := set(given) - set(ASSUMED):
-        raise InputError(f"{shown(min(unknown))} is not an assumption; expected one of {', '.join(ASSUMED)}.")
-    values: dict[str, object] = {"name": "Ride", "capacity": capacity, "arrival_rate": 1, "seats": seats}
-    values |= ASSUMED | given | {"current_alpha": checked_alpha(alpha)}
-    template = validated(Ride, values)
-    if seat_share(alpha, seats or 0) < 0.01:
-        raise InputError(
-            f"At alpha {alpha:g} the standby line has next to no seats, so its wait says nothing about demand."
-        )
-    readings = read_log(path, options)
-    day = median_day(readings, first, last)
-    fit = fit_demand(template, alpha, day)
+class ParkFit:
+    """`given` holds each ride's own keys, by its name in the log. `defaults` are for all of them."""
 
-    name = tidy((readings.ride or path.stem).encode("utf-8", "replace").decode())[:500] or "Ride"
-    mean = float(f"{max(fit.loads.mean(), 0.01) * capacity:.5g}")
-    hours = Day(
-        opens=f"{day.first_hour:02d}:00",
-        demand=(fit.loads * capacity / mean).round(4).tolist(),
-        max_late_minutes=GRACE_MINUTES,
-    )
-    fitted = validated(
-        Ride,
-        values
-        | {
-            "name": name,
+    def __init__(self, log: Log, given: Mapping[str, Values], defaults: Values, choices: Choices) -> None:
+        self._log, self._defaults, self._choices = log, defaults, choices
+        self._logged_as = {values["name"]: name for name, values in given.items()}
+        self._day = day = UsualDay(log, self._logged_as, choices)
+        self._names = list(day.rides)
+        self._given = [given[self._logged_as[name]] for name in self._names]
+        self._rides = [self._template(values) for values in self._given]
+        counted = [
+            extras.riders_an_hour(day.rides[ride.name].readings, ride.capacity, choices.riders_per)
+            for ride in self._rides
+        ]
+        self._readings, self._counts_by_reading = [each for each, _ in counted], any(each for _, each in counted)
+        self._pairs = [extras.timed_pairs(each) for each in self._readings]
+        self._all_pairs = extras.Pairs(*map(sum, zip(*self._pairs, strict=True)))
+        self._cases = self._cases_of(self._readings)
+        self._fitter = Fitter(self._cases)
+        self._fit = self._fitter.fit()
+        self._medians = np.array([case.day.minutes for case in self._cases])
+        self._misses = other_days.misses(self._fit.minutes, self._medians, self._fitter.floor)
+        self._unexplained = self._misses > np.maximum(0.1 * self._medians, np.maximum(3 * self._fitter.error, 2))
+        self._stoppages = [self._stoppages_of(name) for name in self._names]
+
+    def _template(self, own: Values) -> Ride:
+        is_open, pace = self._day.is_open(own["name"]), own.get("running", 1.0)
+        kept = {key: value for key, value in own.items() if key not in FITTED_KEYS}
+        inherited = {"current_alpha": _STANDBY_ONLY} | ASSUMED | self._defaults
+        values = {key: value for key, value in inherited.items() if TWINS.get(key) not in own} | kept
+        running = tuple((is_open * (pace if isinstance(pace, float) and pace else 1.0)).tolist())
+        ride = validated(Ride, values | {"arrival_rate": 1, "running": 1.0 if set(running) == {1} else running})
+        shares = shares_today(ride, len(is_open)) or ()
+        if len(shares) != len(is_open):
+            raise InputError(
+                f"{shown(ride.name)} has today's share for {len(shares)} periods; expected one share, or one for each "
+                f"of the log's {len(is_open)} hours from {self._day.clock(self._day.hours.start)}."
+            )
+        if seat_share(np.array(shares), ride.seats or 0).min() < 0.01:
+            raise InputError(
+                f"At alpha {min(shares):g} the standby line of {shown(ride.name)} has next to no seats, so its wait "
+                "says nothing about demand."
+            )
+        return ride
+
+    def _ratio(self, own: extras.Pairs) -> float:
+        stated = self._choices.wait_ratio
+        if stated != FROM_LOG:
+            return float(stated or 1)
+        if not (ratio := (own if own.number >= extras.FEWEST_PAIRS else self._all_pairs).ratio):
+            raise InputError(
+                "--wait-ratio is log, but the log has no timed waits. Name their column with --timed-column, or give "
+                "a number such as 0.74."
+            )
+        return round(ratio, 3)
+
+    def _cases_of(self, readings: Sequence[Readings]) -> list[Case]:
+        return [
+            Case(ride, self._day.median_day(ride.name, own), self._ratio(pairs))
+            for ride, own, pairs in zip(self._rides, readings, self._pairs, strict=True)
+        ]
+
+    def _stoppages_of(self, name: str) -> extras.Stoppages | None:
+        """None where the log could not show one."""
+        day, (readings, hours) = self._day, self._day.rides[name]
+        by_gaps = len(self._log.rides) > 1 and extras.is_regular(readings)
+        if len(day.days_of(name)) < extras.FEWEST_DAYS or not (day.says_closed or by_gaps):
+            return None
+        found = extras.stoppages(readings, day.calendar, hours.open, None if day.says_closed else day.park_times)
+        return found if found.hours_watched else None
+
+    def _ride(self, index: int) -> Ride:
+        ride, loads, stopped = self._rides[index], self._fit.loads[index], self._stoppages[index]
+        is_open = self._day.is_open(ride.name)
+        mean = float(f"{max(loads[is_open].mean(), 0.01) * ride.capacity:.5g}")
+        fitted: dict[str, Any] = {
             "arrival_rate": mean,
-            "opening_queue": fit.opening_queue,
-            "current_wait_minutes": fit.posted.tolist(),
-        },
-    )
-    misses = np.abs(fit.minutes - day.minutes)
-    rows = [
-        FittedHour(
-            start=start,
-            readings=day.readings[index],
-            median_wait_minutes=number(day.minutes[index]),
-            fitted_wait_minutes=fit.minutes[index],
-            arrival_rate=mean * hours.demand[index],
-            explained=not misses[index] > max(0.1 * day.minutes[index], 2),
+            "demand": (loads * ride.capacity / mean).round(4).tolist(),
+            "opening_queue": self._fit.opening_queues[index],
+            "current_wait_minutes": self._fit.counted_at[index].tolist(),
+        }
+        if stopped and "breakdowns_per_day" not in self._given[index]:
+            fitted["breakdowns_per_day"] = min(round(stopped.events / stopped.hours_watched * is_open.sum(), 2), 100)
+        if stopped and stopped.events and "breakdown_minutes" not in self._given[index]:
+            fitted["breakdown_minutes"] = max(round(stopped.minutes / stopped.events), 1)
+        return validated(Ride, ride.model_dump(exclude_unset=True) | fitted)
+
+    def _scenario(self, name: str, spread: float | None) -> Scenario:
+        """The day's demand is the whole park's. A single ride needs no other."""
+        rides = [self._ride(index) for index in range(len(self._rides))]
+        total = np.sum([ride.arrival_rate * np.array(ride.demand) for ride in rides], axis=0)
+        day = {
+            "opens": self._day.clock(self._day.hours.start),
+            "demand": (total / sum(ride.arrival_rate for ride in rides)).round(4).tolist(),
+            "max_late_minutes": GRACE_MINUTES,
+        }
+        day |= {} if spread is None else {"demand_spread": spread}
+        rides = rides if len(rides) > 1 else [rides[0].model_copy(update={"demand": None})]
+        return validated(Scenario, {"name": name, "rides": rides, "day": validated(Day, day)})
+
+    def _hours(self, index: int, ride: Ride, shape: Sequence[float]) -> Iterator[FittedHour]:
+        day, is_open = self._cases[index].day, self._day.is_open(ride.name)
+        for hour in np.flatnonzero(is_open).tolist():
+            yield FittedHour(
+                start=self._day.clock(self._day.hours[hour]),
+                readings=day.readings[hour],
+                median_wait_minutes=number(day.minutes[hour]),
+                fitted_wait_minutes=self._fit.minutes[index, hour],
+                arrival_rate=ride.arrival_rate * (ride.demand or shape)[hour],
+                explained=not self._unexplained[index, hour],
+                low_wait_minutes=number(day.low[hour]),
+                high_wait_minutes=number(day.high[hour]),
+                riders=number(day.riders[hour]),
+                assumed=bool(self._fit.assumed[index, hour]),
+            )
+
+    def result(self, name: str, log_name: str) -> FittedDay:
+        day, floor = self._day, self._fitter.floor
+        daily = np.stack([day.daily_medians(name) for name in self._names], axis=1)
+        spread = other_days.demand_spread(self._fitter, daily, self._medians)
+        scenario, unseen = self._scenario(name, spread), other_days.held_back(day.days)
+        assert scenario.day
+        earlier, later = np.full(self._medians.shape, np.nan), daily[len(daily) - len(unseen) :]
+        if len(unseen):
+            cases = self._cases_of([each.only(day.calendar.day(each.seconds) < unseen[0]) for each in self._readings])
+            earlier = np.where([np.isfinite(case.day.minutes) for case in cases], Fitter(cases).fit().minutes, np.nan)
+        errors = self._misses / np.maximum(self._medians, np.maximum(floor, 1))
+        rides = [
+            FittedRide(
+                name=ride.name,
+                logged_as=self._logged_as[ride.name] or None,
+                days=len(day.days_of(ride.name)),
+                hours=tuple(self._hours(index, ride, scenario.day.demand)),
+                mean_error=float(np.nanmean(errors[index])),
+                unseen=other_days.unseen_error(earlier[index], later[:, index], floor[index]),
+                stoppages=stopped.events if (stopped := self._stoppages[index]) else None,
+                timed_waits=self._pairs[index].number,
+                timed_ratio=self._pairs[index].ratio,
+                wait_ratio=self._cases[index].ratio,
+            )
+            for index, ride in enumerate(scenario.rides)
+        ]
+        unstated = [key for key in ASSUMED if key not in self._defaults and any(key not in own for own in self._given)]
+        return FittedDay(
+            scenario=scenario,
+            log=log_name,
+            days=len(day.days),
+            hours=rides[0].hours if len(rides) == 1 else (),
+            mean_error=float(np.nanmean(errors)),
+            assumed=(*unstated, *["current_alpha"] * bool(self._without_share())),
+            warnings=(),
+            rides=tuple(rides),
+            first_day=str(date_of_day(day.days[0])) if self._log.dated else None,
+            last_day=str(date_of_day(day.days[-1])) if self._log.dated else None,
+            files=len(self._log.files),
+            readings=day.used,
+            left_out=day.left_out,
+            unseen=other_days.unseen_error(earlier, later, floor),
+            demand_spread=spread,
+            notes=tuple(self._log.notices),
         )
-        for index, start in enumerate(hours.starts())
-    ]
-    result = FittedDay(
-        scenario=Scenario(name=name, rides=(fitted,), day=hours),
-        log=path.name.encode("utf-8", "replace").decode(),
-        days=day.days,
-        hours=tuple(rows),
-        mean_error=float(np.nanmean(misses / np.maximum(day.minutes, 1))),
-        assumed=tuple(key for key in ASSUMED if key not in given),
-        warnings=tuple(readings.notices),
-    )
-    return result, list(_findings(fitted, alpha, rows))
 
+    def _without_share(self) -> list[str]:
+        return [own["name"] for own in self._given if not TWINS.keys() & (own | self._defaults).keys()]
 
-def date_of(flag: str, value: dt.date | str | None) -> dt.date | None:
-    try:
-        return dt.date.fromisoformat(value) if isinstance(value, str) else value
-    except ValueError as error:
-        raise InputError(f"{flag} is {shown(value)}; expected a date such as 2026-07-31.") from error
+    def findings(self) -> Iterator[Finding]:
+        yield from about(Code.SHARE_ASSUMED, self._without_share())
+        yield from self._day.findings()
+        unread = np.array([self._day.is_open(name) for name in self._names]) & np.isnan(self._medians)
+        for code, marked in (
+            (Code.WAIT_UNEXPLAINED, self._unexplained),
+            (Code.HOURS_UNREAD, unread),
+            (Code.WAIT_TOO_SHORT, self._fit.assumed),
+        ):
+            if len(self._names) > 1:
+                names, key = [self._names[index] for index in np.flatnonzero(marked.any(axis=1))], "rides"
+            else:
+                names, key = [self._day.clock(self._day.hours[hour]) for hour in np.flatnonzero(marked[0])], ""
+            yield from about(code, (Subject(name, QUIET_LOAD) for name in names), key)
+        replaced = [
+            key
+            for key in FITTED_KEYS
+            if any(isinstance(own.get(key), tuple) or key in own.keys() - {"running"} for own in self._given)
+        ]
+        yield from about(Code.KEYS_REFITTED, replaced)
+        if self._counts_by_reading and not self._choices.riders_per:
+            yield Finding(Code.RIDERS_BY_READING)
+        yield from about(Code.CAPACITY_DOUBTED, self._doubted_capacities())
+        if (ratio := self._all_pairs.ratio) is not None:
+            code = Code.SIGNS_CORRECTED if self._choices.wait_ratio else Code.SIGNS_PADDED
+            yield Finding.of(code, ratio, self._all_pairs.number)
+        yield from about(Code.FITTED_ON_WHOLE_SEATS, self._short_of_seats())
 
+    def _doubted_capacities(self) -> Iterator[Subject]:
+        for ride, day, _ in self._cases:
+            full = day.riders[(day.minutes >= _FULL_FROM) & np.isfinite(day.riders)]
+            if len(full) and abs(np.median(full) / ride.capacity - 1) > _CAPACITY_DOUBT:
+                yield Subject(ride.name, float(np.median(full)), ride.capacity)
 
-def _findings(ride: Ride, alpha: float, hours: list[FittedHour]) -> Iterator[Finding]:
-    yield from about(Code.WAIT_UNEXPLAINED, (hour.start for hour in hours if not hour.explained))
-    yield from about(Code.HOURS_UNREAD, (hour.start for hour in hours if not hour.readings))
-    short = max(60 * (ride.seats or 1) / ride.capacity, 5)
-    quiet = (hour.start for hour in hours if hour.median_wait_minutes is not None and hour.median_wait_minutes <= short)
-    yield from about(Code.WAIT_TOO_SHORT, quiet)
-    if (share := float(seat_share(alpha, ride.seats or 0))) < 0.98 * alpha:
-        yield Finding.of(Code.FITTED_ON_WHOLE_SEATS, share, alpha)
+    def _short_of_seats(self) -> Iterator[Subject]:
+        for ride in self._rides:
+            alpha = min(shares_today(ride, 1) or ())
+            if (share := float(seat_share(alpha, ride.seats or 0))) < 0.98 * alpha:
+                yield Subject(ride.name, share, alpha)

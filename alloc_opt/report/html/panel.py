@@ -10,6 +10,8 @@ import numpy as np
 from markupsafe import Markup
 
 from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.schema import minutes_of
+from alloc_opt.report.periods import clock_after
 from alloc_opt.report.text import printable
 
 STANDBY, VIRTUAL, INK, MUTED, ACCENT, FAINT = "#1f5fa8", "#c96a12", "#1c2430", "#667085", "#a3236b", "#e4e7ec"
@@ -38,6 +40,13 @@ def round_ticks(low: float, high: float) -> Ticks:
 
 def percent_ticks(*shares: float) -> Ticks:
     return [(share, f"{share:.0%}") for share in shares]
+
+
+def clock_ticks(start: str, span: float) -> Ticks:
+    """At most four round times, at their minutes from the start."""
+    step = next((step for step in (1, 5, 15, 30, 60, 120, 180, 240) if span <= 4 * step), 360 * math.ceil(span / 1440))
+    minutes = np.arange(-minutes_of(start) % min(step, 60), span, step).tolist()
+    return [(minute, clock_after(start, minute)) for minute in minutes]
 
 
 def _scale(span: tuple[float, float], pixels: int) -> Callable[[Values | float], Array]:

@@ -6,9 +6,9 @@ import numpy as np
 from markupsafe import Markup
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.domain.schema import Ride, mean_share_today, minutes_of
-from alloc_opt.report.html.panel import ACCENT, INK, MUTED, STANDBY, VIRTUAL, Panel, percent_ticks
-from alloc_opt.report.periods import clock_after, edges
+from alloc_opt.domain.schema import Ride, mean_share_today
+from alloc_opt.report.html.panel import ACCENT, INK, MUTED, STANDBY, VIRTUAL, Panel, clock_ticks, percent_ticks
+from alloc_opt.report.periods import edges
 from alloc_opt.results.plan import Result, RideResult
 
 _COLOURS = (("inline", STANDBY), ("offline", VIRTUAL))
@@ -102,17 +102,11 @@ def _waits(ride: RideResult, times: Array) -> Panel:
     return _lines("Posted waits, minutes", ride, times, "wait_minutes", "wait_halfwidth_minutes")
 
 
-def _clock_ticks(start: str, span: float) -> Array:
-    """At most four round times, in minutes from the start."""
-    step = next((step for step in (1, 5, 15, 30, 60, 120, 180, 240) if span <= 4 * step), 360 * np.ceil(span / 1440))
-    return np.arange(-minutes_of(start) % min(step, 60), span, step)
-
-
 def day_chart(given: Ride, ride: RideResult, result: Result) -> Markup:
     """Four panels, which the page puts side by side where there is room."""
     assert ride.periods
     times, start = np.array(edges(ride, result)), ride.periods[0].start
-    clock = [(minute, clock_after(start, minute)) for minute in _clock_ticks(start, times[-1]).tolist()]
+    clock = clock_ticks(start, times[-1])
     queues = _lines("Guests in each line", ride, times, "queue", "queue_halfwidth")
     return (
         _guests(given, ride, times).svg(f"The riders of {ride.name} through the day", clock)

@@ -1,6 +1,7 @@
 """The words for each coded finding."""
 
 from alloc_opt.queueing.steady.park import OVERLOADED_ALPHA_MAX
+from alloc_opt.report.sentences import calibration
 from alloc_opt.report.sentences.phrases import FindingPhrases
 from alloc_opt.results.findings import Code, Finding
 
@@ -114,14 +115,7 @@ SENTENCES = {
     Code.BUDGET_PRICED_IN_STEPS: "{f.unit_saves}, on average: whole seats take it up in steps.",
     Code.BUDGET_SPARE: "Not used up: {f.units_left}. A little more would save nothing.",
     Code.BUDGET_JUST_ENOUGH: "Used up, but a little more would save nothing.",
-    Code.WAIT_UNEXPLAINED: "No demand explains the wait at {f.times}: it changes faster than this capacity, α and "
-    "no-show "
-    "rate allow. The sign may be padded, or the ride may run differently then.",
-    Code.HOURS_UNREAD: "There is no reading at {f.times}, so demand there only joins up the hours around it.",
-    Code.WAIT_TOO_SHORT: "The wait at {f.times} is too short to pin demand down; it may be far lower than fitted.",
-    Code.FITTED_ON_WHOLE_SEATS: "A train's whole seats give the standby line {f.percent} of them, and not "
-    "{f.second_percent}. The fit allows for that, as the simulation does.",
-}
+} | calibration.SENTENCES
 
 
 def sentence(finding: Finding, cost_per: str = "day") -> str:

@@ -65,6 +65,11 @@ class FindingPhrases:
         return self._each(lambda each: each.name, 8)
 
     @property
+    def when(self) -> str:
+        """The subjects are one ride's hours, or else rides."""
+        return f"in some hours of {self.times}" if self.key == "rides" else f"at {self.times}"
+
+    @property
     def breaches(self) -> str:
         return listed([breach_in_words(breach) for breach in self._finding.breaches])
 

@@ -1,0 +1,135 @@
+"""The command `calibrate`, which has a flag for each guess about a log."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import alloc_opt
+from alloc_opt.cli import options as flag
+from alloc_opt.cli.run import Run
+from alloc_opt.errors import InputError
+from alloc_opt.report import terminal
+
+
+def _assumption(meaning: str) -> Any:
+    return Option(metavar="X", help=f"Assume this {meaning}.")
+
+
+def _column(role: str) -> Any:
+    return Option(metavar="HEADER", help=f"The column that holds the {role}.")
+
+
+def calibrate(
+    log: Annotated[
+        list[Path],
+        Argument(metavar="LOG...", help="Tables or JSON of posted waits, or a folder of them.", readable=False),
+    ],
+    out: Annotated[Path, Option(metavar="FILE", help="The scenario to write.", readable=False)],
+    rides: Annotated[
+        Path | None, Option(metavar="TABLE", help="The rides to fit, with their capacities.", readable=False)
+    ] = None,
+    ride: Annotated[str | None, Option(metavar="NAME", help="The one ride to fit.")] = None,
+    capacity: Annotated[float | None, Option(metavar="N", help="Riders per hour.")] = None,
+    alpha: Annotated[float | None, Option(metavar="A", help="The standby share that the ride ran at (1).")] = None,
+    seats: Annotated[int | None, Option(metavar="N", help="Seats per train.")] = None,
+    from_date: Annotated[str | None, Option("--from", metavar="DATE", help="The first day, as 2026-07-01.")] = None,
+    to_date: Annotated[str | None, Option("--to", metavar="DATE", help="The last day.")] = None,
+    days: Annotated[
+        str | None, Option("--days", metavar="DAYS", help="Days of the week, as sat,sun or mon-fri.")
+    ] = None,
+    hours: Annotated[
+        list[str] | None, Option(metavar="[RIDE=]FROM-TO", help="The opening hours, as 10:00-19:00.")
+    ] = None,
+    wait_ratio: Annotated[
+        str | None, Option(metavar="X|log", help="Real waits over posted ones: a number, or that of the timed waits.")
+    ] = None,
+    abandonment_rate: Annotated[float | None, _assumption("no-show rate per hour")] = None,
+    abandonment_cost: Annotated[float | None, _assumption("cost of a no-show")] = None,
+    inline_holding_cost: Annotated[float | None, _assumption("cost of an hour in the standby line")] = None,
+    offline_holding_cost: Annotated[float | None, _assumption("cost of an hour in the virtual queue")] = None,
+    inline_wait_cost: Annotated[float | None, _assumption("dislike of standby waiting, against 1 for virtual")] = None,
+    tolerated_wait_minutes: Annotated[
+        float | None, _assumption("wait at which half of the guests walk on (60)")
+    ] = None,
+    layout: Annotated[
+        str | None,
+        Option(metavar="long|wide|across", help="A row for each reading, a column for each ride, or times across."),
+    ] = None,
+    time_column: Annotated[str | None, _column("time")] = None,
+    date_column: Annotated[str | None, _column("date, if the time has none")] = None,
+    wait_column: Annotated[str | None, _column("posted wait")] = None,
+    ride_column: Annotated[str | None, _column("ride's name; or file, or none")] = None,
+    status_column: Annotated[str | None, _column("ride's status; or none")] = None,
+    timed_column: Annotated[str | None, _column("waits that were timed; or none")] = None,
+    riders_column: Annotated[str | None, _column("riders counted; or none")] = None,
+    wait_unit: Annotated[str | None, Option(metavar="minutes|seconds|hours", help="Of a plain number.")] = None,
+    riders_per: Annotated[str | None, Option(metavar="hour|reading", help="What a count of riders covers.")] = None,
+    closed: Annotated[str | None, Option(metavar="WORD[,WORD...]", help="Statuses or waits that mean closed.")] = None,
+    zeros: Annotated[str | None, Option(metavar="open|closed", help="What a wait of 0 means.")] = None,
+    date_order: Annotated[str | None, Option(metavar="mdy|dmy", help="How to read a date such as 03/04/2026.")] = None,
+    timezone: Annotated[
+        str | None, Option(metavar="ZONE", help="The park's, such as America/New_York, for times in UTC.")
+    ] = None,
+    log_timezone: Annotated[str | None, Option(metavar="ZONE", help="That of times which name none, as UTC.")] = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None,
+    no_report: Annotated[bool, Option("--no-report", help="Write no page on the fit.")] = False,
+    as_json: flag.Json = False,
+    debug: flag.Debug = False,
+) -> None:
+    """Write a day scenario fitted to a log of posted waits."""
+    with Run(debug, as_json) as run:
+        from alloc_opt.planning.calibration.given_rides import NoCapacitiesError
+        from alloc_opt.report.fit_files import fit_files, write_blank_table, write_fit
+
+        files = fit_files(out, rides is not None, not no_report, [*log, *filter(None, [rides])])
+        to_fill = rides if rides and rides.suffix.lower() == ".csv" and not rides.exists() and not capacity else None
+        assumed = {
+            "abandonment_rate": abandonment_rate,
+            "abandonment_cost": abandonment_cost,
+            "inline_holding_cost": inline_holding_cost,
+            "offline_holding_cost": offline_holding_cost,
+            "inline_wait_cost": inline_wait_cost,
+            "tolerated_wait_minutes": tolerated_wait_minutes,
+        }
+        try:
+            fit = alloc_opt.calibrate(
+                log,
+                capacity,
+                alpha,
+                seats=seats,
+                ride=ride,
+                rides=None if to_fill else rides,
+                from_date=from_date,
+                to_date=to_date,
+                days=days,
+                hours=hours or (),
+                assumptions={key: value for key, value in assumed.items() if value is not None},
+                wait_ratio=wait_ratio,
+                layout=layout,
+                time_column=time_column,
+                date_column=date_column,
+                wait_column=wait_column,
+                ride_column=ride_column,
+                status_column=status_column,
+                timed_column=timed_column,
+                riders_column=riders_column,
+                wait_unit=wait_unit,
+                riders_per=riders_per,
+                closed=closed or (),
+                zeros=zeros,
+                date_order=date_order,
+                timezone=timezone,
+                log_timezone=log_timezone,
+                sheet=sheet,
+                progress=run.progress,
+            )
+        except NoCapacitiesError as error:
+            raise InputError(*error.problems, write_blank_table(error.names, out, to_fill)) from error
+        write_fit(fit, files)
+        run.present(fit, terminal.show_calibration, fit.to_json)
+        run.err.warn(fit.notes, "Notice")
+        run.err.warn(fit.warnings[len(fit.notes) :])
+        run.err.say(f"Wrote {out}{f' and {files.table}' if files.table else ''}. Check its assumptions, then solve it.")
+        if files.page:
+            run.err.say(f"Report: {files.page}")

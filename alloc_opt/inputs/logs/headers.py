@@ -1,0 +1,81 @@
+"""What a header suggests that its column holds."""
+
+import re
+from collections.abc import Iterable
+
+from alloc_opt.inputs.logs.sheet import Column
+from alloc_opt.inputs.names import name_key
+from alloc_opt.inputs.text import as_key
+
+_OTHER_LINES = "virtual|single|return|fast|express|lightning|paid"
+_TIMED = "act(ual|min|wait)|real|timed|measured"
+_WAIT = "wait|queuetime|wartezeit|attente|espera|attesa|wachttijd|待ち|等待|等候|대기"
+_RIDE = "ride|attraction|coaster|atraccion|attraktion|attrazione|atracao|attractie|アトラクション"
+
+# For each role, patterns for a header's letters, best first.
+_PATTERNS = {
+    "wait": (
+        r"s?post(ed)?(standby)?(wait)?(time)?(min(ute)?s?)?|(posted)?standby(?!.*(status|state|open|share)).*|"
+        r"wait.*(posted|standby).*",
+        rf"(?!.*({_TIMED}|{_OTHER_LINES}|date|stamp|unit)).*({_WAIT}).*",
+        r"min(ute)?s?|queue(min(ute)?s?)?",
+    ),
+    "time": (
+        r"(local|wait)?(date(and)?time|timestamp)(local)?|localtime|fechahora|zeitstempel|日時",
+        r"(date(and)?time|timestamp)(utc|gmt)|utc(date)?(time|timestamp)",
+        r"(?!.*(wait|queue|return|zone|updat|end|open|clos)).*(time|observed|recorded|start).*|when|ts|hour(ofday)?|"
+        r"hh|clock|uhrzeit|zeit|stunde|heure|hora|ora|tijd|uur|時刻|时间",
+        r".*(updated?|interval|period).*",
+        r".*date|day|datum|fecha",
+    ),
+    "date": (r"(park|business|operating)?(date|day)|datum|fecha|data|jour|日付",),
+    "year": (r"year|yr|yyyy|jahr|annee|ann?o|jaar|年",),
+    "month": (r"month(ofyear)?|monat|mois|mes|mese|maand|月",),
+    "day": (r"day(ofmonth)?|dom|dd|tag|jour|dia|giorno|dag|日",),
+    "minute": (r"minute(ofhour)?|minuto|minuut|分", "min|mm"),
+    "ride": (rf"({_RIDE})(name)?", r"name|entity(name)?|nom|nombre|nome|naam", rf"({_RIDE}|entity)(id|code)"),
+    "status": (
+        rf"({_RIDE})?(status|state|estado|etat|statut|stato|zustand)|(is)?(open|operating|active)|abiert[ao]|"
+        r"ouverte?|geoffnet|offen|apert[ao]|abert[ao]|geopend",
+        r"(is)?(closed|down)|cerrad[ao]|fermee?|geschlossen|chius[ao]|gesloten",
+    ),
+    "timed": (rf"(?!.*({_OTHER_LINES}))(s?actmin|.*({_TIMED}).*({_WAIT}|min).*|.*({_WAIT}).*({_TIMED}).*)",),
+    "riders": (
+        r"(hourly|total)?(riders|ridership|throughput|boardings|(riders|guests?)(carried|count(ed)?)|carried|"
+        r"fahrgaste|pasajeros|passagers)(perhour)?",
+    ),
+    "other": (rf"id|index|row|unnamed[0-9]*|.*({_OTHER_LINES})(rider|pass|lane|queue|time|wait).*|weekday|dayofweek",),
+}
+_UNITS = {"seconds": r"s|secs?|seconds?|sek\w*|seg\w*", "hours": r"h|hrs?|hours?", "minutes": r"\w*min(ut\w+|s)?"}
+
+
+def rank(role: str, header: str) -> int | None:
+    """0 for the best kind of header, and None for one that says nothing of this role."""
+    letters = name_key(as_key(re.sub(r"[(\[].*", "", header[:200]))).replace(" ", "")
+    return next((place for place, pattern in enumerate(_PATTERNS[role]) if re.fullmatch(pattern, letters)), None)
+
+
+def best(role: str, columns: Iterable[Column]) -> list[Column]:
+    """Those with the best header for the role, if any has one."""
+    ranks = {column: found for column in columns if (found := rank(role, column.header)) is not None}
+    return [column for column, found in ranks.items() if found == min(ranks.values())]
+
+
+def unit_in(header: str) -> str | None:
+    last = re.split(r"[\W_]+", as_key(header[:200]).strip("()[]._ "))[-1]
+    return next((unit for unit, pattern in _UNITS.items() if re.fullmatch(pattern, last)), None)
+
+
+def says_utc(header: str) -> bool:
+    return bool(re.search(r"(?<![a-z])(utc|gmt|zulu)(?![a-z]|_?[-+0-9])|[a-z]utc$", as_key(header)))
+
+
+def is_identifier(header: str) -> bool:
+    return bool(re.search(r"(^|_)(id|code|key|no|number)$", as_key(header)))
+
+
+def ride_in(header: str) -> str:
+    """Of a column that holds one ride's waits: `Comet wait (min)` and `waits.Comet` are Comet's."""
+    wait = r"(posted[ _])?(standby[ _])?waits?([ _]?times?)?"
+    unit = r"[ _]*[(\[](min(ute)?s?|s|sec(ond)?s?|h|hours?)[)\]]$|_(min(ute)?s?|sec(ond)?s?)$"
+    return re.sub(rf"(?i)^{wait}[ _.:-]+|[ _.:-]+{wait}$", "", re.sub(f"(?i){unit}", "", header)) or header

@@ -1,0 +1,203 @@
+"""One sheet's rows as readings, whatever its layout."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array, Indices, Mask
+from alloc_opt.errors import InputError, listed, shown
+from alloc_opt.inputs.logs import cells, headers
+from alloc_opt.inputs.logs.cells import CLOSED, UNREADABLE
+from alloc_opt.inputs.logs.columns import Columns, distinct
+from alloc_opt.inputs.logs.options import MINUTES_IN, LogOptions
+from alloc_opt.inputs.logs.sheet import Column, Faults, Sheet
+from alloc_opt.inputs.logs.times import Clock, times_across
+from alloc_opt.inputs.names import name_key
+from alloc_opt.inputs.tables.table import as_text, column_letters
+
+_CODES = (999, 9999)
+_BELIEVABLE_MINUTES = 360  # for one wait in ten to exceed
+CLASHING = 0.2  # the share of a ride's times that have two different waits, from which it is taken for two rides
+
+
+class Rows(NamedTuple):
+    """An item for each reading."""
+
+    names: list[str]  # empty where the sheet names no ride
+    ride: Indices  # among the names, or else among the sheet's files
+    seconds: Indices
+    minutes: Array  # `CLOSED`, or NaN where the ride is open but posts no wait
+    timed: Array  # NaN where there is none, as is the next
+    riders: Array
+    has_status: bool
+
+
+class SheetReader:
+    def __init__(self, sheet: Sheet, options: LogOptions, faults: Faults, notices: list[str]) -> None:
+        self._sheet, self._options, self._faults, self._notices = sheet, options, faults, notices
+        self._columns, self._read = Columns(sheet, options), list[str]()
+
+    def rows(self) -> Rows:
+        sheet, layout, columns = self._sheet, self._options.layout, self._columns
+        across = times_across(sheet.header) if layout in (None, "across") else {}
+        if layout == "across" and not across:
+            raise InputError(f"{sheet.labels[0]}: with --layout across, expected a header row of times such as 10:00.")
+        times = columns.times([sheet.columns[place] for place in across])
+        clock = Clock(sheet, times, self._options, self._notices)
+        self._say(times.used, "date" if across else "time")
+        if times.time is None:
+            found = self._across(clock, {sheet.columns[place]: time for place, time in across.items()})
+        else:
+            found = self._down(clock.of_rows(), times.time, times.date)
+        self._notices.append(f"Read {listed(self._read, 9)}.")
+        if ignored := [self._name(column) for column in columns.free if column.sample]:
+            self._notices.append(f"Ignored {listed(ignored, 10)}.")
+        kept = (found.seconds >= 0) & (found.minutes != UNREADABLE) & (found.ride >= 0)
+        names, ride, seconds, minutes, timed, riders, has_status = found
+        return Rows(names, ride[kept], seconds[kept], minutes[kept], timed[kept], riders[kept], has_status)
+
+    def _say(self, columns: Sequence[Column | None], role: str) -> None:
+        if names := [self._name(each) for each in columns if each]:
+            self._read.append(f"{' + '.join(names)} as the {role}")
+
+    def _name(self, column: Column) -> str:
+        headed = self._sheet.headed and column.header
+        return shown(column.header) if headed else f"column {column_letters(column.position)}"
+
+    def _across(self, clock: Clock, times: dict[Column, str]) -> Rows:
+        ride = self._columns.ride(None)
+        names, which = self._names(ride, np.ones(self._sheet.size, bool))
+        minutes = self._waits(list(times), "waits at the times across the top", which >= 0)
+        seconds = np.concatenate([clock.of_header(column, time) for column, time in times.items()])
+        none = np.full(minutes.size, np.nan)
+        return Rows(names, np.tile(which, len(times)), seconds, np.nan_to_num(minutes, nan=CLOSED), none, none, False)
+
+    def _down(self, seconds: Indices, time: Column, dates: Sequence[Column]) -> Rows:
+        columns, timely = self._columns, seconds >= 0
+        expected = "expected a date and a time such as 2026-07-04 14:30, in one column or several"
+        date = f", or its date in {listed([shown(each.header) for each in dates])} is wrong" if dates else ""
+        self._faults.add_cells(
+            self._sheet,
+            time,
+            ~timely & (time.codes > 0),
+            lambda cell: f"The time is {shown(str(cell))}{date}; {expected}.",
+        )
+        if blank := np.count_nonzero(time.codes == 0):
+            if blank > len(seconds) / 5 + 3:
+                raise InputError(f"{self._sheet.place(int(np.argmin(time.codes)), time)}: {blank:,} rows have no time.")
+            self._notices.append(f"Left out the rows with no time: {blank:,}.")
+        ride = None if self._options.layout == "wide" else columns.ride(seconds)
+        timed, riders = columns.by_header("timed"), columns.by_header("riders")
+        waits, is_wide = columns.waits(ride is not None)
+        if is_wide:
+            columns.free += filter(None, (timed, riders))
+            minutes = np.nan_to_num(self._waits(waits, "waits of one ride each", timely), nan=CLOSED)
+            names, none = [headers.ride_in(column.header) for column in waits], np.full(minutes.size, np.nan)
+            which = np.repeat(np.arange(len(waits)), len(seconds))
+            return Rows(names, which, np.tile(seconds, len(waits)), minutes, none, none, False)
+
+        minutes = self._waits(waits, "wait", timely)
+        status, positive = columns.status(minutes)
+        timed_minutes, counted = np.full((2, len(seconds)), np.nan)
+        if timed:
+            unit = MINUTES_IN[headers.unit_in(timed.header) or self._unit(waits)[0]]
+            timed_minutes = timed.read(lambda cell: found if (found := cells.wait_minutes(cell, unit)) >= 0 else np.nan)
+        if riders:
+            counted = riders.read(lambda cell: np.nan if (found := cells.number(cell)) is None or found < 0 else found)
+        if status:
+            minutes[self._closed(status, positive, minutes)] = CLOSED
+        else:  # a blank wait is then the only sign of a closed ride, unless the row is there for another figure
+            minutes[np.isnan(minutes) & np.isnan(timed_minutes) & np.isnan(counted)] = CLOSED
+        names, which = self._names(ride, timely & (minutes != UNREADABLE))
+        for column, role in ((status, "status"), (timed, "timed wait"), (riders, "riders counted")):
+            self._say([column], role)
+        if names:
+            which = self._parted(names, which, seconds, minutes)
+        return Rows(names, which, seconds, minutes, timed_minutes, counted, status is not None)
+
+    def _names(self, ride: Column | None, usable: Mask) -> tuple[list[str], Indices]:
+        if ride is None:
+            return [], self._sheet.file.astype(np.int64)
+        self._say([ride], "ride")
+        self._faults.add_cells(
+            self._sheet, ride, usable & (ride.codes == 0), lambda cell: "The ride's name is missing."
+        )
+        return [as_text(cell) for cell in ride.cells[1:]], ride.codes.astype(np.int64) - 1
+
+    def _unit(self, columns: Sequence[Column]) -> tuple[str, bool]:
+        """With whether anything says so."""
+        units = {headers.unit_in(column.header) for column in columns}
+        stated = self._options.wait_unit or (units.pop() if len(units) == 1 else None)
+        return stated or "minutes", stated is not None
+
+    def _waits(self, columns: Sequence[Column], role: str, usable: Mask) -> Array:
+        """The columns one after the other."""
+        (unit, stated), words = self._unit(columns), set(map(name_key, self._options.closed))
+        plain = [cells.number(cell) for column in columns for cell in column.sample.elements()]
+        numbers = [value for value in plain if value and value > 0 and value not in _CODES]
+        if not stated and numbers and np.quantile(numbers, 0.9) > _BELIEVABLE_MINUTES:
+            raise InputError(
+                f"{self._sheet.labels[0]}: the waits in {shown(columns[0].header)} reach {max(numbers):g}, which is "
+                "hardly minutes. Give their unit with --wait-unit seconds, or --wait-unit minutes."
+            )
+        how = f" in {unit}" if numbers else ""
+        if numbers and not stated:
+            self._notices.append("The waits name no unit, and were read as minutes. --wait-unit sets another.")
+        if len(columns) > 1:
+            self._read.append(f"{len(columns):,} columns as the {role}{how}")
+        else:
+            self._say(columns, role + how)
+        found = [column.read(partial(_wait, unit=MINUTES_IN[unit], closed=words)) for column in columns]
+        for column, minutes in zip(columns, found, strict=True):
+            self._faults.add_cells(
+                self._sheet,
+                column,
+                usable & (minutes == UNREADABLE),
+                lambda cell: f"The wait is {shown(str(cell))}; expected a number, or a word given with --closed.",
+            )
+        return np.concatenate(found)
+
+    def _closed(self, status: Column, positive: bool, minutes: Array) -> Mask:
+        """A word that is not known means closed if no wait ever goes with it."""
+        words, waited = (
+            set(map(name_key, self._options.closed)),
+            np.bincount(status.codes, minutes > 0, len(status.cells)),
+        )
+        closed, guessed = [], []
+        for cell, waits in zip(status.cells, waited.tolist(), strict=True):
+            running = cells.is_open(cell) if (flag := cells.truth(cell)) is None else flag == positive
+            running = False if name_key(as_text(cell)) in words else running
+            closed.append(not (bool(waits) or cell == "" if running is None else running))
+            guessed += [f"{shown(cell)} as {'closed' if closed[-1] else 'open'}"] * (running is None and cell != "")
+        if guessed:
+            self._notices.append(f"Judging by their waits, took the status {listed(guessed)}. --closed names others.")
+        return np.array(closed)[status.codes]
+
+    def _parted(self, names: list[str], ride: Indices, seconds: Indices, minutes: Array) -> Indices:
+        """Two rides of one name, as in two parks, get the value that tells them apart added to it."""
+        posted = (minutes >= 0) & (seconds >= 0) & (ride >= 0)
+        tenths = np.where(posted, 10 * minutes, 0).astype(np.int64)
+        if not self._columns.free or distinct(ride[posted], seconds[posted]) == posted.sum():
+            return ride
+        for index, name in enumerate(list(names)):
+            own = np.flatnonzero(posted & (ride == index))
+            times = distinct(seconds[own])
+            if distinct(seconds[own], tenths[own]) <= (1 + CLASHING) * times:
+                continue
+            for column in self._columns.free:
+                parts = np.unique(column.codes[ride == index])
+                if len(parts) <= 2 * len(own) / times and distinct(seconds[own], column.codes[own]) > 0.95 * len(own):
+                    ride[ride == index] = len(names) + np.searchsorted(parts, column.codes[ride == index])
+                    names += [f"{name} ({as_text(column.cells[part])})" for part in parts.tolist()]
+                    self._notices.append(
+                        f"{shown(name)} has different waits at the same times, so it was read as "
+                        f"{listed(list(map(shown, names[-len(parts) :])))}."
+                    )
+                    break
+        return ride
+
+
+def _wait(cell: Any, unit: float, closed: set[str]) -> float:
+    return CLOSED if closed and name_key(as_text(cell)) in closed else cells.wait_minutes(cell, unit)

@@ -1,0 +1,196 @@
+"""When each row of a log was read, in the park's local time."""
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Indices, Mask
+from alloc_opt.errors import InputError, shown
+from alloc_opt.inputs.logs import cells, headers
+from alloc_opt.inputs.logs.dates import Moment, moment, ordinal
+from alloc_opt.inputs.logs.options import LogOptions, zone_of
+from alloc_opt.inputs.logs.sheet import Column, Sheet
+
+DAY = 86_400
+UNDATED = dt.date(1000, 1, 1).toordinal()  # files without a date take the days from this one on
+_NONE = 1 << 30
+_UNIX_DAY = dt.date(1970, 1, 1).toordinal()
+_MONTH_FIRST, _DAY_FIRST, _SECONDS, _OFFSET = range(4)
+
+
+class TimeColumns(NamedTuple):
+    time: Column | None  # None where the times run across the top
+    minute: Column | None = None
+    date: tuple[Column, ...] = ()  # one, or the year, the month and the day
+
+    @property
+    def used(self) -> list[Column]:
+        return [*self.date, *filter(None, (self.time, self.minute))]
+
+
+def times_across(header: Sequence[str]) -> dict[int, str]:
+    """The times that head columns, by position, if the row is one of times."""
+    found = {place: text for place, text in enumerate(header) if cells.time_kind(text) in ("clock", "stamp")}
+    hours = {place: int(text) for place, text in enumerate(header) if re.fullmatch("[01]?[0-9]|2[0-3]", text)}
+    if not found and len(hours) > 3 and all((b - a) % 24 == 1 for a, b in pairwise(hours.values())):
+        return {place: f"{hour}:00" for place, hour in hours.items()} if not any(map(cells.time_kind, header)) else {}
+    numbers = any(cells.number(text) is not None for place, text in enumerate(header) if place not in found)
+    return found if len(found) >= 2 and not numbers and 2 * len(found) >= sum(map(bool, header)) else {}
+
+
+def _parts(found: Moment) -> tuple[int, int, int, int]:
+    date, seconds, offset = found
+    return (*(date or (0, 0)), _NONE if seconds is None else seconds, _NONE if offset is None else offset)
+
+
+def _moments(values: Sequence[Any], from_1904: bool) -> Indices:
+    """A row for each: its day with the month first and with the day first, its seconds and its offset."""
+    table = np.empty((len(values), 4), np.int32)
+    table[:] = 0, 0, _NONE, _NONE
+    for place, cell in enumerate(values):
+        try:
+            found = moment(cell, from_1904)
+        except (ValueError, OverflowError):
+            continue
+        # A workbook gives midnight as a date alone.
+        table[place] = _parts(found._replace(seconds=0) if type(cell) is dt.date else found)
+    return table.astype(np.int64)
+
+
+def _clock_cells(column: Column) -> list[Any]:
+    """Whole numbers are hours, or times such as 1430."""
+    if column.share(lambda cell: (value := cells.number(cell)) is not None and value % 1 == 0 and value <= 2400) < 0.9:
+        return column.cells
+    numbers = list(map(cells.number, column.cells))
+    size = 100 if column.share(lambda cell: (cells.number(cell) or 0) > 35) > 0.5 else 1
+    return ["" if value is None else f"{value // size:.0f}:{value % size:02.0f}" for value in numbers]
+
+
+def _date_of_file(sheet: Sheet, index: int) -> int:
+    """From its name, such as waits_2026-07-04.csv."""
+    found = re.search(r"(?<![0-9])(20[0-9]{2})[-_.]?([01][0-9])[-_.]?([0-3][0-9])", sheet.paths[index].name)
+    return (ordinal(*map(int, found.groups())) if found else 0) or UNDATED + index
+
+
+def _dates(sheet: Sheet, columns: tuple[Column, ...]) -> Indices:
+    """Each row's day, in both orders."""
+    if len(columns) == 1:
+        return _moments(columns[0].cells, sheet.counts_from_1904)[columns[0].codes, :2]
+    if not columns:
+        return np.array([[_date_of_file(sheet, index)] * 2 for index in range(len(sheet.paths))])[sheet.file]
+    sizes = [len(column.cells) for column in columns]
+    keys, which = np.unique(np.ravel_multi_index([column.codes for column in columns], sizes), return_inverse=True)
+    texts = [
+        "{:.0f}-{}-{:.0f}".format(cells.number(year) or 0, str(month).removesuffix(".0"), cells.number(day) or 0)
+        for year, month, day in zip(
+            *(
+                [column.cells[code] for code in codes]
+                for column, codes in zip(columns, np.unravel_index(keys, sizes), strict=True)
+            ),
+            strict=True,
+        )
+    ]
+    return _moments([f"20{text}" if text[2:3] == "-" else text for text in texts], False)[which, :2]
+
+
+class Clock:
+    """Reads one sheet's times. They are in seconds from the day with the ordinal 0, or -1 if there is none."""
+
+    def __init__(self, sheet: Sheet, columns: TimeColumns, options: LogOptions, notices: list[str]) -> None:
+        self._sheet, self._columns, self._options, self._notices = sheet, columns, options, notices
+        self._dates = _dates(sheet, columns.date)
+        self._zone = options.timezone
+        with suppress(InputError):
+            self._zone = self._zone or zone_of("", sheet.zone)
+
+    def of_rows(self) -> Indices:
+        time, minute, _ = self._columns
+        assert time
+        table = _moments(_clock_cells(time), self._sheet.counts_from_1904)[time.codes]
+        if minute:
+            minutes = minute.read(lambda cell: -1 if (value := cells.number(cell)) is None else value)
+            known = (minutes >= 0) & (minutes < 60)
+            table[:, _SECONDS] = np.where(known, table[:, _SECONDS] + 60 * minutes.astype(np.int64), _NONE)
+        return self._local(table, time)
+
+    def of_header(self, column: Column, time: str) -> Indices:
+        return self._local(np.repeat(_moments([time], False), self._sheet.size, axis=0), column)
+
+    def _local(self, table: Indices, time: Column) -> Indices:
+        dateless = ~table[:, :2].any(axis=1)
+        if self._columns.date or dateless.mean() > 0.5:
+            table[dateless, :2] = self._dates[dateless]
+        known = table[:, :2].any(axis=1) & (table[:, _SECONDS] < _NONE)
+        offsets = table[:, _OFFSET]
+        days = self._days(table, known, self._columns.date[0] if self._columns.date and dateless.any() else time)
+        seconds = DAY * days + table[:, _SECONDS]
+        written_in = self._options.log_timezone or (ZoneInfo("UTC") if headers.says_utc(time.header) else None)
+        if written_in:
+            plain = known & (offsets == _NONE)
+            offsets[plain] = _offsets(seconds[plain], written_in, local=True)
+        seconds[known] = self._in_park(seconds[known], offsets[known])
+        return np.where(known, seconds, -1)
+
+    def _days(self, table: Indices, known: Mask, column: Column) -> Indices:
+        """The order of day and month is settled from all the rows."""
+        month_first, day_first, stated = table[:, _MONTH_FIRST], table[:, _DAY_FIRST], self._options.date_order
+        kinds = {"mdy": day_first == 0, "dmy": month_first == 0, "either": month_first != day_first}
+        rows = {order: int(np.argmax(mask & known)) for order, mask in kinds.items() if (mask & known).any()}
+        examples = {
+            order: f"{self._sheet.place(row, column)}: {shown(str(column.at(row)))}" for order, row in rows.items()
+        }
+        if "mdy" in examples and "dmy" in examples:
+            raise InputError(
+                f"{examples['mdy']} has the month first, but {examples['dmy']} has the day first. Expected one order."
+            )
+        proven = next((order for order in ("mdy", "dmy") if order in examples), None)
+        if stated and proven and stated != proven:
+            raise InputError(f"{examples[proven]} cannot be read in the order {stated}.")
+        if not (stated or proven) and "either" in examples:
+            doubt = f"{examples['either']} could have the month or the day first"
+            converts = (
+                (table[:, _OFFSET] != _NONE).any() or headers.says_utc(column.header) or self._options.log_timezone
+            )
+            if self._options.dates_matter or (self._zone and converts):
+                raise InputError(f"{doubt}. Say which with --date-order mdy or --date-order dmy.")
+            self._notices.append(f"{doubt}. The median day is the same either way.")
+        return day_first if (stated or proven) == "dmy" else month_first
+
+    def _in_park(self, seconds: Indices, offsets: Indices) -> Indices:
+        """Times with no offset are local already."""
+        aware = offsets != _NONE
+        if self._zone:
+            utc = seconds[aware] - offsets[aware]
+            seconds[aware] = utc + _offsets(utc, self._zone, local=False)
+            self._notices.append(
+                f"The times were converted to {self._zone.key}."
+                if aware.any()
+                else "The times name no offset from UTC, so they were taken as local, and --timezone changed nothing. "
+                "If they are in UTC, add --log-timezone UTC."
+            )
+            return seconds
+        found = np.unique(offsets[aware])
+        if len(found) and (np.ptp(found) > 3600 or (0 in found and not aware.all())):
+            raise InputError(
+                "The log's times are in several time zones. Name the park's with --timezone, such as America/New_York."
+            )
+        if found.tolist() == [0]:
+            self._notices.append(
+                "The times are in UTC, and so is the day's clock. For the park's own, give --timezone."
+            )
+        return seconds
+
+
+def _offsets(seconds: Indices, zone: ZoneInfo, local: bool) -> Indices:
+    """The zone's offset from UTC at each time, which is on its own clock if `local` and otherwise in UTC."""
+    quarters, which = np.unique(seconds // 900, return_inverse=True)
+    since_1970 = np.clip(900 * quarters - DAY * _UNIX_DAY, 0, 2**33).tolist()
+    starts = (dt.datetime.fromtimestamp(each, dt.UTC) for each in since_1970)
+    zoned = (start.replace(tzinfo=zone) if local else start.astimezone(zone) for start in starts)
+    return np.array([(each.utcoffset() or dt.timedelta()).total_seconds() for each in zoned], np.int64)[which]

@@ -1,0 +1,110 @@
+"""When the park's day starts, when each ride is usually open, and whether a wait of 0 means that it is not."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Indices, Mask
+from alloc_opt.inputs.logs.cells import CLOSED
+from alloc_opt.inputs.logs.readings import Readings
+from alloc_opt.inputs.logs.times import DAY
+
+# An hour that is logged on fewer than this share of a ride's days is a late night, and no part of the usual day.
+# A log with a status would have said closed, so there a missing hour is far more likely the logger's fault.
+_LOGGED, _LOGGED_WITH_STATUS = 0.3, 0.1
+_SCHEDULED_DAYS, _SCHEDULED_SHARE = 3, 0.8  # on which a ride must be closed at midday, for that to be no breakdown
+_ASLEEP, _NIGHT_HOURS = 0.9, 2  # the share of an hour's waits that are 0, and how many such hours make a night
+_WALK_ON = 0.3  # a ride with this share of zeros within its day really has no line then
+
+
+class Calendar(NamedTuple):
+    """The park's days start at `dawn`, so that hours past midnight belong to the day before."""
+
+    dawn: int  # an hour of the clock; negative if it lies before midnight
+
+    def day(self, seconds: Indices) -> Indices:
+        return (seconds - 3600 * self.dawn) // DAY
+
+    def hour(self, seconds: Indices) -> Indices:
+        """From 0 at dawn."""
+        return (seconds // 3600 - self.dawn) % 24
+
+    def mask(self, hours: range) -> Mask:
+        return np.isin(np.arange(24), (np.array(hours) - self.dawn) % 24)
+
+
+def calendar_of(rides: Iterable[Readings], stated: range | None) -> Calendar:
+    """Dawn is the middle of the longest stretch with hardly a wait, or else the quietest hour."""
+    if stated:
+        return Calendar(stated.start - (24 - len(stated)) // 2)
+    days, minutes = np.zeros((2, 24))
+    for each in rides:
+        waiting = each.minutes > 0 if (each.minutes > 0).any() else each.posted
+        days += np.bincount(np.unique(each.seconds[waiting] // 3600) % 24, minlength=24)
+        minutes += np.bincount(each.seconds[waiting] // 3600 % 24, each.minutes[waiting], 24)
+    hours = np.flatnonzero(days >= _LOGGED * days.max())
+    if len(hours) == 24:
+        return Calendar(int(np.argmin(minutes)))
+    gaps = (hours - np.roll(hours, 1) - 1) % 24
+    return Calendar(int(hours[gaps.argmax()] - gaps.max() // 2))
+
+
+def zeros_mean_closed(rides: Mapping[str, Readings]) -> bool:
+    """Whether most rides that ever have a wait post 0 for hours on end, as feeds do at night."""
+    nights = []
+    for each in rides.values():
+        hours = each.seconds[each.posted] // 3600 % 24
+        zeros, counts = np.bincount(hours, each.minutes[each.posted] == 0, 24), np.bincount(hours, minlength=24)
+        if (each.minutes > 0).any():
+            nights.append(((counts > 0) & (zeros >= _ASLEEP * counts)).sum() >= _NIGHT_HOURS)
+    return bool(nights) and 2 * sum(nights) >= len(nights)
+
+
+def zeros_closed(readings: Readings, calendar: Calendar, all_of_them: bool) -> Readings:
+    """Zeros before a day's first wait and after its last are closed. So are those between, unless the ride's waits
+    run down to 0 through 1 to 4 minutes, or it often has no line."""
+    zero, waiting = readings.minutes == 0, readings.minutes > 0
+    within = between(waiting, calendar.day(readings.seconds))
+    real = (readings.minutes[waiting] < 5).any() or (zero & within).sum() > _WALK_ON * within.sum()
+    return readings._replace(minutes=np.where(zero & ~(within & (real and not all_of_them)), CLOSED, readings.minutes))
+
+
+def between(marked: Mask, days: Indices) -> Mask:
+    """The readings from each day's first marked one to its last."""
+    before = np.maximum.accumulate(np.where(marked, days, -1))
+    after = np.minimum.accumulate(np.where(marked, days, days.max(initial=0) + 1)[::-1])[::-1]
+    return (before == days) & (after == days)
+
+
+class Hours(NamedTuple):
+    """For each of the 24 hours from dawn."""
+
+    open: Mask
+    shut: Mask  # the log shows it closed on most days
+    seldom_logged: Mask  # open, on the evidence of under half of the days
+
+
+def usual_hours(readings: Readings, calendar: Calendar, logged: Indices, has_status: bool) -> Hours:
+    """An hour is open if it is so on at least half of the days that tell. `logged` are all hours with any ride's row.
+
+    A day tells of an hour by its readings then. Before the day's first reading and after its last, the ride counts as
+    closed if that reading says so, or if other rides were being logged. Otherwise the logger may only have been off.
+    """
+    days = np.unique(calendar.day(readings.seconds[readings.posted]))
+    own = readings.only(np.isin(calendar.day(readings.seconds), days) & (readings.posted | readings.closed))
+    row = np.searchsorted(days, calendar.day(own.seconds))
+    cell, hours = 24 * row + calendar.hour(own.seconds), np.arange(24)
+    posted, closed = (np.bincount(cell, mask, 24 * len(days)).reshape(-1, 24) for mask in (own.posted, own.closed))
+    first, last = np.searchsorted(row, np.arange(len(days))), np.searchsorted(row, np.arange(len(days)), "right") - 1
+    others = np.isin(24 * days[:, None] + hours + calendar.dawn, logged)
+    early, late = hours < cell[first, None] % 24, hours > cell[last, None] % 24
+    outside = (early & (others | own.closed[first, None])) | (late & (others | own.closed[last, None]))
+    open_days = ((posted > 0) & (posted >= closed)).sum(axis=0)
+    closed_days = ((posted < closed) | outside).sum(axis=0)
+    least = (_LOGGED_WITH_STATUS if has_status else _LOGGED) * open_days.max()
+    usual = (open_days > 0) & (open_days >= closed_days) & (open_days >= least)
+    told = open_days + closed_days
+    scheduled = (closed_days >= _SCHEDULED_DAYS) & (closed_days >= _SCHEDULED_SHARE * told)
+    is_open = between(usual, 0 * hours) & ~scheduled
+    return Hours(is_open, ~is_open & (closed_days > open_days), is_open & (told > 0) & (2 * told < len(days)))

@@ -1,0 +1,137 @@
+"""The log's readings of the chosen rides and days, laid on the park's usual day."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array, Indices, Mask
+from alloc_opt.errors import InputError, did_you_mean, shown
+from alloc_opt.inputs.logs.readings import Log, Readings
+from alloc_opt.inputs.names import matches
+from alloc_opt.planning.calibration import opening
+from alloc_opt.planning.calibration.choices import ALL_RIDES, Choices
+from alloc_opt.planning.calibration.median_day import MedianDay, median_day, quantiles
+from alloc_opt.planning.calibration.opening import Hours
+from alloc_opt.results.calibration import LeftOut
+from alloc_opt.results.findings import Code, Finding, about
+
+
+class RideDay(NamedTuple):
+    readings: Readings  # within its hours
+    hours: Hours
+
+
+class UsualDay:
+    """Rides go by their names in the scenario. `names` gives each one's name in the log."""
+
+    def __init__(self, log: Log, names: Mapping[str, str], choices: Choices) -> None:
+        self._log, self._choices, rides = log, choices, log.rides
+        self._stated = {self._ride_for(key, names): hours for key, hours in choices.hours.items()}
+        first = self._stated.get(ALL_RIDES) or (self._stated.get(next(iter(names))) if len(names) == 1 else None)
+        self.calendar = calendar = opening.calendar_of(rides.values(), first)
+        says_closed = log.has_status and any(each.closed.any() for each in rides.values())
+        self.zeros_closed = choices.zeros == "closed" or (
+            choices.zeros is None and not says_closed and opening.zeros_mean_closed(rides)
+        )
+        self.park_times = np.unique(np.concatenate([np.unique(each.seconds) for each in rides.values()]))
+        self.says_closed = self.zeros_closed or any(each.closed.any() for each in rides.values())
+        logged = np.unique(self.park_times // 3600)
+
+        whole = {name: rides[logged_as] for name, logged_as in names.items()}
+        chosen = self._chosen_days(whole)
+        if self.zeros_closed:
+            chosen = {name: opening.zeros_closed(each, calendar, bool(choices.zeros)) for name, each in chosen.items()}
+        self.rides: dict[str, RideDay] = {}
+        self._rare = np.zeros(24, bool)
+        for name, readings in chosen.items():
+            if readings.posted.any():
+                hours = self._hours(name, opening.usual_hours(readings, calendar, logged, log.has_status), len(names))
+                inside = hours.open[calendar.hour(readings.seconds)]
+                self._rare[calendar.hour(readings.seconds[readings.posted & ~inside])] = True
+                if (readings.posted & inside).any():
+                    self.rides[name] = RideDay(readings.only(inside), hours)
+        if not self.rides:
+            raise InputError(f"{log.files[0]}: there is no usable wait for {shown(next(iter(names)))} in those hours.")
+        self.never_open = [name for name in names if name not in self.rides]
+        open_hours = np.flatnonzero(np.any([each.hours.open for each in self.rides.values()], axis=0))
+        self.hours = range(open_hours[0], open_hours[-1] + 1)
+        self.days = np.unique(np.concatenate([self._days_of(each.readings) for each in self.rides.values()]))
+
+        total, on_days = (sum(len(each.seconds) for each in part.values()) for part in (whole, chosen))
+        posted = sum(int(each.posted.sum()) for each in chosen.values())
+        self.used = sum(int(each.readings.posted.sum()) for each in self.rides.values())
+        self.left_out = LeftOut(
+            unreadable=log.unreadable,
+            repeated=log.repeated,
+            other_rides=sum(len(each.seconds) for each in rides.values()) - total,
+            other_days=total - on_days,
+            closed=on_days - posted,
+            other_hours=posted - self.used,
+        )
+
+    def _ride_for(self, key: str, names: Mapping[str, str]) -> str:
+        if found := [ALL_RIDES] if key == ALL_RIDES else matches(key, list(names)):
+            return found[0]
+        raise InputError(f"--hours names {shown(key)}, which is not among the rides to fit.{did_you_mean(key, names)}")
+
+    def _days_of(self, readings: Readings) -> Indices:
+        return np.unique(self.calendar.day(readings.seconds[readings.posted]))
+
+    def _chosen_days(self, rides: Mapping[str, Readings]) -> dict[str, Readings]:
+        first, last, weekdays = self._choices[:3]
+        found = {}
+        for name, each in rides.items():
+            day = self.calendar.day(each.seconds)
+            kept = (day >= (first or dt.date.min).toordinal()) & (day <= (last or dt.date.max).toordinal())
+            found[name] = each.only(kept & np.isin((day - 1) % 7, list(weekdays or range(7))))
+        if not any(len(each.seconds) for each in found.values()):
+            ends = [date_of_day(day) for day in self.calendar.day(self.park_times[[0, -1]])]
+            raise InputError(
+                f"No reading lies within --from, --to and --days; the log runs from {ends[0]} to {ends[1]}."
+            )
+        return found
+
+    def _hours(self, name: str, seen: Hours, count: int) -> Hours:
+        """Among several rides, hours that are stated for all do not open a ride that the log shows closed."""
+        stated = self._stated.get(name) or self._stated.get(ALL_RIDES)
+        if not stated:
+            return seen
+        shut = seen.shut & (name not in self._stated and count > 1)
+        return Hours(self.calendar.mask(stated) & ~shut, shut, np.zeros(24, bool))
+
+    def clock(self, hour: int) -> str:
+        """Of an hour from dawn."""
+        return f"{(hour + self.calendar.dawn) % 24:02d}:00"
+
+    def is_open(self, name: str) -> Mask:
+        """In each hour of the park's day."""
+        return self.rides[name].hours.open[self.hours]
+
+    def days_of(self, name: str) -> Indices:
+        return self._days_of(self.rides[name].readings)
+
+    def median_day(self, name: str, readings: Readings) -> MedianDay:
+        hour = self.calendar.hour(readings.seconds) - self.hours.start
+        return median_day(readings, hour, len(self.hours), int(self.is_open(name).argmax()))
+
+    def daily_medians(self, name: str) -> Array:
+        """Day by hour, and NaN where there is no reading."""
+        own, count = self.rides[name].readings, len(self.hours)
+        own = own.only(own.posted)
+        cells = count * np.searchsorted(self.days, self.calendar.day(own.seconds)) + self.calendar.hour(own.seconds)
+        return quantiles(cells - self.hours.start, own.minutes, count * len(self.days), 0.5).reshape(-1, count)
+
+    def findings(self) -> Iterator[Finding]:
+        if self.zeros_closed and not self._choices.zeros:
+            yield Finding(Code.ZEROS_ARE_CLOSED)
+        yield from about(Code.NEVER_OPEN, self.never_open)
+        self._rare[self.hours] &= len(self.rides) == 1
+        yield from about(Code.HOURS_LEFT_OUT, map(self.clock, np.flatnonzero(self._rare).tolist()))
+        seldom = np.any([each.hours.seldom_logged for each in self.rides.values()], axis=0)
+        yield from about(Code.HOURS_SELDOM_LOGGED, map(self.clock, np.flatnonzero(seldom).tolist()))
+
+
+def date_of_day(day: int) -> dt.date:
+    return dt.date.fromordinal(int(np.clip(day, 1, dt.date.max.toordinal())))
