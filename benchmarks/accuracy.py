@@ -3,14 +3,16 @@
 Usage: python -m benchmarks.accuracy [parks] [intervals] [trains] [days] [corrections] [responding] [waits] [replans]
 """
 
+import itertools
 import sys
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import nullcontext
 from unittest.mock import patch
 
 import numpy as np
 
-from alloc_opt import evaluate, replan, solve
+from alloc_opt import Result, Scenario, SolverError, evaluate, replan, solve
 from alloc_opt.inputs.keys import Change, Key, changed
 from alloc_opt.queueing.day.step import step
 from tests.support import reference, running
@@ -126,11 +128,22 @@ def responding() -> None:
     print(f"The saving holds on {held} of 50 parks, and no simple plan beats the plan on {unbeaten}")
 
 
+def planned_days(count: int) -> Iterator[tuple[int, Scenario, Result]]:
+    """Seeds run on until so many days have a plan. A long line at a midday closure leaves none that is on time."""
+    seeds = itertools.count()
+    while count:
+        scenario = running.with_late_limit(running.day_with_closures(seed := next(seeds)))
+        try:
+            yield seed, scenario, solve(scenario, simulate=False)
+            count -= 1
+        except SolverError as error:
+            print(f"Seed {seed} has no plan, with running {[ride.running for ride in scenario.rides]}. {error}")
+
+
 def waits() -> None:
     waited = []
-    for seed in range(50):
-        scenario = running.with_late_limit(running.day_with_closures(seed))
-        waited += running.real_waits(scenario, running.plan_of(solve(scenario, simulate=False)), 200)
+    for _, scenario, result in planned_days(50):
+        waited += running.real_waits(scenario, running.plan_of(result), 200)
     print(f"Real waits are within 10% or 3 minutes in {sum(each.agrees for each in waited)} of {len(waited)} periods")
     print(f"With max_late_minutes 15, the latest line is {max(each.late for each in waited):.1f} minutes late")
 
@@ -138,9 +151,8 @@ def waits() -> None:
 def replans() -> None:
     """At the middle of the day: from the plan's own counts, and with the first ride down for 45 minutes."""
     apart, gains, worse, breaking = [], [], 0, 0
-    for seed in range(30):
-        scenario = running.with_late_limit(running.day_with_closures(seed))
-        result, period = solve(scenario, simulate=False), len(scenario.day.demand) // 2
+    for seed, scenario, result in planned_days(30):
+        period = len(scenario.day.demand) // 2
         at, rest = result.rides[0].periods[period].start, running.cost_from(result, period)
         apart.append(replan(scenario, at, running.counts_from(result, period), result, simulate=False).cost / rest - 1)
         new = replan(scenario, at, running.counts_after_breakdown(result, period), result, arrivals=1e6)

@@ -68,7 +68,7 @@ class Park(ABC):
     def outlook(self, plan: Plan) -> Outlook: ...
 
     @abstractmethod
-    def moves_too_far(self, plan: Plan) -> bool:
+    def moves_too_far(self, plan: Plan) -> Mask:
         """Whether α changes faster than it may."""
 
     def as_run(self, plan: Plan) -> Plan:
@@ -144,7 +144,7 @@ class Park(ABC):
 
     def keeps(self, plan: Plan) -> bool:
         """Whether the plan keeps every budget and limit."""
-        if self.moves_too_far(plan):
+        if self.moves_too_far(plan).any():
             return False
         rates = self.outlook(plan).rates
         return not self.over_budget(self.peak_use(rates)).any() and not rates.over_any_limit().any()

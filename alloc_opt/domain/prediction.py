@@ -12,9 +12,11 @@ from alloc_opt.domain.park import Park
 from alloc_opt.domain.plan import Plan, seat_share
 from alloc_opt.domain.tolerances import ON_BOUND, SAME_SHARE
 
+Kind = Literal["budget", "limit", "bounds", "whole_seats", "max_alpha_step", "steady_state"]
+
 
 class Breach(NamedTuple):
-    kind: Literal["budget", "limit", "bounds", "whole_seats", "max_alpha_step", "steady_state"]
+    kind: Kind
     names: tuple[str, ...] = ()  # of the budget or the rides
     key: str = ""  # of the limit
     value: float = math.nan
@@ -80,7 +82,17 @@ class Prediction:
             for index in np.flatnonzero(park.over_budget(self.used))
         ]
         found += self.limits_broken()
-        found += [Breach("bounds", (park.names[index],)) for index in np.flatnonzero(self.out_of_bounds)]
-        if self.splits_seats.any():
-            found.append(Breach("whole_seats", tuple(park.names[index] for index in np.flatnonzero(self.splits_seats))))
-        return (*found, *[Breach("max_alpha_step")] * park.moves_too_far(self.plan))
+        found += map(self._broken_bound, np.flatnonzero(self.out_of_bounds).tolist())
+        rides: dict[Kind, Mask] = {"whole_seats": self.splits_seats, "max_alpha_step": park.moves_too_far(self.plan)}
+        names = np.array(park.names, object)
+        return (*found, *(Breach(kind, tuple(names[marked])) for kind, marked in rides.items() if marked.any()))
+
+    def _broken_bound(self, index: int) -> Breach:
+        ride, (alpha, extra) = self.park.rides.take(index), (part[index] for part in self.plan)
+        bounds = (
+            ("alpha_min", np.min(alpha), -1),
+            ("alpha_max", np.max(alpha), 1),
+            ("extra_capacity_max", np.max(extra), 1),
+        )
+        key, value, _ = max(bounds, key=lambda each: each[2] * (each[1] - ride.column(each[0])))
+        return Breach("bounds", (self.park.names[index],), key, float(value), float(ride.column(key)))

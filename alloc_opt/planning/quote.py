@@ -109,7 +109,16 @@ def _running(scenario: Scenario, ride: Ride, at: str | None) -> tuple[float, tup
         opens = [start for start, each in zip(scenario.day.starts()[period:], running[period:], strict=True) if each]
         when = f"It opens at {opens[0]}." if opens else "It does not open again today."
         raise InputError(f"{shown(ride.name)} is closed at {at}, so it has no waits to post. {when}")
-    return running[period], ()
+    changes = (
+        (start, later)
+        for start, later in zip(scenario.day.starts()[period + 1 :], running[period + 1 : period + 2], strict=False)
+    )
+    return running[period], tuple(
+        f"From {start}, {shown(ride.name)} runs at {later / running[period]:.0%} of its present capacity. "
+        "Guests who have not ridden by then will wait longer than this."
+        for start, later in changes
+        if later < running[period] and any(running[period + 1 :])
+    )
 
 
 def _own_plan(scenario: Scenario) -> Path | None:
@@ -127,7 +136,7 @@ def _given(plan: PlanLike, scenario: Scenario, index: int, at: str | None) -> tu
     if index in given.down:
         raise InputError(
             f"In this plan {shown(scenario.rides[index].name)} is down at {at}, so it has no waits to post. "
-            "If it runs again, give --alpha, or replan."
+            "If it runs again, give --alpha in place of --plan and --at, or replan."
         )
     where = (index, scenario.day.period_at(at)) if scenario.day and at is not None else index
     return float(given.plan.alpha[where]), float(given.plan.extra[where]), given.notices

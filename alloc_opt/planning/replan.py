@@ -10,7 +10,7 @@ from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.record import number
 from alloc_opt.domain.schema import Scenario
-from alloc_opt.domain.tolerances import SIMULATED_MARGIN
+from alloc_opt.domain.tolerances import SAME_PLAN, SIMULATED_MARGIN
 from alloc_opt.errors import InputError, listed, shown
 from alloc_opt.optimize.clash import Remedy
 from alloc_opt.optimize.day.nearest import needs
@@ -90,6 +90,7 @@ def _rides_now(horizon: RestOfDay, solution: Solution) -> Iterator[RideNow]:
     counts, prediction = horizon.counts, Prediction(horizon.park, solution.plan)
     rates = prediction.rates
     inline, offline = (np.where(np.isfinite(rates.cap(each)), rates.limited(each), np.nan)[:, 0] for each in PROMISES)
+    differs = (np.abs(prediction.plan.alpha - horizon.today.alpha) > SAME_PLAN) & rates.open
     for index, name in enumerate(horizon.park.names):
         yield RideNow(
             name=name,
@@ -100,6 +101,7 @@ def _rides_now(horizon: RestOfDay, solution: Solution) -> Iterator[RideNow]:
             alpha=prediction.plan.alpha[index, 0],
             inline_late_minutes=number(inline[index]),
             offline_late_minutes=number(offline[index]),
+            differs_from=horizon.period_starts[differs[index].argmax()] if differs[index].any() else None,
         )
 
 

@@ -100,6 +100,10 @@ def assessed_nearest(
     """Against the limits as they were given."""
     prediction = Prediction(horizon.park, plan)
     found = assess(horizon, prediction, horizon.rides(prediction), {}, effort, provenance)
+    unkept = {each.key.field for each in remedies}
+    found.warnings = [
+        each for each in found.warnings if not (each.code is Code.PERIOD_LIMIT_IN_SIMULATION and each.key in unkept)
+    ]
     if breaches := prediction.breaches():
         found.warnings.append(Finding(Code.PLAN_BREAKS, breaches=breaches))
     found.clashes = [Clash(tuple(each.key for each in remedies), remedies, together=True, proven=False)]

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from alloc_opt.domain.tolerances import SAME_PLAN, SEAT_ROUNDING
-from alloc_opt.errors import exact
+from alloc_opt.errors import exact, listed
 from alloc_opt.report.lateness import is_over
 from alloc_opt.report.periods import LINES, clock_after, edges
 from alloc_opt.report.text import minutes, seat_rule
@@ -52,7 +52,13 @@ def changes(result: Result) -> list[Change]:
         adds = round(added) > 0 and result.saving_from_capacity is not None
         pause, state = _minutes_until_running(now, ride, result), "down" if now.down_minutes else "closed"
         if pause is None:
-            found.append(Change(ride.name, f"{state} for the rest of the day", old, None))
+            repaired = clock_after(result.replanned.at, min(now.down_minutes, edges(ride, result)[-1]))
+            clears = (
+                f"; run it from {repaired} only to clear its lines"
+                if now.down_minutes and now.inline + now.offline
+                else ""
+            )
+            found.append(Change(ride.name, f"closed for the rest of the day{clears}", old, None))
         elif pause:
             again = clock_after(result.replanned.at, pause)
             found.append(Change(ride.name, f"{state}; runs again at {again}", old, new))
@@ -77,6 +83,20 @@ def unchanged(result: Result) -> str:
     if count == len(result.rides):
         return "No change now: keep the split in force on every ride."
     return f"No change now on the other {counted(count, 'ride') if count > 1 else 'ride'}."
+
+
+def later_changes(result: Result) -> str:
+    """The first time at which each ride's new plan parts from the old one, if that is not now."""
+    if not result.replanned:
+        return ""
+    pairs = zip(result.provenance.scenario.rides, result.rides, result.replanned.rides, strict=True)
+    found = [
+        f"{ride.name} from {now.differs_from} at {Split(period.alpha, given.seats)}"
+        for given, ride, now in pairs
+        for period in (ride.periods or ())[1:]
+        if period.start == now.differs_from
+    ]
+    return f"Later, the new plan first differs from the old one on {listed(found, 12)}." if found else ""
 
 
 def late_in_line(result: Result) -> str:

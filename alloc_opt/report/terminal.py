@@ -11,7 +11,7 @@ from rich.text import Text
 
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.report import fits
-from alloc_opt.report.changes import changes, late_in_line, unchanged
+from alloc_opt.report.changes import changes, late_in_line, later_changes, unchanged
 from alloc_opt.report.guests import RIDES_INTERACT, guest_headers, guest_notes, guest_rows, money_saved, rides_interact
 from alloc_opt.report.lateness import running_late, worst_cell
 from alloc_opt.report.nearest import nearest_notice, plan_shown
@@ -86,7 +86,7 @@ def _show_changes(out: Terminal, result: Result, at: str) -> None:
     if found := changes(result):
         rows = ([each.ride, each.when, str(each.in_force), str(each.new or "–")] for each in found)
         out.table(["Ride", "When", "Standby share in force", "New standby share"], rows, texts=4)
-    if rest := unchanged(result):
+    for rest in filter(None, (unchanged(result), later_changes(result))):
         out.say(rest)
     out.say()
 

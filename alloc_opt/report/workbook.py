@@ -6,7 +6,7 @@ from typing import Any
 
 from alloc_opt.domain.measures import BUDGET_UNITS, REPORTED
 from alloc_opt.domain.schema import Ride, unit_of
-from alloc_opt.report.changes import changes, late_in_line, unchanged
+from alloc_opt.report.changes import changes, late_in_line, later_changes, unchanged
 from alloc_opt.report.guests import (
     MISSED_RIDES,
     RIDES_INTERACT,
@@ -60,7 +60,14 @@ def _change_now(book: Book, result: Result, at: str) -> None:
         "Change now",
         columns,
         rows,
-        [unchanged(result), saving(result), late_in_line(result), running_late(result), lateness_warning(result)],
+        [
+            unchanged(result),
+            later_changes(result),
+            saving(result),
+            late_in_line(result),
+            running_late(result),
+            lateness_warning(result),
+        ],
     )
 
 

@@ -32,6 +32,7 @@ class Code(Enum):
     LIMIT_ON_TRAINS = auto()
     STANDBY_STRANDED = auto()
     VIRTUAL_STRANDED = auto()
+    WAIT_THROUGH_CLOSURE = auto()
     FIXED_DEMAND = auto()
     TODAYS_WAITS_DIFFER = auto()
     SMALL_ATTENDANCE = auto()

@@ -200,6 +200,7 @@ class RideNow(Record):
     # How much longer than they were promised the last guest now in each line waits; None if it is empty or closed.
     inline_late_minutes: float | None
     offline_late_minutes: float | None
+    differs_from: str | None = None  # the first period in which the new plan is not the old one
 
 
 class Replanned(Record):

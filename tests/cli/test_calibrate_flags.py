@@ -84,3 +84,57 @@ def test_the_named_sheet_is_read(fit):
     book = workbook(*([["time", "wait"], ["2026-07-04 10:30", wait]] for wait in (20, 45)))
     assert medians(fit(book, "--sheet", "Sheet", name="log.xlsx")) == {"10:00": 20}
     assert medians(fit(book, "--sheet", "Sheet 1", name="log.xlsx")) == {"10:00": 45}
+
+
+@covers("calibrate", "--days --hours --zeros")
+def test_days_hours_and_zeros_can_be_chosen(fit):
+    waits = {8: 0, 9: 0, 10: 20, 11: 30}
+    rows = (f"2026-07-0{day} {hour}:30,{wait * (1 + (day > 3))}\n" for day in (3, 4, 5) for hour, wait in waits.items())
+    log = "time,wait\n" + "".join(rows)  # from a Friday
+    assert medians(fit(log, "--days", "mon-fri")) == {"10:00": 20, "11:00": 30}
+    assert medians(fit(log, "--days", "Saturday,sun", "--hours", "11:00-13:00")) == {"11:00": 60, "12:00": None}
+    assert medians(fit(log, "--zeros", "open", "--hours", "9-10")) == {"09:00": 0}
+    assert "whole hours" in fit(log, "--hours", "9:30-11", code=2)
+
+
+@covers("calibrate", "--date-column --status-column --closed --wait-unit --log-timezone")
+def test_each_guess_about_a_column_can_be_set(fit):
+    log = "a,b,time,c,wait\n2020-01-01,2026-07-04,14:30,ok,1200\n2020-01-01,2026-07-04,15:30,101,600\n"
+    flags = ("--date-column", "b", "--status-column", "c", "--closed", "101", "--wait-unit", "seconds")
+    found = fit(log, *flags, "--log-timezone", "UTC", "--timezone", "America/New_York")
+    assert (medians(found), found["first_day"]) == ({"10:00": 20}, "2026-07-04")
+
+
+@covers("calibrate", "--timed-column --wait-ratio --riders-column --riders-per")
+def test_timed_waits_and_riders_can_be_named(fit):
+    log = "time,wait,a,b\n2026-07-04 10:00,5,4,300\n2026-07-04 10:30,5,4,300\n"
+    for per, riders in (("hour", 300), ("reading", 600)):
+        found = fit(log, "--timed-column", "a", "--wait-ratio", "log", "--riders-column", "b", "--riders-per", per)
+        assert found["rides"][0]["wait_ratio"] == 0.8
+        assert found["hours"][0]["arrival_rate"] == approx(riders, rel=0.05)
+
+
+@covers("calibrate", "--rides --layout --no-report")
+def test_a_park_gets_a_table_to_fill_in_and_then_a_scenario_and_a_page(cli, write, folder):
+    log = write("log.csv", "time,wait A,wait =<b>\n2026-07-04 10:30,20,\n2026-07-04 11:30,30,15\n")
+    command = ("calibrate", log, "--layout", "wide", "--out", "park.yaml")
+    assert "Wrote park_capacities.csv" in cli(*command, code=2).stderr
+    table = folder / "park_capacities.csv"
+    filled = table.read_text().replace(",,,", ",900,20,25%")
+    table.write_text(filled)
+    assert "left as it is" in cli(*command, code=2).stderr and table.read_text() == filled
+    cli(*command, "--rides", table, "--no-report")
+    assert not (folder / "park_fit.html").exists()
+    found = cli(*command, "--rides", table, "--json").json
+    park = load("park.yaml")
+    assert park.model_dump(mode="json") == found["scenario"]
+    assert [(each.name, each.running, each.current_offline_share) for each in park.rides] == [
+        ("A", 1, 0.25),
+        ("=<b>", (0, 1), 0.25),
+    ]
+    page = (folder / "park_fit.html").read_text("utf-8")
+    assert page.count("<figure>") == 2 and "=&lt;b&gt;" in page and "<b>=<b>" not in page
+    cli("solve", "park.yaml", "--no-simulate")
+    fitted = folder / "park_fitted_rides.csv"
+    fitted.write_text(fitted.read_text().replace("900", "950"))
+    assert "park_fitted_rides.csv: this file exists" in cli(*command, "--rides", table, code=2).stderr

@@ -26,6 +26,7 @@ def test_a_new_plan_has_a_folder_of_its_own_and_can_be_quoted_and_planned_from(w
     for name in ("result.json", "periods.csv", "plan.xlsx"):
         stored = folder / "reports/park/replan-1045" / name
         counts = ("--ride", "A", "--inline", 10, "--offline", 10, "--json")
+        assert "is down" in cli("quote", words[1], "--plan", stored, "--at", "10:50", *counts, code=2).stderr
         assert cli("quote", words[1], "--plan", stored, "--at", "12:30", *counts).json["alpha"] == approx(last)
         again = cli(*words[:3], "12:15", *words[4:], "--plan", stored, "--no-simulate", "--json", "--out", "again").json
         assert again["replanned"]["rides"][0]["alpha_in_force"] == approx(last)
@@ -46,3 +47,27 @@ def test_the_simulation_follows_its_flags(words, cli, folder):
 def test_a_time_outside_the_day_is_bad_input(words, cli):
     message = cli(*words[:3], "14:30", *words[4:], "--debug", code=2).stderr
     assert "Traceback" in message and "14:30" in message
+
+
+def test_a_misspelt_column_of_the_counts_is_not_passed_over(words, cli, write):
+    write("counts.csv", COUNTS.replace("down_minutes", "down_mins"))
+    assert "Did you mean 'down_minutes'" in cli(*words, code=2).stderr
+
+
+def test_a_plan_cannot_close_a_ride(words, cli, write):
+    plan = write("plan.csv", "Ride,From,Standby share,Standby seats\nA,10:00,closed,16\nA,11:00,,16\nA,12:00,,16\n")
+    assert "cell C2: A plan cannot close" in cli("evaluate", words[1], "--plan", plan, code=2).stderr
+
+
+def test_a_change_that_comes_later_is_named_with_its_time(words, cli, write):
+    write("counts.csv", "name,inline,offline\nA,0,0\n")
+    plan = write("plan.csv", "Ride,10:00,11:00,12:00\nA,0.5,0,0\n")
+    fixed = ("--set", "rides.A.alpha_min=0.5", "--set", "rides.A.alpha_max=0.5")
+    text = cli(*words, "--plan", plan, *fixed, "--no-simulate").stdout
+    assert "No change now" in text and "A from 11:00 at 50.0% (16 standby, 16 virtual)" in text
+
+
+def test_a_quote_warns_of_a_cut_in_capacity_to_come(words, cli):
+    asked = ("quote", words[1], "--ride", "A", "--inline", 9, "--offline", 9, "--set", "rides.A.running=1,0.5,0.5")
+    assert "From 11:00, 'A' runs at 50%" in cli(*asked, "--at", "10:50").stderr
+    assert "runs at" not in cli(*asked, "--at", "11:50").stderr

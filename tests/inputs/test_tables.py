@@ -224,3 +224,63 @@ def test_a_damaged_file_is_read_or_refused_and_never_crashes(tmp_path_factory, s
         (folder / "park.yaml").write_bytes(content)
         with contextlib.suppress(InputError):
             assert all(ride.capacity > 0 for ride in load(folder / "park.yaml").rides)
+
+
+def own_table(write, table, defaults="arrival_rate: 1000, "):
+    write("own.csv", table)
+    costs = "abandonment_rate: 0.25, abandonment_cost: 40, inline_holding_cost: 2, offline_holding_cost: -2"
+    return write("own.yaml", f"defaults: {{{defaults}{costs}}}\nrides: own.csv\n")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        'name,Capacity\nComet,1100 riders per hour\nKite,"1,250 riders per hour"\n',
+        "coaster_name,hourly_throughput\nComet,1100\nKite,1250\n",
+        *(
+            f"Ride,{header}\nComet,1100\nKite,1250\n"
+            for header in ("Hourly capacity", "THRC", "Throughput", "Guests per hour")
+        ),
+        "name,Throughput,capacity\nComet,900,1100\nKite,900,1250\n",
+    ],
+)
+def test_planners_own_headers_and_units_give_the_capacity(write, table):
+    assert [(each.name, each.capacity) for each in load(own_table(write, table)).rides] == [
+        ("Comet", 1100),
+        ("Kite", 1250),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Express %", ("25", "1")),
+        ("Express %", ("0.25", "0.01")),
+        ("Pass share", ("25%", "1%")),
+        ("Virtual share (%)", ("25", "1%")),
+    ],
+)
+def test_a_share_of_passes_is_read_as_such_and_check_says_so(write, cli, header, cells):
+    path = own_table(write, f"name,capacity,Seats per train,{header}\nA,1100,20,{cells[0]}\nB,1100,20,{cells[1]}\n")
+    assert [(each.seats, each.current_offline_share) for each in load(path).rides] == [(20, 0.25), (20, 0.01)]
+    assert "25% of seats go to passes" in cli("check", path).stdout
+
+
+def test_check_says_what_a_standby_share_means(write, cli):
+    assert (
+        "75% of seats go to passes"
+        in cli("check", own_table(write, "name,capacity,current_alpha\nA,1100,25%\n")).stdout
+    )
+
+
+def test_a_missing_column_is_one_message_with_the_headers_not_understood(write):
+    with pytest.raises(InputError) as raised:
+        load(own_table(write, "name,Load,Area\n" + "".join(f"R{index},900,North\n" for index in range(40))))
+    (problem,) = raised.value.problems
+    assert "No ride has capacity" in problem and "'Load' and 'Area'" in problem
+
+
+def test_no_message_runs_past_a_screen(write, cli):
+    path = own_table(write, "name,capacity\n" + "".join(f"R{index},many\n" for index in range(500)))
+    assert len(cli("check", path, code=2).stderr.splitlines()) == 21
+    assert "cell B501" in cli("check", path, "--debug", code=2).stderr

@@ -42,7 +42,8 @@ def read(write):
 @pytest.fixture
 def readings(write):
     def read_readings(content):
-        log = read_log(write("log.xlsx", content), LogOptions())
+        (log,) = read_log([write("log.xlsx", content)], LogOptions()).rides.values()
+        log = log.only(log.posted)
         times = [dt.datetime.min + dt.timedelta(seconds=seconds - DAY) for seconds in log.seconds.tolist()]
         return list(zip(times, log.minutes.tolist(), strict=True))
 

@@ -147,7 +147,7 @@ def test_a_fall_that_no_demand_explains_is_reported(fit):
         ("time,wait\nnoon,5\n", {}, "cell A2: The time is 'noon'"),
         ("time,wait\n2026-01-01,5\n", {}, "expected a date and a time"),
         ("time,wait\n2026-01-01 10:00,-999\n", {}, "no usable wait"),
-        ("time,wait (seconds)\n2026-01-01 10:00,300\n", {}, "not in minutes"),
+        ("time,wait\n2026-01-01 10:00,1800\n", {}, "hardly minutes.*--wait-unit"),
         ("time,wait A,wait B\n2026-01-01 10:00,5,5\n", {}, "--wait-column"),
         ("time,wait\n13/01/2026 10:00,5\n01/13/2026 10:00,5\n", {}, "one order"),
         ("time,wait\n2026-01-01 10:00,5\n", {"from_date": "2027-01-01"}, "runs from 2026-01-01"),

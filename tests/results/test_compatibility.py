@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -28,7 +29,9 @@ def surface():
 
 
 def test_the_public_surface_has_lost_nothing():
-    assert set((HERE / "surface.txt").read_text().splitlines()) <= set(surface())
+    """An argument that was required may gain a default."""
+    now = set(surface())
+    assert set((HERE / "surface.txt").read_text().splitlines()) <= now | {re.sub("=.*", ")", each) for each in now}
 
 
 def holds(whole, part):

@@ -108,9 +108,11 @@ def _columns(headers: list[Cell], place: str, findings: Findings) -> dict[str, i
     if missing := [field for field in _REQUIRED if field not in columns]:
         findings.add(place, f"There is no column for {listed(missing)}; expected {_EXPECTED}.")
     unused = [field for field in _HEADERS if field not in columns]
-    findings.notices += [
-        f"The counts' column {shown(header)} was ignored.{did_you_mean(header, unused)}" for header in ignored[:20]
-    ]
+    for text in ignored[:20]:
+        if hint := did_you_mean(text, unused):
+            findings.add(place, f"The column {shown(text)} is not known.{hint} If not, give it another header.")
+        else:
+            findings.notices.append(f"The counts' column {shown(text)} was ignored.")
     return columns
 
 

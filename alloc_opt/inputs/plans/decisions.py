@@ -77,6 +77,15 @@ class DecisionReader:
             self.edits.append(f"{slot.cells['extra'].place}: the edit was used, so {extra:g} riders an hour are added.")
         if not split:
             return Decision(None, extra)
+        shut = [
+            field for field in SPLIT if field in slot.cells and slot.cells[field].text.casefold() in ("closed", "down")
+        ]
+        if shut and period.running:
+            self._findings.add(
+                slot.cells[shut[0]].place,
+                f"A plan cannot close {shown(period.ride.name)}. Set its running to 0 for that period in the scenario.",
+            )
+            return None
         edited = [field for field in changed if field in split]
         if slot.written is None:
             alpha = self._without_copy(slot, split, period, extra)

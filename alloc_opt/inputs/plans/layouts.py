@@ -22,7 +22,7 @@ _HEADERS = {
     "offline_seats": ("virtual_seats",),  # of a train; a result's `offline_seats` are an hour's
     "extra": ("extra_capacity", "added_riders"),
     "passes": ("passes",),
-    "running": ("running",),
+    "running": ("running", "runs_at"),
     "minutes": ("minutes", "length"),
     "day_total": ("after_close_cost",),  # only a day's rides.csv has it filled
 }

@@ -52,7 +52,7 @@ def _known(word: str) -> str | None:
 
 def _own(header: str) -> str | None:
     word, unit = split_header(header)
-    letters = word.replace("_", "").replace(".", "") + "%" * (unit == "%")
+    letters = word.replace("_", "").replace(".", "") + "%" * (unit == "%" and not re.search(_SHARE, word))
     key = next((key for key, pattern in _OWN_HEADERS.items() if re.fullmatch(pattern, letters)), None)
     return None if key in TWINS and not re.search(_SHARE, letters) else key  # "Passes" alone may be a count
 

@@ -60,6 +60,7 @@ class Fitter:
         self._share, self._open = seat_share(self._alpha, rides.seats), self._running > 0
         self._ratio, step = np.array([[case.ratio] for case in cases]), np.array([[day.step] for day in days])
         self._minutes = np.where(self._open, [day.minutes for day in days], np.nan)
+        self._unrounded = np.array([day.unrounded for day in days])
         self._at_opening = np.array([day.at_opening for day in days])
         chance = np.nan_to_num(
             [_MEDIAN_ERROR * (day.high - day.low) / np.sqrt(np.maximum(day.readings, 1)) for day in days]
@@ -101,7 +102,7 @@ class Fitter:
     def _misses(self, points: Array, cases: Indices) -> Array:
         means, loads, is_open = self._means(points, cases), points[..., :-1], self._open[cases]
         waits, short = self._on_sign(means, cases), self._short[cases]
-        over = np.where(short, np.maximum(waits - self.floor[cases], 0), waits - self._minutes[cases])
+        over = np.where(short, np.maximum(waits - self.floor[cases], 0), waits - self._unrounded[cases])
         riders = means.riders.reshape(loads.shape) / self._rides.capacity[cases, None] - self._riders[cases]
         pairs = is_open[:, 1:] & is_open[:, :-1]
         parts = [
@@ -121,7 +122,7 @@ class Fitter:
         seen = np.where(self._at_opening[cases] > np.maximum(self.floor[cases, 0], 1), seen, 0.0)
         joining = np.exp2((self._counted_at[first] - seen) / self._rides.tolerated_wait_minutes[cases])
         since = (points[:, np.arange(len(cases)), first[1]] * joining - self._running[first]) / 12
-        miss = ((queue + since * (seen > 0)) / self._per_minute[first] - seen) / (0.1 * seen + 1)
+        miss = ((queue + since * (seen > 0)) / self._per_minute[first] - seen) / (0.05 * seen + 1)
         return miss * (np.isfinite(self._at_opening[cases]) | self._short[first])
 
     def fit(self) -> Fit:

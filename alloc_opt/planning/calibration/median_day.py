@@ -15,6 +15,7 @@ class MedianDay(NamedTuple):
     """The arrays have an item for each hour of the park's day, which is NaN where there is no reading."""
 
     minutes: Array
+    unrounded: Array  # the same, if each reading stands for any wait that rounds to it
     low: Array  # a tenth of the readings are below this, and a tenth above the next
     high: Array
     readings: Indices
@@ -38,12 +39,18 @@ def median_day(readings: Readings, hour: Indices, count: int, opens: int) -> Med
     minutes = readings.minutes[posted]
     low, middle, high = quantiles(hour[posted], minutes, count, 0.1, 0.5, 0.9)
     early = readings.minutes[posted & (hour == opens) & (readings.seconds % 3600 < 60 * _FIRST_MINUTES)]
+    step = next((step for step in (5.0, 1.0) if (minutes % step == 0).sum() >= _ROUNDED * len(minutes)), 0.0)
+    above, at, below = (
+        np.bincount(hour[posted], side(minutes, middle[hour[posted]]), count)
+        for side in (np.greater, np.equal, np.less)
+    )
     return MedianDay(
         middle,
+        middle + step * (above - below) / (2 * np.maximum(at, 1)),
         low,
         high,
         np.bincount(hour[posted], minlength=count),
         quantiles(hour[counted], readings.riders[counted], count, 0.5)[0],
         float(np.median(early)) if len(early) else np.nan,
-        next((step for step in (5.0, 1.0) if (minutes % step == 0).sum() >= _ROUNDED * len(minutes)), 0.0),
+        step,
     )

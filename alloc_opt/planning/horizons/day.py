@@ -107,6 +107,12 @@ class DayHorizon(Horizon):
         yield from about(
             Code.VIRTUAL_STRANDED, names[((alpha == 1) & rates.open & (rates.offline_queue > few)).any(axis=1)]
         )
+        table = self.park.timetable
+        closes = table.stopped & np.logical_or.accumulate(table.open, axis=1)
+        held = np.where(closes, rates.inline_queue + rates.offline_queue, 0).max(axis=1)
+        yield from about(
+            Code.WAIT_THROUGH_CLOSURE, (Subject(names[ride], held[ride]) for ride in np.flatnonzero(held > few[:, 0]))
+        )
         yield from self._demand_cautions(prediction)
 
     def _demand_cautions(self, prediction: Prediction) -> Iterator[Finding]:

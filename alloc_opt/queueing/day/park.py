@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from alloc_opt.domain.arrays import Array, Indices
+from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.domain.park import Budgets, Outlook, Park, has_whole_seats, in_whole_seats
 from alloc_opt.domain.plan import Box, Plan
 from alloc_opt.domain.rides import Rides
@@ -165,5 +165,5 @@ class DayPark(Park):
         path = self.path(plan)
         return Outlook(path.means, path.cost)
 
-    def moves_too_far(self, plan: Plan) -> bool:
-        return bool((np.abs(np.diff(self.as_run(plan).alpha)) > self.max_step + TOLERANCE).any())
+    def moves_too_far(self, plan: Plan) -> Mask:
+        return np.any(np.abs(np.diff(self.as_run(plan).alpha)) > self.max_step + TOLERANCE, axis=-1)

@@ -78,7 +78,14 @@ class LineWaits:
     def _periods(self) -> list[_Stretch]:
         found = []
         for period, (given, steps) in enumerate(zip(self._inputs, self._steps, strict=True)):
-            service = _mean([getattr(each, f"{self._line}_service") for each in steps])
+            rates = [getattr(each, f"{self._line}_service") for each in steps]
+            service = _mean(rates)
+            if not given.wishes.all():  # a ride that nobody joins runs empty, and its spare seats then serve nobody
+                weights = [getattr(each, f"{self._line}_queue") + _TRICKLE for each in steps]
+                while_waiting = _mean([weight * rate for weight, rate in zip(weights, rates, strict=True)]) / _mean(
+                    weights
+                )
+                service = np.where(given.wishes > 0, service, while_waiting)
             service = self._algebra.at("period", period).named(f"mean_{self._line}_service", service)
             found.append(_Stretch(self._clock.minutes[period] / 60, service, given.capacity))
         return found

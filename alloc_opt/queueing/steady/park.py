@@ -78,8 +78,8 @@ class SteadyPark(Park):
         state = self.state(plan)
         return Outlook(state, state.measure("cost"))
 
-    def moves_too_far(self, plan: Plan) -> bool:
-        return False
+    def moves_too_far(self, plan: Plan) -> Mask:
+        return np.zeros(len(self.names), bool)
 
     def objective(self, totals: Totals) -> Array:
         """Each ride's part of what is minimised."""

@@ -52,6 +52,8 @@ SENTENCES = {
     f"max_inline_wait_minutes.",
     Code.VIRTUAL_STRANDED: f"{{f.names}}: the virtual queue is closed {_STRANDED} Set alpha_max or "
     f"max_offline_wait_minutes.",
+    Code.WAIT_THROUGH_CLOSURE: "{f.guests}: the ride closes during the day with guests in line. They ride only once it "
+    "opens again, far later than the sign and the period's mean wait say. Close its lines earlier, or tell them.",
     Code.FIXED_DEMAND: "{f.minutes}: demand is taken as fixed, however long the wait. Real guests walk on, so a "
     "shorter "
     "line would refill and the saving may not be real. Set tolerated_wait_minutes, and current_wait_minutes with it.",

@@ -20,9 +20,9 @@ def breach_in_words(breach: Breach) -> str:
         "limit": f"the waits promised at {names} (up to {amount(breach.value)} minutes late)"
         if breach.key == PROMISE
         else f"{names}'s {breach.key} {figures}",
-        "bounds": f"{names}'s bounds on alpha or extra capacity",
+        "bounds": f"{names}'s {breach.key} ({amount(breach.value)} against {limit(breach.limit)})",
         "whole_seats": f"whole seats on {names}",
-        "max_alpha_step": "max_alpha_step",
+        "max_alpha_step": f"max_alpha_step on {names}",
         "steady_state": f"{names}'s steady state",
     }[breach.kind].strip()
 
@@ -105,6 +105,10 @@ class FindingPhrases:
     @property
     def minutes(self) -> str:
         return self._each(lambda each: f"{each.name} (up to {each.value:,.0f} minutes)")
+
+    @property
+    def guests(self) -> str:
+        return self._each(lambda each: f"{each.name} (about {each.value:,.0f} guests)")
 
     @property
     def waits_today(self) -> str:

@@ -1,5 +1,7 @@
 """Plans that a park can run: real waits, lateness, closures, and the nearest plan when none keeps its limits."""
 
+import re
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -77,6 +79,7 @@ def test_a_limit_that_cannot_be_kept_is_named_with_nearly_the_least_value_that_w
     ((remedy,),) = (conflict["relaxations"] for conflict in done.json["conflicts"])
     assert (done.json["status"], remedy["key"]) == ("nearest", "rides.Comet.max_inline_wait_minutes")
     assert "solver failed" not in done.stderr
+    assert "Set it lower" not in cli("solve", path, "--arrivals", 2e4, "--no-report", code=4).stderr
     assert "nearest plan" in (folder / "reports/tight/report.html").read_text("utf-8")
     assert remedy["needed"] <= 1.05 * 32  # a plan is known at 32
     assert cli("solve", path, *quick, "--set", f"{remedy['key']}={remedy['needed']}").json["status"] == "feasible"
@@ -133,3 +136,18 @@ def test_the_pyomo_model_has_the_same_real_waits_and_limits_them():
             assert pyo.value(model.component(measure)["Comet", index]) == approx(getattr(period, measure), abs=1e-6)
     rows = list(model.max_offline_late_minutes.values())
     assert len(rows) == 4 and max(pyo.value(row.body) for row in rows) == approx(5, abs=1e-3)
+
+
+def test_an_early_closing_gives_the_real_waits_of_a_day_that_ends_then():
+    given = {"arrival_rate": 1000, "opening_queue": 300}
+    early = evaluate(comet([1.1] * 5, running=[1, 1, 1, 0, 0], **given), 0.2, simulate=False).rides[0].periods[2]
+    short = evaluate(comet([1.1] * 3, **given), 0.2, arrivals=1e6).rides[0].periods[2].simulated
+    for line in LINES:
+        measure = f"{line}_real_wait_minutes"
+        assert getattr(early, measure) == approx(getattr(short, measure), rel=0.05)
+
+
+def test_guests_who_wait_through_a_closure_are_counted_in_a_warning():
+    result = evaluate(comet([1.5, 1, 1], running=[1, 0, 1], abandonment_rate=0, opening_queue=0), 0.5, simulate=False)
+    (warning,) = (each for each in result.warnings if "closes during the day" in each)
+    assert int(re.search("about ([0-9]+) guests", warning)[1]) == approx(1.5 * 1100 - 1000, abs=10)
