@@ -24,8 +24,9 @@ def write_log(path: Path, days: int, own_seconds: bool) -> int:
             down = np.repeat(generator.random((STEPS // 6, RIDES)) < 0.02, 6, axis=0)
             for step in range(STEPS):
                 time = dt.datetime(2025, 1, 1, 9) + dt.timedelta(day, minutes=5 * step)
+                stamp = f"{time:%Y-%m-%d %H:%M}"
                 file.writelines(
-                    f"{time:%Y-%m-%d %H:%M}:{ride * own_seconds:02d},Ride {ride},{'DOWN,0' if stopped else f'OPERATING,{wait:.0f}'}\n"
+                    f"{stamp}:{ride * own_seconds:02d},Ride {ride},{'DOWN,0' if stopped else f'OPEN,{wait:.0f}'}\n"
                     for ride, (wait, stopped) in enumerate(zip(waits[step].tolist(), down[step].tolist(), strict=True))
                 )
     return days * STEPS * RIDES

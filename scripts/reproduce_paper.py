@@ -7,8 +7,8 @@ from markupsafe import Markup
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.report.csv_files import csv_bytes
-from alloc_opt.report.html import charts, panel
 from alloc_opt.report.html.pages import environment
+from alloc_opt.report.html.panel import STANDBY, VIRTUAL, Panel, round_ticks
 from alloc_opt.report.storage import replace_files
 from alloc_opt.simulate.kernels.state import WAITING, Period, System
 from alloc_opt.simulate.replica import Replica, Run
@@ -29,20 +29,14 @@ def queue_path(rate: float) -> Array:
 
 
 def collapse_chart() -> Markup:
-    with charts.styled():
-        figure, axes = charts.panels(10, 3, 3, top=0.28)
-        for axis, rate in zip(axes, (10, 300, 10_000), strict=True):
-            inline, offline = queue_path(float(rate)).T
-            axis.plot([0, 3.5], [0, 3.5 * (1 - ALPHA) / ALPHA], color=panel.VIRTUAL, linewidth=1)
-            axis.plot(inline, offline, ".", color=panel.STANDBY, alpha=0.4, markersize=5)
-            axis.set(
-                title=f"n = {rate:,}",
-                xlabel="Inline queue / √n",
-                ylabel="Offline queue / √n",
-                xlim=(-0.1, 3.5),
-                ylim=(-0.05, 1.6),
-            )
-        return charts.svg(figure, "The two queues collapse onto one line as the ride grows")
+    charts = []
+    for rate in (10, 300, 10_000):
+        inline, offline = queue_path(float(rate)).T
+        panel = Panel(f"n = {rate:,}: offline against inline, over √n", (-0.1, 3.5), (-0.05, 1.6), 220)
+        panel.line([0, 3.5], [0, 3.5 * (1 - ALPHA) / ALPHA], VIRTUAL, 1)
+        panel.dots(inline, offline, STANDBY, 2.5)
+        charts.append(panel.svg(f"The two queues at n = {rate:,}", round_ticks(0, 3.5)))
+    return Markup().join(charts)
 
 
 def reproduce(out: Path = OUT, arrivals: float = 1e8) -> None:

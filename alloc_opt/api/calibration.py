@@ -66,7 +66,7 @@ def calibrate(
         weekdays_of(days),
         hours_of(hours),
         one_of("--zeros", zeros, ("open", "closed")),
-        one_of("--riders-per", riders_per, ("hour", "reading")),
+        one_of("--riders-per", riders_per, ("hour", "reading", "total")),
         ratio_of(wait_ratio),
     )
     headers = (time_column, date_column, wait_column, ride_column, status_column, timed_column, riders_column)

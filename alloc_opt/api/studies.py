@@ -36,5 +36,10 @@ def sensitivity(
     result, clashes = studied(scenario, vary, sobol, checked_seed(seed), time_limit, sharing, breach_in_words)
     warnings = (*scenario.source.notices, *study_warnings(result, sobol))
     return result.model_copy(
-        update={"findings": findings(result), "conflicts": conflicts_of(clashes), "warnings": warnings}
+        update={
+            "findings": findings(result),
+            "conflicts": conflicts_of(clashes),
+            "warnings": warnings,
+            "notes": scenario.source.notes,
+        }
     )

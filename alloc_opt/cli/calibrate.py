@@ -63,8 +63,10 @@ def calibrate(
     status_column: Annotated[str | None, _column("ride's status; or none")] = None,
     timed_column: Annotated[str | None, _column("waits that were timed; or none")] = None,
     riders_column: Annotated[str | None, _column("riders counted; or none")] = None,
-    wait_unit: Annotated[str | None, Option(metavar="minutes|seconds|hours", help="Of a plain number.")] = None,
-    riders_per: Annotated[str | None, Option(metavar="hour|reading", help="What a count of riders covers.")] = None,
+    wait_unit: Annotated[str | None, Option(metavar="minutes|seconds|hours|days", help="Of a plain number.")] = None,
+    riders_per: Annotated[
+        str | None, Option(metavar="hour|reading|total", help="What a count of riders covers.")
+    ] = None,
     closed: Annotated[str | None, Option(metavar="WORD[,WORD...]", help="Statuses or waits that mean closed.")] = None,
     zeros: Annotated[str | None, Option(metavar="open|closed", help="What a wait of 0 means.")] = None,
     date_order: Annotated[str | None, Option(metavar="mdy|dmy", help="How to read a date such as 03/04/2026.")] = None,

@@ -17,6 +17,7 @@ from alloc_opt.cli.libraries import load_pyomo_alone
 from alloc_opt.cli.run import FAILED, INFEASIBLE, Run
 from alloc_opt.errors import SolverError
 from alloc_opt.report import terminal
+from alloc_opt.report.text import cautions
 
 app = Typer(
     add_completion=False,
@@ -42,7 +43,7 @@ def _root(
 ) -> None:
     """Split each ride's seats between the standby line and a virtual queue, and check the plan.
 
-    Start with: alloc-opt new park.yaml, then: alloc-opt solve park.yaml
+    Start with: alloc-opt new park.xlsx, then: alloc-opt solve park.xlsx
     """
     Run.debug_all = debug
 
@@ -87,7 +88,8 @@ def _finish(
         page = folder and alloc_opt.write_report(result, folder)
     finally:  # the answer is not lost to a full disk
         run.present(result, show, result.to_json)
-        run.err.warn(result.warnings)
+        run.err.warn(cautions(result))
+        run.err.warn(result.notes, "Notice")
     if as_json and result.conflicts:
         terminal.show_conflicts(run.err, result)
     if page:
@@ -311,7 +313,7 @@ def check(
 
 @app.command()
 def new(
-    file: Annotated[Path, Argument(metavar="FILE", help="The scenario to write.", readable=False)],
+    file: Annotated[Path, Argument(metavar="FILE", help="The scenario to write: .xlsx or .yaml.", readable=False)],
     debug: flag.Debug = False,
 ) -> None:
     """Write a commented scenario that solves as it stands."""

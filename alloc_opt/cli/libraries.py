@@ -5,9 +5,9 @@ from importlib import import_module
 
 
 def load_pyomo_alone() -> None:
-    """Pyomo watches for SciPy and Matplotlib, and then loads scipy.stats and pyplot too, which takes a second.
+    """Pyomo watches for SciPy to be loaded, and then loads scipy.stats too, which takes half a second.
 
-    Loaded before them, and with its watcher removed, it does that only if it comes to need them.
+    Loaded before SciPy, and with its watcher removed, it does that only if it comes to need it.
     """
     import_module("numpy")  # whose types Pyomo must know from the start
     watching = import_module("pyomo.common.dependencies").__name__

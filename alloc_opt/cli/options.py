@@ -9,7 +9,7 @@ from typer import Argument, Option
 from alloc_opt.errors import InputError, shown
 
 Scenario = Annotated[
-    Path, Argument(metavar="SCENARIO", help="A scenario file, YAML or JSON.", show_default=False, readable=False)
+    Path, Argument(metavar="SCENARIO", help="A scenario: a workbook, YAML or JSON.", show_default=False, readable=False)
 ]
 Out = Annotated[
     Path | None, Option(metavar="DIR", help="Where the files go. Default: reports/<scenario's stem>/.", readable=False)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, field_validator, model_validator
 
 from alloc_opt.domain import limits, rules
 from alloc_opt.errors import InputError, shown
@@ -14,6 +14,7 @@ Kind = Literal["count", "ratio", "money", "ratios", "text", "texts", "flag"]
 BudgetKind = Literal["offline_seats", "spend", "inline_queue", "offline_queue", "abandonments"]
 
 LARGEST = 1e12
+_SHOWN_RIDES = 3
 
 Multiples = Annotated[
     tuple[Annotated[float, Field(ge=0, le=1000)], ...], Field(min_length=1, max_length=limits.PERIODS)
@@ -54,8 +55,19 @@ ByPeriod = Annotated[
 _Share = Annotated[float, Field(ge=0, le=1)]
 
 
+def _is_blank(value: object) -> bool:
+    return value != value if isinstance(value, float) else value is None or type(value).__name__ == "NAType"
+
+
 class _Input(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        """Only what differs from the defaults, and the first few of many rides."""
+        for key, field in type(self).model_fields.items():
+            value = getattr(self, key)
+            if field.repr and value != field.default:
+                yield key, (*value[:_SHOWN_RIDES], ...) if key == "rides" and len(value) > _SHOWN_RIDES else value
 
     def _problems(self) -> Iterator[rules.Problem]:
         return iter(())
@@ -111,7 +123,10 @@ class Ride(_Input):
         "ratio", "share", "Today's standby share, which savings are stated against; one, or one for each period.", None
     )
     current_offline_share: ByPeriod[_Share] | None = _by_period(
-        "ratio", "share", "Today's virtual share, 1 − `current_alpha`. Give one or the other.", None
+        "ratio",
+        "share",
+        "The share of seats that go to passes today, which is 1 − `current_alpha`. Give one or the other.",
+        None,
     )
     offline_seat_cost: float = _money("money per seat", "Spend for each virtual seat offered.", 0.0, 0)
     extra_capacity_max: float = _key("count", "riders per hour", "Capacity that can be added.", 0.0, ge=0, le=1e9)
@@ -170,6 +185,16 @@ class Ride(_Input):
     breakdown_minutes: float = _key(
         "count", "minutes", "For a day's stress table: how long a breakdown lasts, on average.", 45.0, gt=0, le=1440
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_blanks(cls, values: Any) -> Any:
+        """A blank in a frame's row takes the key's default."""
+        return (
+            {key: value for key, value in values.items() if not _is_blank(value)}
+            if isinstance(values, dict)
+            else values
+        )
 
     def _problems(self) -> Iterator[rules.Problem]:
         return rules.of_ride(self.__dict__)
@@ -250,6 +275,7 @@ class Source(_Input):
     hashes: dict[str, str] = {}
     overrides: tuple[str, ...] = ()
     notices: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # those of the notices that only say how a table was read
     columns: tuple[tuple[str, str, str], ...] = ()  # a ride table's header, its key, how it was read
 
 
@@ -257,12 +283,27 @@ class Scenario(_Input):
     """A park: its rides, the budgets that they share, and optionally its day."""
 
     format: Literal[1] = _key("count", "", "The version of the file format.", 1)
-    name: str = _key("text", "", "The title of the report. In a file, the default is the file's stem.", "Park")
+    name: str = _key("text", "", "The title of the report. In a file, the default is the file's name.", "Park")
+    currency: str | None = _key(
+        "text",
+        "",
+        "A sign or code, such as € or USD, that reports show with every sum of money.",
+        None,
+        min_length=1,
+        max_length=8,
+    )
     rides: tuple[Ride, ...] = Field(min_length=1, max_length=limits.RIDES)
     budgets: tuple[Budget, ...] = Field((), max_length=limits.BUDGETS)
     whole_seats: bool = _key("flag", "", "Give each line a whole number of seats on every train.", False)
     day: Day | None = None
     source: Source = Field(Source(), exclude=True, repr=False)
+
+    @field_validator("rides", mode="before")
+    @classmethod
+    def _rows_of_frame(cls, rides: Any) -> Any:
+        if not hasattr(rides, "itertuples"):
+            return rides
+        return (rides if "name" in rides.columns else rides.reset_index(names="name")).to_dict("records")
 
     def _problems(self) -> Iterator[rules.Problem]:
         return rules.of_park(
@@ -276,7 +317,7 @@ class Scenario(_Input):
         return isinstance(other, Scenario) and self.model_dump() == other.model_dump()
 
     def __hash__(self) -> int:
-        return hash((self.name, self.rides, self.budgets, self.whole_seats, self.day))
+        return hash((self.name, self.currency, self.rides, self.budgets, self.whole_seats, self.day))
 
 
 def shares_today(ride: Ride, periods: int) -> tuple[float, ...] | None:

@@ -34,7 +34,7 @@ def parse_key(text: str) -> Key:
             f"Unknown key {shown(text)}; expected rides.NAME.key, rides.*.key, budgets.NAME.max, "
             "defaults.key, day.key or a top-level key."
         )
-    known = list(MODELS[section].model_fields) if section else ["format", "name", "whole_seats", "rides"]
+    known = list(MODELS[section].model_fields) if section else ["format", "name", "currency", "whole_seats", "rides"]
     if field not in known:
         options = known if section else known + [f"rides.*.{key}" for key in Ride.model_fields]
         raise ValueError(f"Unknown key {shown(field)}.{did_you_mean(field, options)}")

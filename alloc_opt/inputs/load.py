@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,70 +10,118 @@ from alloc_opt.domain import limits, rules
 from alloc_opt.domain.schema import Budget, Day, Ride, Scenario, Source
 from alloc_opt.errors import InputError, listed, shown
 from alloc_opt.inputs import text
-from alloc_opt.inputs.entries import BAD, TWINS, Findings, Located, required, valid_values
+from alloc_opt.inputs.entries import BAD, TWINS, Entry, Findings, Located, required, valid_values
 from alloc_opt.inputs.overrides import Overrides
-from alloc_opt.inputs.tables.ride_table import not_understood, read_rides
+from alloc_opt.inputs.plans.sources import Frame, Tabular, from_frame
+from alloc_opt.inputs.tables.ride_columns import header_score
+from alloc_opt.inputs.tables.ride_table import EXPECTED, not_understood, read_rides, rides_of
 from alloc_opt.inputs.yaml.document import Node, Pairs, Scalar, parse
 from alloc_opt.inputs.yaml.draft import Draft, DraftReader
 
 
-def load(
-    path: str | os.PathLike[str], overrides: Iterable[str] | Mapping[str, Any] = (), *, steady: bool = False
-) -> Scenario:
-    """Read a YAML or JSON scenario, or the scenario that a stored result was made from.
+def load(path: Tabular, overrides: Iterable[str] | Mapping[str, Any] = (), *, steady: bool = False) -> Scenario:
+    """Read a scenario from YAML, JSON or a workbook, or the scenario that a stored result was made from.
 
-    `overrides` are `KEY=VALUE` texts as `--set` takes them, or a mapping from such keys to values.
-    `steady` ignores the `day` block. Raises `InputError` with every problem found.
+    `path` may also be a pandas frame, which is read as a ride table. `overrides` are `KEY=VALUE` texts as `--set`
+    takes them, or a mapping from such keys to values. `steady` ignores the day. Raises `InputError` with every
+    problem found.
     """
-    file, findings = Path(path), Findings()
+    findings = Findings()
+    file = None if isinstance(path, Frame) else Path(path)
+    draft = _draft(file, findings) if file else Draft(Entry("The frame"), Entry("The frame"))
+    given = Overrides(overrides, draft, findings)
+    given.set_table()
+    tables, first_note = _Tables(file, draft, findings), len(findings.notices)
+    tables.read_rides(path)
+    tables.read_demand()
+    notes = findings.notices[first_note:]
+    given.set_values()
+    if tables.columns:
+        _missing_columns(draft, tables.columns, tables.label, findings)
+    if steady:
+        draft.day = None
+
+    stem = file.stem.encode("utf-8", "replace").decode() if file else "Park"
+    findings.notices += given.notices(stem)
+    values = {"name": stem} | _validated(draft, findings)
+    source = Source(
+        paths=tuple(dict.fromkeys(map(os.path.abspath, tables.files.values()))),
+        hashes={name: text.digest(each) for name, each in tables.files.items()},
+        overrides=tuple(given.texts),
+        notices=tuple(findings.notices),
+        notes=tuple(notes),
+        columns=tuple(tables.columns),
+    )
+    return Scenario(**values, source=source)
+
+
+def _draft(file: Path, findings: Findings) -> Draft:
     text.check_size(file, limits.FILE_BYTES)
-    if file.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+    if file.suffix.lower() in (".xlsx", ".xlsm"):
+        from alloc_opt.inputs.tables.scenario_book import BookReader
+
+        return BookReader(file, findings).draft()
+    if file.suffix.lower() in (".csv", ".tsv", ".xls", ".ods"):
         raise InputError(
-            f"{file}: this is a table; expected a scenario file. Write one with `alloc-opt new park.yaml`, "
-            f"and put `rides: {file.name}` in place of its list of rides."
+            f"{file}: this is a table; expected a scenario. Save it as .xlsx, or write a scenario with "
+            f"`alloc-opt new park.yaml` and put `rides: {file.name}` in place of its list of rides."
         )
 
     def place(line: int) -> str:
         return f"{file}:{line}"
 
     with text.open_text(file, findings.notices) as stream:
-        root = _scenario_node(parse(stream.read(), place))
-    draft = DraftReader(root, place, findings).draft()
-    given = Overrides(overrides, draft, findings)
-    given.set_table()
+        return DraftReader(_scenario_node(parse(stream.read(), place)), place, findings).draft()
 
-    paths, hashes = [os.path.abspath(file)], {file.name: text.digest(file)}
-    columns: list[tuple[str, str, str]] = []
-    if draft.table:
-        table = file.parent / draft.table["file"].replace("\\", "/").replace("\0", "")
+
+class _Tables:
+    """Reads the tables that a draft names into it."""
+
+    def __init__(self, file: Path | None, draft: Draft, findings: Findings) -> None:
+        self._folder, self._draft, self._findings = file.parent if file else Path(), draft, findings
+        self.files = {file.name: file} if file else {}  # by the names that the scenario gives them
+        self.columns: list[tuple[str, str, str]] = []
+        self.label = "The frame"
+
+    def _path(self, options: dict[str, str]) -> Path:
+        written = self._folder / options["file"].replace("\\", "/").replace("\0", "")
+        return self.files.setdefault(options["file"], written)
+
+    def read_rides(self, source: Tabular) -> None:
+        draft, findings = self._draft, self._findings
         try:
-            draft.rides, columns = read_rides(table, draft.table, findings)
-            hashes[draft.table["file"]] = text.digest(table)
-            paths.append(os.path.abspath(table))
+            if draft.table:
+                path, sheet = self._path(draft.table), draft.table.get("sheet")
+                self.label = f"{path}, sheet {shown(sheet)}" if sheet else str(path)
+                draft.rides, self.columns = read_rides(path, draft.table, findings)
+            elif isinstance(source, Frame):
+                table, rows = from_frame(source, header_score, EXPECTED)
+                draft.rides, self.columns = rides_of(replace(table, rows=iter(rows)), {}, findings)
+            elif not draft.rides and draft.table is None:
+                findings.add(draft.top.place, "There are no rides; expected a list, or a table's path, under rides.")
         except InputError as error:
             findings.absorb(error)
             draft.rides = []
         if len(draft.rides) > limits.RIDES:
-            raise InputError(f"{table}: {len(draft.rides):,} rides are over the limit of {limits.RIDES:,}.")
-    elif not draft.rides and draft.table is None:
-        findings.add(draft.top.place, "There are no rides; expected a list, or a table's path, under rides.")
-    given.set_values()
-    if columns:
-        _missing_columns(draft, columns, str(table), findings)
-    if steady:
-        draft.day = None
+            raise InputError(f"{self.label}: {len(draft.rides):,} rides are over the limit of {limits.RIDES:,}.")
 
-    stem = file.stem.encode("utf-8", "replace").decode()
-    findings.notices += given.notices(stem)
-    values = {"name": stem} | _validated(draft, findings)
-    source = Source(
-        paths=tuple(paths),
-        hashes=hashes,
-        overrides=tuple(given.texts),
-        notices=tuple(findings.notices),
-        columns=tuple(columns),
-    )
-    return Scenario(**values, source=source)
+    def read_demand(self) -> None:
+        draft = self._draft
+        if draft.demand_table is None:
+            return
+        from alloc_opt.inputs.tables.demand_table import add_demand
+
+        try:
+            if draft.demand_table:
+                how = add_demand(self._path(draft.demand_table), draft.demand_table, draft, self._findings)
+                self.columns.append(("The demand table", "demand", how))
+                return
+        except InputError as error:
+            self._findings.absorb(error)
+        # The rides and the day lack only what that table was to give them.
+        draft.day = draft.day or Entry(self.label)
+        draft.day.values["demand"] = Located(BAD, self.label)
+        draft.defaults.values.setdefault("arrival_rate", Located(BAD, self.label))
 
 
 def _missing_columns(draft: Draft, columns: list[tuple[str, str, str]], label: str, findings: Findings) -> None:
@@ -81,7 +130,9 @@ def _missing_columns(draft: Draft, columns: list[tuple[str, str, str]], label: s
     if lacking and draft.rides:
         unknown = not_understood([header for header, key, _ in columns if not key])
         findings.add(
-            label, f"No ride has {listed(lacking, 9)}; expected a column for each, or a value under defaults.{unknown}"
+            label,
+            f"No ride has {listed(lacking, 9)}; expected a column for each, or one value for all under defaults or on "
+            f"the sheet Settings.{unknown}",
         )
         for entry in draft.rides:
             entry.values |= dict.fromkeys(lacking, Located(BAD, entry.place))

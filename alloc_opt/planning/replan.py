@@ -66,6 +66,8 @@ def replanned(
         return infeasible(horizon, provenance, deadline)
     if unkept:
         found = assessed_nearest(horizon, solution.plan, unkept, effort, provenance)
+        if all(each.key.field == "max_late_minutes" for each in unkept):  # the park must run, and this is least late
+            found.result, found.clashes = found.result.model_copy(update={"status": "feasible"}), []
     else:
         found = assessed(horizon, solution, {}, effort, provenance, solution.cut_short, True)
     rides = tuple(_rides_now(horizon, solution))

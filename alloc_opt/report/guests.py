@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from alloc_opt.report.lateness import late_minutes
-from alloc_opt.report.text import minutes, per
-from alloc_opt.report.words import amount
+from alloc_opt.report.text import minutes, money_unit, per
+from alloc_opt.report.words import amount, priced
 from alloc_opt.results.plan import Result
 
 
@@ -56,7 +56,7 @@ def guest_headers(result: Result) -> GuestRow:
 
 
 def money_saved(result: Result) -> str:
-    return f"Saving, money {per(result)}"
+    return f"Saving, {money_unit(result)} {per(result)}"
 
 
 def guest_figures(result: Result) -> Iterator[tuple[str, float | None, float | None, float | None]]:
@@ -69,14 +69,16 @@ def guest_figures(result: Result) -> Iterator[tuple[str, float | None, float | N
         saving = getattr(today, cost) - getattr(plan, cost) if cost and today else None
         yield label, getattr(today, field, None), getattr(plan, field), saving
     total = None if result.current_cost is None else result.current_cost - result.cost
-    yield "Total cost, money", result.current_cost, result.cost, total
+    yield f"Total cost, {money_unit(result)}", result.current_cost, result.cost, total
 
 
 def guest_rows(result: Result) -> list[GuestRow]:
     rows = []
     for label, today, plan, saving in guest_figures(result):
         written = late_minutes if label == _LATENESS else minutes if label.endswith(", min") else _whole
-        rows.append(GuestRow(label, written(today), written(plan), _whole(saving)))
+        rows.append(
+            GuestRow(label, written(today), written(plan), priced(_whole(saving), result.provenance.scenario.currency))
+        )
     return rows
 
 

@@ -1,10 +1,10 @@
-"""The workbook's two sheets of decisions: Plan, with a row for each ride, and Periods, the operator's sheet."""
+"""The workbook's two sheets of decisions: Plan has a row for each ride, and Periods one for each of its periods."""
 
 from collections.abc import Iterable, Iterator
 
 from alloc_opt.domain.schema import Ride, mean_share_today
 from alloc_opt.report.periods import in_period, length, passes_to_issue, total_passes, worst, worst_columns
-from alloc_opt.report.sheets import AS_GIVEN, FINE, SENTENCE, SHARE, TEXT, WHOLE, Book, span
+from alloc_opt.report.sheets import AS_GIVEN, FINE, MONEY, SENTENCE, SHARE, TEXT, WHOLE, Book, span
 from alloc_opt.results.plan import PeriodResult, Result, RideResult
 
 Cell = tuple[str, str, str | float | None]  # its column's header and number format, and its value
@@ -54,20 +54,25 @@ def plan_sheet(book: Book, result: Result, notes: Iterable[str]) -> None:
         yield "Give up (of the virtual queue)", SHARE, ride.fullest.abandonment_probability
         if ride.periods:
             yield f"Missed rides ({unit})", WHOLE, ride.missed_rides
-        yield f"Cost (money {unit})", FINE, ride.cost
+        yield f"Cost ({book.money} {unit})", MONEY, ride.cost
         if result.replanned:
             yield "Standby share in force", SHARE, in_force[ride.name]
-            yield f"Cost of carrying on (money {unit})", FINE, ride.current_cost
+            yield f"Cost of carrying on ({book.money} {unit})", MONEY, ride.current_cost
         else:
             yield "Today's standby share", SHARE, mean_share_today(given)
-            yield f"Today's cost (money {unit})", FINE, ride.current_cost
+            yield f"Today's cost ({book.money} {unit})", MONEY, ride.current_cost
         yield "Why", SENTENCE, ride.reason
 
-    _write(book, "Plan", map(cells, result.provenance.scenario.rides, result.rides), notes)
+    _write(
+        book,
+        "Plan",
+        map(cells, result.provenance.scenario.rides, result.rides),
+        notes if result.rides else ["There is no plan; the sheet Notes says why."],
+    )
 
 
 def _period_cells(given: Ride, period: PeriodResult, result: Result) -> Iterator[Cell]:
-    """The columns up to "Passes" are read back as a plan, so their headers and order are fixed."""
+    """The columns up to "Length" are read back as a plan, so their headers are fixed."""
     yield "Ride", TEXT, given.name
     yield "From", AS_GIVEN, period.start
     yield "Passes to issue (in the period)", WHOLE, passes_to_issue(period, result)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from alloc_opt.errors import listed
 from alloc_opt.report.lateness import running_late
-from alloc_opt.report.text import interval, per
-from alloc_opt.report.words import amount, percent
+from alloc_opt.report.text import money, per
+from alloc_opt.report.words import percent
 from alloc_opt.results.plan import Result
 
 _AS_GIVEN = "the inputs as given"
@@ -47,15 +47,15 @@ def saving(result: Result) -> str:
     if not gain:
         return f"It costs the same as {baseline(result)}."
     share = f" ({percent(abs(gain / today))})" if today > 0 and result.cost_per == "hour" else ""
-    size = amount(abs(gain)) + ("" if result.replanned else f" {per(result)}{share}")
+    size = money(abs(gain), result) + ("" if result.replanned else f" {per(result)}{share}")
     broken = f", which breaks {listed(result.current_breaks, 2)}" if result.current_breaks else ""
     claim = f"saves {size} {'over' if result.replanned else 'on'}" if gain > 0 else f"costs {size} more than"
     sentences = (f"It {claim} {baseline(result)}{broken}.", _from_capacity(result, gain), _in_simulation(result, gain))
     return " ".join(filter(None, sentences))
 
 
-def _saves(gain: float) -> str:
-    return f"{'saves' if gain >= 0 else 'costs'} {amount(abs(gain))}"
+def _saves(gain: float, result: Result) -> str:
+    return f"{'saves' if gain >= 0 else 'costs'} {money(abs(gain), result)}"
 
 
 def _from_capacity(result: Result, gain: float) -> str:
@@ -65,8 +65,8 @@ def _from_capacity(result: Result, gain: float) -> str:
     other = "carrying on" if result.replanned else "today's plan"
     added = f"added capacity that {other} lacks"
     if 0 <= part <= gain:
-        return f"Of the saving, {amount(part)} comes from {added}."
-    return f"By itself, {added} {_saves(part)}; the change of split then {_saves(gain - part)}."
+        return f"Of the saving, {money(part, result)} comes from {added}."
+    return f"By itself, {added} {_saves(part, result)}; the change of split then {_saves(gain - part, result)}."
 
 
 def _in_simulation(result: Result, gain: float) -> str:
@@ -74,7 +74,7 @@ def _in_simulation(result: Result, gain: float) -> str:
     if seen is None:
         return ""
     halfwidth = seen.halfwidth or 0.0
-    size = interval(abs(seen.saving), halfwidth)
+    size = money(abs(seen.saving), result, halfwidth)
     sentence = f"In simulation it saves {size}" if seen.saving >= 0 else f"In simulation it costs {size} more"
     if abs(seen.saving) <= halfwidth:
         sentence += ", which cannot be told from no saving"
@@ -97,10 +97,8 @@ def stress_range(result: Result) -> str:
     rows = stress_rows(result)
     if not rows:
         return ""
-    savings = [each.saving for each in rows]
-    sentence = (
-        f"With one assumption changed at a time, the saving runs from {amount(min(savings))} to {amount(max(savings))}."
-    )
+    low, high = (money(end(each.saving for each in rows), result) for end in (min, max))
+    sentence = f"With one assumption changed at a time, the saving runs from {low} to {high}."
     if rows[0].saving <= 0:
         return sentence
     cases = sorted(result.stress, key=lambda each: each.saving)

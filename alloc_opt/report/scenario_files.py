@@ -1,25 +1,32 @@
 """Scenario files that the product writes. None replaces a file that someone has worked on."""
 
 import os
-from importlib.resources import files
+from importlib.resources import as_file, files
 from pathlib import Path
 
 from alloc_opt.errors import InputError
 from alloc_opt.report.storage import check_folder, replace_files
 
 
-def check_target(path: Path) -> None:
-    if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
-        raise InputError(f"{path}: a scenario is a YAML file; expected a name such as park.yaml.")
+def check_target(path: Path, example: str = "park.yaml") -> None:
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".xlsm", ".ods"):
+        raise InputError(f"{path}: a scenario cannot be written in this form; expected a name such as {example}.")
     check_folder(path.parent, [path.name], ())
 
 
-def write_scenario(path: Path, text: str) -> None:
-    replace_files(path.parent, {path.name: text.encode()})
-
-
 def write_starter(path: Path) -> None:
-    check_target(path)
+    as_workbook = path.suffix.lower() == ".xlsx"
+    if not as_workbook:
+        check_target(path, "park.xlsx or park.yaml")
+    check_folder(path.parent, [path.name], ())
     if os.path.lexists(path):
         raise InputError(f"{path}: this file exists, and was left as it is. Choose another name.")
-    write_scenario(path, files("alloc_opt.report").joinpath("starter.yaml").read_text("utf-8"))
+    if as_workbook:
+        from alloc_opt.inputs.load import load
+        from alloc_opt.report.scenario_workbook import scenario_workbook
+
+        with as_file(files("alloc_opt.report") / "starter_day.yaml") as starter:
+            content = scenario_workbook(load(starter))
+    else:
+        content = (files("alloc_opt.report") / "starter.yaml").read_bytes()
+    replace_files(path.parent, {path.name: content})

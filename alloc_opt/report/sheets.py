@@ -3,15 +3,14 @@
 import datetime as dt
 import io
 from collections.abc import Iterable, Sequence
-from itertools import chain
 from typing import Any
 
 import xlsxwriter
 
-from alloc_opt.report.written_copy import with_hidden_copy
+from alloc_opt.inputs.plans.written import EDITABLE_SHEETS, copy_name
 from alloc_opt.results.plan import Result
 
-TEXT, SENTENCE, NOTE = "text", "sentence", "note"  # a note is a sentence that wraps
+TEXT, SENTENCE, NOTE, MONEY = "text", "sentence", "note", "money"  # a note is a sentence that wraps
 SHARE, WHOLE, FINE, AS_GIVEN = ("0.0%", "#,##0", "#,##0.00", "General")
 
 _STYLES: dict[str, dict[str, object]] = {
@@ -19,42 +18,90 @@ _STYLES: dict[str, dict[str, object]] = {
     SENTENCE: {"num_format": "@"},
     NOTE: {"text_wrap": True},
 }
+_ON_ONE_PAGE = 190  # characters of width, up to which a sheet is shrunk to fit a page
 
 Column = tuple[str, str]  # its header and its number format
 
 
+def new_workbook(out: io.BytesIO) -> Any:
+    book = xlsxwriter.Workbook(out, {"in_memory": True})
+    book.set_properties({"created": dt.datetime(2000, 1, 1)})  # the same content gives the same bytes
+    return book
+
+
+def write(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
+    if isinstance(value, str) and value.startswith("<r>"):  # XlsxWriter would take it for its own XML
+        sheet.write_rich_string(row, column, value[:1], value[1:2], value[2:], *filter(None, [style]))
+    elif isinstance(value, str):
+        sheet.write_string(row, column, value, style)
+    elif value is not None:
+        sheet.write_number(row, column, value, style)
+
+
 class Book:
-    def __init__(self, out: io.BytesIO) -> None:
-        self.book = xlsxwriter.Workbook(out, {"in_memory": True})
-        self.book.set_properties({"created": dt.datetime(2000, 1, 1)})  # the same plan gives the same bytes
-        self._header = self.book.add_format(
+    def __init__(self, out: io.BytesIO, title: str, currency: str | None) -> None:
+        self.book, self._title, self.money = new_workbook(out), title, currency or "money"
+        self.header = self.book.add_format(
             {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8EDF5", "bottom": 1}
         )
+        sign = "".join(f"\\{letter}" for letter in currency or "") + "\\ " * (currency or "")[-1:].isalpha()
+        self._styles = _STYLES | {MONEY: {"num_format": sign + FINE}}
+
+    def style(self, kind: str, **more: object) -> Any:
+        return self.book.add_format({"valign": "top"} | self._styles.get(kind, {"num_format": kind}) | more)
+
+    def page(self, name: str) -> Any:
+        """A sheet that prints across the page, with the park's name and the sheet's on each."""
+        sheet = self.book.add_worksheet(name)
+        sheet.set_landscape()
+        sheet.set_margins(0.4, 0.4, 0.7, 0.6)
+        title = "".join(filter(str.isprintable, self._title[:80])).replace("&", "&&")
+        sheet.set_header(f"&L{title}&R&A")
+        sheet.set_footer("&RPage &P of &N")
+        sheet.repeat_rows(0)
+        return sheet
 
     def sheet(
         self, name: str, columns: Sequence[Column], rows: Iterable[Sequence[Any]], notes: Iterable[str] = ()
-    ) -> None:
-        """The notes follow the table, after a blank row."""
-        sheet = self.book.add_worksheet(name)
-        rows = with_hidden_copy(self.book, name, [header for header, _ in columns], rows)
-        sheet.freeze_panes(1, 1)
-        sheet.set_row(0, 62)
-        styles = [
-            self.book.add_format({"valign": "top"} | _STYLES.get(kind, {"num_format": kind})) for _, kind in columns
+    ) -> Any:
+        """A column that no row fills is left out. The notes follow the table, after a blank row."""
+        sheet, table = self.page(name), [[*row, *[None] * (len(columns) - len(row))] for row in rows]
+        kept = [index for index in range(len(columns)) if any(row[index] not in (None, "") for row in table)]
+        columns, table = [columns[index] for index in kept], [[row[index] for index in kept] for row in table]
+        widths = [
+            {TEXT: 34, SENTENCE: 100, NOTE: 100}.get(kind, max(14, len(header.split()[0]) + 2))
+            for header, kind in columns
         ]
-        for index, (header, kind) in enumerate(columns):
-            sheet.set_column(
-                index, index, {TEXT: 34, SENTENCE: 100, NOTE: 100}.get(kind, max(14, len(header.split()[0]) + 2))
+        for index, ((header, kind), width) in enumerate(zip(columns, widths, strict=True)):
+            style = self.style(kind)
+            sheet.set_column(index, index, width)
+            sheet.write_string(0, index, header, self.header)
+            for number, row in enumerate(table, 1):
+                write(sheet, number, index, row[index], style)
+        if table:
+            sheet.set_row(
+                0,
+                15 * max(-(-len(header) // (width - 4)) for (header, _), width in zip(columns, widths, strict=True))
+                + 4,
             )
-            sheet.write_string(0, index, header, self._header)
-        for number, row in enumerate(chain(rows, [()], ([note] for note in notes if note)), 1):
-            for index, value in enumerate(row):
-                if isinstance(value, str) and value.startswith("<r>"):  # XlsxWriter would take it for its own XML
-                    sheet.write_rich_string(number, index, value[:1], value[1:2], value[2:], styles[index])
-                elif isinstance(value, str):
-                    sheet.write_string(number, index, value, styles[index])
-                elif value is not None:
-                    sheet.write_number(number, index, value, styles[index])
+            sheet.freeze_panes(1, 1)
+            sheet.repeat_columns(0)
+            sheet.autofilter(0, 0, len(table), len(columns) - 1)
+            self.keep_copy(name, [[header for header, _ in columns], *table])
+        if sum(widths) <= _ON_ONE_PAGE:
+            sheet.fit_to_pages(1, 0)
+        for number, note in enumerate(filter(None, notes), len(table) + 2 if table else 0):
+            write(sheet, number, 0, note)
+        return sheet
+
+    def keep_copy(self, name: str, rows: Iterable[Sequence[Any]]) -> None:
+        """A hidden one of each sheet that holds the plan, so that `--plan` can tell which cells were edited."""
+        if name in EDITABLE_SHEETS:
+            copy = self.book.add_worksheet(copy_name(name))
+            copy.very_hidden()
+            for number, row in enumerate(rows):
+                for column, value in enumerate(row):
+                    write(copy, number, column, value)
 
 
 def span(result: Result) -> str:

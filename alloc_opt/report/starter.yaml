@@ -3,6 +3,7 @@
 # "inline" is the standby line, "offline" the virtual queue, and alpha the standby share of seats.
 format: 1
 name: Summer Saturday
+# currency: $
 
 defaults:                     # for every ride; a ride's own value wins
   abandonment_rate: 0.25      # a pass holder gives up after four hours, on average

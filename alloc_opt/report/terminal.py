@@ -17,7 +17,7 @@ from alloc_opt.report.lateness import running_late, worst_cell
 from alloc_opt.report.nearest import nearest_notice, plan_shown
 from alloc_opt.report.periods import total_passes, worst_columns
 from alloc_opt.report.savings import saving, stress_range, stress_rows
-from alloc_opt.report.text import interval, line_wait, minutes, per, printable, standing
+from alloc_opt.report.text import budget_amount, line_wait, minutes, money, per, printable, standing
 from alloc_opt.report.words import amount, counted, percent
 from alloc_opt.results.calibration import FittedDay
 from alloc_opt.results.plan import Result, RideResult
@@ -94,7 +94,7 @@ def _show_changes(out: Terminal, result: Result, at: str) -> None:
 def _show_headline(out: Terminal, result: Result) -> None:
     subject = "The plan" if result.replanned else f"{result.name}: {result.status}. The plan"
     subject = "The nearest plan" if result.status == "nearest" else subject
-    out.say(f"{subject} costs {amount(result.cost)} {per(result)}.", "bold")
+    out.say(f"{subject} costs {money(result.cost, result)} {per(result)}.", "bold")
     for late in filter(None, (late_in_line(result), running_late(result))):
         out.say(late, "bold red")
     out.say(" ".join(filter(None, (saving(result), stress_range(result), standing(result)))))
@@ -113,7 +113,7 @@ def _show_guests(out: Terminal, result: Result) -> None:
         out.say()
         out.table(
             ["With", money_saved(result), "Source"],
-            ((case.name, interval(case.saving, case.halfwidth), case.source) for case in cases),
+            ((case.name, money(case.saving, result, case.halfwidth), case.source) for case in cases),
         )
 
 
@@ -145,9 +145,9 @@ def _show_rides(out: Terminal, result: Result) -> None:
         "Virtual\nminutes": lambda given, ride: "" if ride.periods else line_wait(ride, "offline"),
         "No-\nshows": lambda given, ride: amount(ride.fullest.abandonments),
         "Missed\nrides": lambda given, ride: amount(ride.missed_rides) if ride.missed_rides else "",
-        "Cost": lambda given, ride: amount(ride.cost),
+        "Cost": lambda given, ride: money(ride.cost, result),
         "Cost on\nreal trains": lambda given, ride: (
-            amount(ride.fullest.cost) if result.cost_on_trains is not None else ""
+            money(ride.fullest.cost, result) if result.cost_on_trains is not None else ""
         ),
         "Cross-\ncheck": lambda given, ride: ride.simulated.verdict if ride.simulated else "",
     }
@@ -166,14 +166,17 @@ def _show_rides(out: Terminal, result: Result) -> None:
 def _show_checks(out: Terminal, result: Result) -> None:
     out.say()
     for budget in result.budgets:
-        out.say(f"Budget {budget.name}: {amount(budget.used)} of {amount(budget.max)}. {budget.explanation}".strip())
+        used, most = (budget_amount(value, budget.of, result) for value in (budget.used, budget.max))
+        out.say(f"Budget {budget.name}: {used} of {most}. {budget.explanation}".strip())
     if result.cost_on_trains is not None:
         out.say(
-            f"On real trains, with the wait for the next one: {amount(result.cost_on_trains)} {per(result)}. "
+            f"On real trains, with the wait for the next one: {money(result.cost_on_trains, result)} {per(result)}. "
             "The waits and no-shows above are those on real trains."
         )
     if result.simulated:
-        out.say(f"Simulated cost: {interval(result.simulated.cost, result.simulated.cost_halfwidth)} {per(result)}.")
+        out.say(
+            f"Simulated cost: {money(result.simulated.cost, result, result.simulated.cost_halfwidth)} {per(result)}."
+        )
     if checks := [ride.closed_form_check.agrees for ride in result.rides if ride.closed_form_check]:
         out.say(f"Closed form: the solver agrees on {sum(checks):,} of {counted(len(checks), 'ride')} with one.")
 
@@ -182,7 +185,7 @@ def show_sensitivity(out: Terminal, result: Any) -> None:
     if result.cost is None:
         show_conflicts(out, result)
     else:
-        out.say(f"{result.name}: the best plan costs {amount(result.cost)} {per(result)}.", "bold")
+        out.say(f"{result.name}: the best plan costs {money(result.cost, result)} {per(result)}.", "bold")
     for sentence in result.findings:
         out.say(f"- {sentence}")
 

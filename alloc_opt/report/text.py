@@ -2,7 +2,10 @@
 
 import re
 
-from alloc_opt.report.words import amount, percent
+from alloc_opt.domain.measures import BUDGET_UNITS
+from alloc_opt.domain.schema import Scenario
+from alloc_opt.errors import exact
+from alloc_opt.report.words import amount, counted, percent, priced
 from alloc_opt.results.plan import Result, RideResult
 from alloc_opt.results.sensitivity import Sensitivity
 
@@ -47,6 +50,52 @@ def interval(value: float | None, halfwidth: float | None) -> str:
         if halfwidth >= 10**-decimals and "e" not in text
         else f"{text} ± {halfwidth:.1g}"
     )
+
+
+def money(value: float | None, result: Result | Sensitivity, halfwidth: float | None = None) -> str:
+    return priced(interval(value, halfwidth), result.provenance.scenario.currency)
+
+
+def money_unit(result: Result | Sensitivity) -> str:
+    return result.provenance.scenario.currency or "money"
+
+
+def budget_unit(kind: str, result: Result | Sensitivity) -> str:
+    currency = result.provenance.scenario.currency
+    return f"{currency} {BUDGET_UNITS[kind][1]}" if currency and kind == "spend" else BUDGET_UNITS[kind][1]
+
+
+def budget_amount(value: float | None, kind: str, result: Result | Sensitivity) -> str:
+    return money(value, result) if kind == "spend" else amount(value)
+
+
+def cautions(result: Result | Sensitivity) -> list[str]:
+    """The warnings, without those that only say how a table was read."""
+    return [warning for warning in result.warnings if warning not in result.notes]
+
+
+def day_in_words(scenario: Scenario) -> str:
+    day = scenario.day
+    assert day
+    shared = not all(ride.demand for ride in scenario.rides)
+    own = ", unless a ride has its own" * any(ride.demand for ride in scenario.rides)
+    sentences = (
+        f"The day opens at {day.opens}, and has {counted(len(day.demand), 'period')} of {day.period_minutes} minutes.",
+        shared and f"Demand is {rounded(day.demand)} times the arrival rate{own}.",
+        day.max_alpha_step is not None
+        and f"The standby share moves by at most {exact(day.max_alpha_step)} between periods.",
+        day.max_late_minutes and f"No line may run more than {exact(day.max_late_minutes)} minutes late.",
+        day.retry_share and f"Of the guests who walk on, {percent(day.retry_share)} try a ride again at once.",
+        day.attendance and f"The attendance is {exact(day.attendance)}.",
+    )
+    return " ".join(each for each in sentences if isinstance(each, str))
+
+
+def rounded(value: float | tuple[float, ...] | None) -> str:
+    """An input, without the digits that only a division gave it."""
+    if isinstance(value, tuple):
+        return ", ".join(exact(float(f"{each:.4g}")) for each in value)
+    return exact(None if value is None else float(f"{value:.7g}"))
 
 
 def per(result: Result | Sensitivity) -> str:

@@ -3,6 +3,8 @@
 import math
 import re
 
+from alloc_opt.domain.schema import Day
+
 KEY_NAMES = {
     "arrival_rate": "demand",
     "capacity": "capacity",
@@ -33,6 +35,13 @@ def amount(value: float | None) -> str:
     return f"{value + 0.0:,.{digits}f}"
 
 
+def priced(figure: str, currency: str | None) -> str:
+    """`-1,200` as `-$1,200`, or as `-USD 1,200`."""
+    if not currency or figure in ("", "–"):
+        return figure
+    return "-" * figure.startswith("-") + currency + " " * currency[-1].isalpha() + figure.removeprefix("-")
+
+
 def percent(share: float | None) -> str:
     """Never 0% or 100% for what is only near them."""
     if share is None:
@@ -49,14 +58,14 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def key_in_words(key: str) -> str:
+def key_in_words(key: str, day: Day | None) -> str:
     """A dotted key as a phrase."""
     head, _, field = key.rpartition(".")
     section, _, name = head.partition(".")
     if section == "budgets":
         return f"the budget {name}" if name != "*" else "every budget"
-    if period := re.fullmatch(r"demand\[([0-9]+)\]", field):
-        return f"the demand in period {int(period[1]) + 1}"
+    if day and (period := re.fullmatch(r"demand\[([0-9]+)\]", field)):
+        return f"the demand from {day.starts()[int(period[1])]}"
     what = KEY_NAMES.get(field, field)
     if section != "rides":
         return "the day's demand" if field == "demand" else what

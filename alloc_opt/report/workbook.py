@@ -1,10 +1,10 @@
-"""plan.xlsx. Only the Inputs sheet has ride keys as headers, so that it alone reads back as a ride table."""
+"""plan.xlsx. Its sheet Inputs reads back as a ride table."""
 
 import io
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from alloc_opt.domain.measures import BUDGET_UNITS, REPORTED
+from alloc_opt.domain.measures import REPORTED
 from alloc_opt.domain.schema import Ride, unit_of
 from alloc_opt.report.changes import changes, late_in_line, later_changes, unchanged
 from alloc_opt.report.guests import (
@@ -17,17 +17,18 @@ from alloc_opt.report.guests import (
 )
 from alloc_opt.report.lateness import lateness_warning, running_late
 from alloc_opt.report.nearest import nearest_notice, plan_shown
+from alloc_opt.report.operator_sheets import operators_sheet, waits_sheet
 from alloc_opt.report.plan_sheets import periods_sheet, plan_sheet
 from alloc_opt.report.savings import saving, stress_range, stress_rows
-from alloc_opt.report.sheets import AS_GIVEN, FINE, NOTE, SENTENCE, SHARE, TEXT, WHOLE, Book, span
-from alloc_opt.report.text import per, standing
+from alloc_opt.report.sheets import AS_GIVEN, FINE, MONEY, NOTE, SENTENCE, SHARE, TEXT, WHOLE, Book, span
+from alloc_opt.report.text import budget_unit, cautions, day_in_words, money, per, standing
 from alloc_opt.results.plan import Result
 
 _NOTE_COLUMNS = [("About", TEXT), ("Note", NOTE)]
 
 
 def _summary(result: Result) -> str:
-    cost = f"The plan costs {result.cost:,.2f} {per(result)}."
+    cost = f"The plan costs {money(result.cost, result)} {per(result)}."
     return " ".join(filter(None, (cost, running_late(result), saving(result), stress_range(result), standing(result))))
 
 
@@ -72,11 +73,11 @@ def _change_now(book: Book, result: Result, at: str) -> None:
 
 
 def _guests(book: Book, result: Result) -> None:
-    headers, saved = guest_headers(result), (f"Saving (money {span(result)})", FINE)
+    headers, saved = guest_headers(result), (f"Saving ({book.money} {span(result)})", MONEY)
     columns = [(headers.label, TEXT), (headers.today, FINE), (headers.plan, FINE), saved]
     book.sheet("Guests", columns, guest_figures(result), [*guest_notes(result), MISSED_RIDES])
     if result.stress:
-        columns = [("This plan against today's, with", SENTENCE), saved, ("± at 95%", FINE), ("Source", AS_GIVEN)]
+        columns = [("This plan against today's, with", SENTENCE), saved, ("± at 95%", MONEY), ("Source", AS_GIVEN)]
         book.sheet("Stress", columns, ([*case, case.source] for case in stress_rows(result)))
 
 
@@ -88,13 +89,14 @@ def _budgets(book: Book, result: Result) -> None:
             ("Unit", TEXT),
             ("Limit", FINE),
             ("Used in the model", FINE),
-            (f"Shadow price (money {span(result)} and unit)", "#,##0.0000"),
+            (f"Shadow price ({book.money} {span(result)} and unit)", "#,##0.0000"),
             ("What that means", SENTENCE),
         ],
         (
-            [each.name, BUDGET_UNITS[each.of][1], each.max, each.used, each.shadow_price, each.explanation]
+            [each.name, budget_unit(each.of, result), each.max, each.used, each.shadow_price, each.explanation]
             for each in result.budgets
         ),
+        ["The scenario has no budgets."] * (not result.budgets),
     )
 
 
@@ -106,11 +108,11 @@ def _cross_check(book: Book, result: Result) -> None:
     }
     columns = [("Ride", TEXT), ("Verdict", AS_GIVEN), ("Closed-form standby share", SHARE)]
     for measure in measures.values():
-        title, unit = measure.label, measure.unit.replace("per {per}", span(result))
+        title, unit = measure.label, measure.unit.replace("per {per}", span(result)).replace("money", book.money)
         columns += [
             (f"Predicted {title} ({unit})", FINE),
             (f"Simulated {title} ({unit})", FINE),
-            (f"± at 95% ({unit})", FINE),
+            (f"± at 95%, {title} ({unit})", FINE),
         ]
 
     def rows() -> Iterator[list[Any]]:
@@ -127,7 +129,8 @@ def _cross_check(book: Book, result: Result) -> None:
 
 def _inputs(book: Book, rides: Sequence[Ride]) -> None:
     keys = [key for key in Ride.model_fields if any(getattr(ride, key) is not None for ride in rides)]
-    columns = [(f"{key} ({unit_of(Ride, key)})", TEXT if key == "demand" else AS_GIVEN) for key in keys[1:]]
+    units = {key: unit_of(Ride, key) for key in keys[1:]}
+    columns = [(f"{key} ({unit})", MONEY if unit.startswith("money") else AS_GIVEN) for key, unit in units.items()]
     cells = ([getattr(ride, key) for key in keys] for ride in rides)
     rows = (["; ".join(map(repr, cell)) if isinstance(cell, tuple) else cell for cell in row] for row in cells)
     book.sheet("Inputs", [("name", TEXT), *columns], rows)
@@ -142,12 +145,14 @@ def _notes(whole: Result) -> Iterator[tuple[str, str]]:
     if result.cost_on_trains is not None:
         yield (
             "Real trains",
-            f"With whole trainloads and the wait for the next train, the plan costs {result.cost_on_trains:,.2f} "
+            "With whole trainloads and the wait for the next train, the plan costs "
+            f"{money(result.cost_on_trains, result)} "
             f"{per(result)}. Waits, queues, passes, no-shows and the cross-check use those figures; "
             "the costs on the Plan sheet are the model's, which the plan minimises.",
         )
     yield from (("Conflict", conflict.message) for conflict in whole.conflicts)
-    yield from (("Warning", warning) for warning in result.warnings)
+    yield from (("Warning", warning) for warning in cautions(result))
+    yield from (("How the input was read", note) for note in result.notes)
     if scenario.day and result.rides:
         yield (
             "Passes",
@@ -162,20 +167,25 @@ def _notes(whole: Result) -> Iterator[tuple[str, str]]:
         )
     yield "Whole seats", "yes" if scenario.whole_seats else "no"
     if scenario.day:
-        yield "Day", scenario.day.model_dump_json()
+        yield "Day", day_in_words(scenario)
     yield "Made with", f"alloc-opt {result.provenance.versions['alloc-opt']}, seed {result.provenance.seed}"
 
 
 def workbook_bytes(result: Result) -> bytes:
     out, plan, scenario = io.BytesIO(), plan_shown(result), result.provenance.scenario
-    book = Book(out)
+    book = Book(out, result.name, scenario.currency)
     if first := list(_read_first(result)):
         book.sheet("Read first", _NOTE_COLUMNS, first)
     if plan.replanned:
         _change_now(book, plan, plan.replanned.at)
     plan_sheet(book, plan, [RIDES_INTERACT] * rides_interact(plan))
-    if scenario.day:
+    if scenario.day and plan.rides:
+        grid = operators_sheet(book, plan)
+        if not (first or plan.replanned):
+            grid.activate()
         periods_sheet(book, plan)
+    if plan.rides:
+        waits_sheet(book, plan)
     if plan.guests:
         _guests(book, plan)
     _budgets(book, plan)

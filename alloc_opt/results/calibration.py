@@ -1,7 +1,10 @@
 """A day fitted to a wait log."""
 
+from collections.abc import Iterator
+
 from alloc_opt.domain.record import Record
 from alloc_opt.domain.schema import Scenario
+from alloc_opt.results.frames import brief, frame, in_notebook
 
 # What a wait log cannot show, and what is assumed for it.
 ASSUMED = {
@@ -84,3 +87,12 @@ class FittedDay(Record):
     unseen: UnseenError | None = None
     demand_spread: float | None = None  # None if the log could not tell
     notes: tuple[str, ...] = ()  # on how the files were read
+
+    def __repr_args__(self) -> Iterator[tuple[str, object]]:
+        return brief(self, ("log", "days", "mean_error"), ("rides", "warnings"))
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        shown = {"start", "median_wait_minutes", "fitted_wait_minutes", "arrival_rate"}
+        rows = [{"ride": ride.name} | hour.model_dump(include=shown) for ride in self.rides for hour in ride.hours]
+        return in_notebook(self, frame(rows), self.warnings)

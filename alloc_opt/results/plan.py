@@ -1,11 +1,11 @@
 """What `solve` and `evaluate` return. docs/results.md explains each field."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Literal
 
 from alloc_opt.domain.measures import Intervals, Measures
 from alloc_opt.domain.record import Record
-from alloc_opt.results.frames import Row, frame
+from alloc_opt.results.frames import Row, brief, frame, in_notebook
 from alloc_opt.results.provenance import Provenance
 
 if TYPE_CHECKING:
@@ -79,6 +79,9 @@ class PeriodResult(Measures):
     running: float = 1.0  # 0 while the ride is closed or down
     simulated: SimulatedPeriod | None = None
 
+    def __repr_args__(self) -> Iterator[tuple[str, object]]:
+        return brief(self, ("start", "alpha", "inline_seats", "inline_wait_minutes", "offline_wait_minutes", "cost"))
+
 
 class ClosedFormCheck(Record):
     solver_alpha: float  # IPOPT's on the ride with no bounds, limits or budgets
@@ -110,6 +113,9 @@ class RideResult(Spread, Measures, _Decision):
     on_trains: Measures | None = None
     simulated: Simulated | None = None
     periods: tuple[PeriodResult, ...] | None = None
+
+    def __repr_args__(self) -> Iterator[tuple[str, object]]:
+        return brief(self, ("name", "alpha", "inline_wait_minutes", "offline_wait_minutes", "cost"), ("periods",))
 
     @property
     def fullest(self) -> Measures:
@@ -237,7 +243,18 @@ class Result(Record):
     replanned: Replanned | None = None
     nearest: "Result | None" = None  # of an infeasible day: the plan that comes nearest
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # those of the warnings that only say how a table was read
     provenance: Provenance
+
+    def __repr_args__(self) -> Iterator[tuple[str, object]]:
+        figures = ("name", "status", "cost", "cost_per", "current_cost")
+        return brief(self, figures, ("rides", "conflicts", "warnings"))
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        columns = ["name", "alpha", "inline_wait_minutes", "offline_wait_minutes", "cost", "current_cost"]
+        table = self.rides_frame().reindex(columns=[*columns, "simulated_verdict"])
+        return in_notebook(self, table, [*(each.message for each in self.conflicts), *self.warnings])
 
     def rides_frame(self) -> "pd.DataFrame":
         """The rows of rides.csv as a pandas frame."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Literal
 
 from alloc_opt.domain.record import Record
 from alloc_opt.domain.tolerances import ON_BOUND
-from alloc_opt.results.frames import Row, frame
+from alloc_opt.results.frames import Row, brief, frame, in_notebook
 from alloc_opt.results.plan import Conflict
 from alloc_opt.results.provenance import Provenance
 
@@ -136,7 +136,16 @@ class Sensitivity(Record):
     sobol: Sobol | None = None
     conflicts: tuple[Conflict, ...] = ()
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # those of the warnings that only say how a table was read
     provenance: Provenance
+
+    def __repr_args__(self) -> Iterator[tuple[str, object]]:
+        return brief(self, ("name", "status", "cost", "cost_per"), ("elasticities", "frontier", "sweep", "warnings"))
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        table = frame(list(_elasticities(self))).reindex(columns=["key", "value", "elasticity", "slope"])
+        return in_notebook(self, table, [*self.findings, *self.warnings])
 
     def frames(self) -> dict[str, "pd.DataFrame"]:
         """Each CSV table as a pandas frame, by its name: `elasticities`, `frontier`, `sweep` and so on."""

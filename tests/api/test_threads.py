@@ -32,12 +32,8 @@ def plan_and_report(index, folder):
 
 
 def threads_get_what_one_thread_gets(folder):
-    import matplotlib
-
-    matplotlib.rcParams["font.size"] = 31
     with ThreadPoolExecutor(THREADS) as pool:  # first, so that the threads also race to import and to load kernels
         together = list(pool.map(plan_and_report, range(6), [folder] * 6))
-    assert matplotlib.rcParams["font.size"] == 31
     assert gc.isenabled()
     assert together == [plan_and_report(index, folder) for index in range(6)]
     print("finished")

@@ -187,7 +187,7 @@ def test_the_workbooks_copy_shows_every_edit_and_no_others(planned, write):
     (notice,) = read_plan(edited(planned, write, {"Standby wait": 5}, True), park()).notices
     assert "'Standby wait (minutes)' was changed to 5" in notice
     summary = edited(planned, write, {"Standby share": 0.1}, True, "Plan")
-    assert "edit the sheet Periods" in problems(read_plan, summary, park())
+    assert "edit the sheet Operators" in problems(read_plan, summary, park())
 
 
 def test_an_edit_is_not_guessed_where_the_passes_cannot_tell(planned):

@@ -65,6 +65,28 @@ CASES = {
     "no header, and closed rows": (log("", "2026-05-04,{h}:00,Comet,{w},{open}", {9: 0} | SIX), {}),
     "split time": (log("year,month,day_of_month,hour_of_day,minute,wait", "2026,5,4,{h},0,{w}"), {}),
     "hours and minutes": (log("timestamp,wait", "2026-05-04 {h}:00,0時間{w}分"), {}),
+    "a column for AM and PM": (
+        text_table(
+            [
+                ("Date", "Time", "AM/PM", "Wait"),
+                *(("2026-05-04", f"{(h - 1) % 12 + 1}:00", "AP"[h > 11] + "M", w) for h, w in SIX.items()),
+            ]
+        ),
+        {},
+    ),
+    "a twelve-hour clock": ("ride,10:00,11:00,12:00,1:00,2:00,3:00\nComet,15,30,45,45,35,20\n", {}),
+    "minutes and seconds": (log("time,Wait (mm:ss)", "2026-05-04 {h}:00,{w}:00"), {}),
+    "hours that end": (log("Date,Hour ending,Wait", "2026-05-04,{h}:00,{w}", {h + 1: w for h, w in SIX.items()}), {}),
+    "a target beside the sign": (log("time,Target wait,Guests waiting,Sign", "2026-05-04 {h}:00,30,700,{w}"), {}),
+    "a stale sign": (log("time,Running?,wait", "2026-05-04 {h}:00,Y,{w}") + "2026-05-04 16:00,N,20\n", {}),
+    "a park's status": (
+        log("time,Park status,Comet,Kite", "2026-05-04 {h}:00,Open,{w},5") + "2026-05-04 16:00,Closed,20,5\n",
+        COMET,
+    ),
+    "German times": (log("Datum;Uhrzeit;Wartezeit", "24.05.2026;{h}.30 Uhr;{w}"), {}),
+    "times with a point": (log("Datum;Uhrzeit;Wartezeit", "24.05.2026;{h}.30;{w}"), {}),
+    "Japanese times": (log("日時,待ち時間", "2026年5月4日{h}時00分,{w}"), {}),
+    "written once": (log("date,ride,time,wait\n2026-05-04,Comet,9:00,closed", ",,{h}:00,{w}"), COMET),
     "no date": (log("time,wait", "{h}:00,{w}"), {}),
     "a clock that looks like a wait": (log("time,wait", "2026-05-04 {h}:00,0:{w}"), {}),
     "an index and an id": (log(",ride_id,when,value", "{h},7,2026-05-04 {h}:00,{w}"), {}),
@@ -85,8 +107,34 @@ def test_rides_under_an_unknown_header_are_never_pooled(fit):
     assert "several waits for one time" in " ".join(fit(content, ride_column="none").warnings)
 
 
-def test_two_rides_of_one_name_are_told_apart(fit):
-    content = log("time,park,ride,wait", "2026-05-04 {h}:00,East,Comet,{w}\n2026-05-04 {h}:00,West,Comet,5")
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (log("time,wait", "2026-05-04 {h}:00,{w}:00"), "too long for hours and minutes"),
+        (log("time,wait", "2026-05-04 {h}:00,0.0{w}"), "hardly minutes"),
+        (log("Timestamp,Time of reading,wait", "2026-05-04 19:00,{h}:00,{w}"), "give different times"),
+        (log("time,Comet,Comet", "2026-05-04 {h}:00,{w},5"), "several columns are headed 'Comet'"),
+        (log("time,wait", "2026-05-04 {h}:30,{w}\n2026-05-04 {h}:30,5"), "as if it held several rides"),
+        (log("time,wait,riders", "2026-05-04 {h}:00,5,{h}00"), "running total"),
+        (log("time,2026-05-04,2026-05-05", "{h}:00,{w},5"), "its columns are days"),
+    ],
+)
+def test_a_log_that_would_be_misread_is_refused(fit, content, message):
+    with pytest.raises(InputError, match=message):
+        fit(content)
+
+
+def test_a_running_total_and_a_night_under_one_date(fit):
+    times = [f"{hour % 24}:00" for hour in range(21, 26)]
+    rows = [(f"2026-07-0{day}", time, 5, 300 * step) for day in (3, 4) for step, time in enumerate(times)]
+    found = fit(text_table([("date", "time", "wait", "riders"), *rows]), riders_per="total", days="sat")
+    assert (found.days, list(medians(found))) == (1, [21, 22, 23, 0, 1])
+    assert [hour.riders for hour in found.hours] == [300, 300, 300, 300, None]
+
+
+@pytest.mark.parametrize("minute", ["00", "02"])
+def test_two_rides_of_one_name_are_told_apart(fit, minute):
+    content = log("time,park,ride,wait", "2026-05-04 {h}:00,East,Comet,{w}\n2026-05-04 {h}:" + minute + ",West,Comet,5")
     assert medians(fit(content, ride="Comet (East)")) == SIX
 
 

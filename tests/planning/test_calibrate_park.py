@@ -144,7 +144,7 @@ def test_names_are_matched_aloud_and_the_rest_are_listed(park_log, write):
         50,
     )
     assert (found.only_in_table, set(found.only_in_log)) == (("Comett",), {"Comet", "Kite, the Ride"})
-    assert "'Café Olé™' = 'CAFE OLE'" in said and "Did you mean 'Comet'?" in said
+    assert "'Café Olé™' = 'CAFE OLE'" in said and "It does have 'Comet'" in said
     with pytest.raises(InputError, match="none of its rides is in the log"):
         calibrate(park_log, rides=write("rides.csv", "name,capacity\nMeteor,900\n"))
 

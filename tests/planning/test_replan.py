@@ -80,3 +80,10 @@ def test_a_share_in_force_and_a_day_are_needed():
     assert replan(unknown, "11:00", counts, plan, simulate=False).replanned.rides[0].alpha_in_force == 0.8
     with pytest.raises(InputError, match="day"):
         replan(Scenario(rides=[ride()]), "11:00", counts)
+
+
+def test_lateness_that_no_new_plan_avoids_still_gives_a_plan_and_says_so():
+    scenario = park(running=[1, 1, 0, 1], max_late_minutes=15)
+    new = replan(scenario, "11:00", {"A": {"inline": 400, "offline": 400}}, simulate=False)
+    assert new.status == "feasible" and new.guests.most_late_minutes > 15
+    assert any("max_late_minutes" in warning for warning in new.warnings)

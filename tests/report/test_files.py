@@ -44,7 +44,7 @@ def test_tables_and_workbook_hold_the_plan(folder):
     assert [float(row["alpha"]) for row in rows(folder / "out/rides.csv")] == approx([0.38064, 0.86936], abs=1e-5)
     assert float(rows(folder / "out/budgets.csv")[0]["shadow_price"]) == approx(0.035161, abs=1e-6)
     book = openpyxl.load_workbook(folder / "out/plan.xlsx")
-    assert book.sheetnames == ["Plan", "Plan as written", "Budgets", "Cross-check", "Inputs", "Notes"]
+    assert book.sheetnames == ["Plan", "Plan as written", "Waits", "Budgets", "Cross-check", "Inputs", "Notes"]
     assert all(sheet.freeze_panes == "B2" for sheet in book if sheet.sheet_state == "visible")
     assert (book["Plan"]["B2"].value, book["Plan"]["B2"].number_format) == (approx(0.38064, abs=1e-5), "0.0%")
 

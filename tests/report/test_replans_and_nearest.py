@@ -43,7 +43,7 @@ def test_a_replan_leads_with_what_to_change(day, folder):
     reports = Reports(result, folder)
     for text in reports.all:
         assert text.index("down; runs again at 10:45") < text.index("It saves 245 over carrying on")
-        assert "Drop down for the rest of the day" in text
+        assert "Drop closed for the rest of the day" in text
         assert text.count("No change now on the other 2 rides") == 1
         assert "limit of 15 minutes: up to 41.0 minutes in Kite's virtual queue." in text
         assert "today's split" not in text.lower() and " a day" not in text

@@ -64,7 +64,7 @@ def wait_minutes(cell: Any, unit: float = 1.0) -> float:
 
 def _minutes(cell: Any, unit: float) -> float | None:
     if isinstance(cell, dt.time | dt.timedelta):
-        return (moment(cell).seconds or 0) / 60
+        return (moment(cell).seconds or 0) / (3600 if unit < 1 else 60)  # a spreadsheet takes mm:ss for hh:mm
     if (plain := number(cell)) is not None:
         return plain * unit
     if not isinstance(cell, str):

@@ -1,5 +1,7 @@
 """Which columns of a log hold what. Each is judged by its values as well as its header."""
 
+import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -97,7 +99,8 @@ class Columns:
         whole_hours = time.share(lambda cell: cells.number(cell) in range(25)) > _NEARLY_ALL
         minute = self._take("minute", self._best("minute")[:1]) if whole_hours and len(self.free) > 1 else None
         dated = time.share(lambda cell: cells.time_kind(cell) == "clock") < 0.1 and not whole_hours and time in timed
-        return TimeColumns(time, minute, () if dated and "date" not in self._named else self._date())
+        half = self._take("half", self._holding(lambda cell: re.fullmatch(r"(?i) *[ap]\.?m\.? *", str(cell)))[:1])
+        return TimeColumns(time, minute, () if dated and "date" not in self._named else self._date(), half)
 
     def _date(self) -> tuple[Column, ...]:
         if "date" in self._named:
@@ -159,6 +162,7 @@ class Columns:
             for column in self.free
             if (not column.sample or column.share(cells.is_wait) >= _MOSTLY)
             and column.header
+            and not column.share(lambda cell: cells.is_open(cell) is True)
             and not headers.is_identifier(column.header)
             and all(
                 headers.rank(role, column.header) is None
@@ -175,11 +179,21 @@ class Columns:
             self.free = [column for column in self.free if column not in possible]
             if not possible:
                 raise self._missing("wait")
+            self._once_each(possible)
             return possible, True
+        self._once_each(headed)
         remedy = "" if has_rides else ", or give --layout wide if each is a ride"
         if wait := self._take("wait", headed or numbers, remedy):
             return [wait], False
         raise self._missing("wait")
+
+    def _once_each(self, columns: Sequence[Column]) -> None:
+        counts = Counter(column.header for column in columns)
+        if repeated := [header for header, count in counts.items() if count > 1]:
+            raise InputError(
+                f"{self._sheet.labels[0]}: several columns are headed {shown(repeated[0])}. Keep one header row and, "
+                "for each ride, one column of standby waits with the ride's name above it."
+            )
 
     def status(self, minutes: Array) -> tuple[Column | None, bool]:
         """The column, and whether true means open. A column of truth values with no telling header is the status

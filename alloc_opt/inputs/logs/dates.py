@@ -95,11 +95,24 @@ def _of_number(value: float, epoch: dt.datetime) -> Moment:
     return Moment(_date(f"{value:.0f}"), None)
 
 
+def _in_plain_form(text: str) -> str:
+    """`10.30 Uhr`, `10時30分` and `오전 10:30` as `_CLOCK` takes them."""
+    text = re.sub(
+        r"([0-9]{1,2})(?:[.:]([0-9]{2}))? ?[Uu](?:hr|ur)$", lambda found: f"{found[1]}:{found[2] or '00'}", text
+    )
+    text = re.sub(
+        r"([0-9]{1,2})[時时시] ?(?:([0-9]{1,2})[分분]?)?$", lambda found: f"{found[1]}:{found[2] or 0:0>2}", text
+    )
+    text = re.sub("(?:오전|午前|上午) ?(.*)", r" \1 am", re.sub("(?:오후|午後|下午) ?(.*)", r" \1 pm", text))
+    return text.replace("日", "日 ").strip()
+
+
 def moment(cell: Any, counts_from_1904: bool = False) -> Moment:
     """A date, a time of day, or both. A workbook may count its serial dates from 1904. Raises ValueError."""
     epoch = _EPOCH_OF_1904 if counts_from_1904 else _SPREADSHEET_EPOCH
     if isinstance(cell, str):
         text = tidy(cell).replace("\u202f", " ").replace("\xa0", " ")[:100].removeprefix("'")
+        text = text if text.isascii() and not text.endswith("r") else _in_plain_form(text)
         if interval := _INTERVAL.fullmatch(text):
             text = interval[1]
         if match := _CLOCK.search(text):

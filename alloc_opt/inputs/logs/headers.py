@@ -17,15 +17,15 @@ _PATTERNS = {
     "wait": (
         r"s?post(ed)?(standby)?(wait)?(time)?(min(ute)?s?)?|(posted)?standby(?!.*(status|state|open|share)).*|"
         r"wait.*(posted|standby).*",
-        rf"(?!.*({_TIMED}|{_OTHER_LINES}|date|stamp|unit)).*({_WAIT}).*",
-        r"min(ute)?s?|queue(min(ute)?s?)?",
+        rf"(?!.*({_TIMED}|{_OTHER_LINES}|date|stamp|unit|target|goal|forecast|predict|guests|people)).*({_WAIT}).*",
+        r"min(ute)?s?|queue(min(ute)?s?)?|sign",
     ),
     "time": (
         r"(local|wait)?(date(and)?time|timestamp)(local)?|localtime|fechahora|zeitstempel|日時",
         r"(date(and)?time|timestamp)(utc|gmt)|utc(date)?(time|timestamp)",
         r"(?!.*(wait|queue|return|zone|updat|end|open|clos)).*(time|observed|recorded|start).*|when|ts|hour(ofday)?|"
         r"hh|clock|uhrzeit|zeit|stunde|heure|hora|ora|tijd|uur|時刻|时间",
-        r".*(updated?|interval|period).*",
+        r".*(updated?|interval|period).*|hourend(ing)?",
         r".*date|day|datum|fecha",
     ),
     "date": (r"(park|business|operating)?(date|day)|datum|fecha|data|jour|日付",),
@@ -35,7 +35,7 @@ _PATTERNS = {
     "minute": (r"minute(ofhour)?|minuto|minuut|分", "min|mm"),
     "ride": (rf"({_RIDE})(name)?", r"name|entity(name)?|nom|nombre|nome|naam", rf"({_RIDE}|entity)(id|code)"),
     "status": (
-        rf"({_RIDE})?(status|state|estado|etat|statut|stato|zustand)|(is)?(open|operating|active)|abiert[ao]|"
+        rf"({_RIDE}|park)?(status|state|estado|etat|statut|stato|zustand)|(is)?(open|operating|active|running)|abiert[ao]|"
         r"ouverte?|geoffnet|offen|apert[ao]|abert[ao]|geopend",
         r"(is)?(closed|down)|cerrad[ao]|fermee?|geschlossen|chius[ao]|gesloten",
     ),
@@ -44,9 +44,15 @@ _PATTERNS = {
         r"(hourly|total)?(riders|ridership|throughput|boardings|(riders|guests?)(carried|count(ed)?)|carried|"
         r"fahrgaste|pasajeros|passagers)(perhour)?",
     ),
-    "other": (rf"id|index|row|unnamed[0-9]*|.*({_OTHER_LINES})(rider|pass|lane|queue|time|wait).*|weekday|dayofweek",),
+    "other": (
+        rf"id|index|row|unnamed[0-9]*|.*({_OTHER_LINES})(rider|pass|lane|queue|time|wait).*|weekday|dayofweek|.*(target|goal|forecast|predict).*",
+    ),
 }
-_UNITS = {"seconds": r"s|secs?|seconds?|sek\w*|seg\w*", "hours": r"h|hrs?|hours?", "minutes": r"\w*min(ut\w+|s)?"}
+_UNITS = {
+    "seconds": r"ss?|secs?|seconds?|sek\w*|seg\w*",
+    "hours": r"h|hrs?|hours?|std|stunden|heures|horas",
+    "minutes": r"\w*min(ut\w+|s)?",
+}
 
 
 def rank(role: str, header: str) -> int | None:
@@ -68,6 +74,10 @@ def unit_in(header: str) -> str | None:
 
 def says_utc(header: str) -> bool:
     return bool(re.search(r"(?<![a-z])(utc|gmt|zulu)(?![a-z]|_?[-+0-9])|[a-z]utc$", as_key(header)))
+
+
+def marks_the_end(header: str) -> bool:
+    return bool(re.search(r"(^|_)end(ing)?($|_)", as_key(header)))
 
 
 def is_identifier(header: str) -> bool:

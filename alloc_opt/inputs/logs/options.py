@@ -8,7 +8,7 @@ from alloc_opt.errors import InputError, listed, shown
 from alloc_opt.inputs.text import as_key
 
 LAYOUTS = ("long", "wide", "across")
-MINUTES_IN = {"minutes": 1.0, "seconds": 1 / 60, "hours": 60.0}
+MINUTES_IN = {"minutes": 1.0, "seconds": 1 / 60, "hours": 60.0, "days": 1440.0}
 NO_COLUMN, FILE_NAME = "none", "file"  # in place of a header
 
 

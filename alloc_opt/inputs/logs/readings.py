@@ -1,5 +1,6 @@
 """A log of posted waits, as each ride's readings in the park's local time."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
@@ -67,7 +68,7 @@ def read_log(paths: Sequence[Path], options: LogOptions, besides: Collection[Pat
         )
     spellings, pieces = defaultdict[str, dict[str, None]](dict), defaultdict[str, list[Readings]](list)
     for sheet, part in zip(sheets, parts, strict=True):
-        names = part.names or [printable_name(path.stem) if by_file else UNNAMED for path in sheet.paths]
+        names = part.names or [_ride_of_file(path) if by_file else UNNAMED for path in sheet.paths]
         for name, readings in _by_ride(names, part):
             spellings[name_key(name)][name] = None
             pieces[name_key(name)].append(readings)
@@ -83,9 +84,17 @@ def read_log(paths: Sequence[Path], options: LogOptions, besides: Collection[Pat
         raise InputError(f"{paths[0]}: the log has no dates, so days cannot be chosen from it.")
     clashing = [name for name, each in rides.items() if _clashes(each)]
     if clashing and dated:
+        doubt = (
+            f"{listed([shown(name) if name else 'The log' for name in clashing])} often has several waits for one time"
+        )
+        by_hour = all((rides[name].seconds % 3600 == 0).all() for name in clashing)
+        if not (by_hour or options.columns.get("ride", "").casefold() == NO_COLUMN):
+            raise InputError(
+                f"{paths[0]}: {doubt}, as if it held several rides. Give each row its ride in a column, which "
+                "--ride-column names. If it is one ride, give --ride-column none."
+            )
         notices.append(
-            f"{listed([shown(name) if name else 'The log' for name in clashing])} often has several waits for one "
-            "time, and they were pooled. If they are different rides', name the column that says so with --ride-column."
+            f"{doubt}, and they were pooled. If they are different rides', give each row its ride in a column."
         )
     before = sum(len(each.seconds) for each in rides.values())
     rides = {name: each if name in clashing else _once_each(each) for name, each in rides.items()}
@@ -100,6 +109,12 @@ def printable_name(text: str) -> str:
     return tidy(text.encode("utf-8", "replace").decode())[:500]
 
 
+def _ride_of_file(path: Path) -> str:
+    """Its name without a date, or else its folder's."""
+    stem = re.sub(r"20[0-9]{2}[-_.]?[01][0-9][-_.]?[0-3][0-9]", "", path.stem).strip("-_. ")
+    return printable_name(stem or path.absolute().parent.name)
+
+
 def _files_are_rides(sheets: Sequence[Sheet], parts: Sequence[Rows], options: LogOptions) -> bool:
     """Files that name no ride are one ride's days, unless they cover the same hours with different waits."""
     stated = options.columns.get("ride", "").casefold()
@@ -107,7 +122,7 @@ def _files_are_rides(sheets: Sequence[Sheet], parts: Sequence[Rows], options: Lo
     if stated in (FILE_NAME, NO_COLUMN) or sum(len(sheet.paths) for sheet, _ in unnamed) < 2:
         return stated == FILE_NAME
     wanted = set(map(name_key, options.wanted))
-    if any(name_key(path.stem) in wanted for sheet, _ in unnamed for path in sheet.paths):
+    if any(name_key(_ride_of_file(path)) in wanted for sheet, _ in unnamed for path in sheet.paths):
         return True
     seconds = np.concatenate([part.seconds for _, part in unnamed])
     files = np.concatenate([part.ride * len(unnamed) + place for place, (_, part) in enumerate(unnamed)])

@@ -1,5 +1,6 @@
 """One sheet's rows as readings, whatever its layout."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -11,14 +12,17 @@ from alloc_opt.errors import InputError, listed, shown
 from alloc_opt.inputs.logs import cells, headers
 from alloc_opt.inputs.logs.cells import CLOSED, UNREADABLE
 from alloc_opt.inputs.logs.columns import Columns, distinct
+from alloc_opt.inputs.logs.dates import moment
 from alloc_opt.inputs.logs.options import MINUTES_IN, LogOptions
-from alloc_opt.inputs.logs.sheet import Column, Faults, Sheet
+from alloc_opt.inputs.logs.sheet import Codes, Column, Faults, Sheet
 from alloc_opt.inputs.logs.times import Clock, times_across
 from alloc_opt.inputs.names import name_key
 from alloc_opt.inputs.tables.table import as_text, column_letters
 
+_SAME_TIME = 1800  # seconds
+_SIDE_BY_SIDE = 1.8  # rides in an hour, on average
 _CODES = (999, 9999)
-_BELIEVABLE_MINUTES = 360  # for one wait in ten to exceed
+_LEAST_MINUTES, _MOST_MINUTES = 0.2, 360  # that one wait in ten may exceed, in a log that names no unit
 CLASHING = 0.2  # the share of a ride's times that have two different waits, from which it is taken for two rides
 
 
@@ -70,7 +74,7 @@ class SheetReader:
         ride = self._columns.ride(None)
         names, which = self._names(ride, np.ones(self._sheet.size, bool))
         minutes = self._waits(list(times), "waits at the times across the top", which >= 0)
-        seconds = np.concatenate([clock.of_header(column, time) for column, time in times.items()])
+        seconds = clock.of_headers(times)
         none = np.full(minutes.size, np.nan)
         return Rows(names, np.tile(which, len(times)), seconds, np.nan_to_num(minutes, nan=CLOSED), none, none, False)
 
@@ -88,6 +92,7 @@ class SheetReader:
             if blank > len(seconds) / 5 + 3:
                 raise InputError(f"{self._sheet.place(int(np.argmin(time.codes)), time)}: {blank:,} rows have no time.")
             self._notices.append(f"Left out the rows with no time: {blank:,}.")
+        self._doubt_time(time, seconds)
         ride = None if self._options.layout == "wide" else columns.ride(seconds)
         timed, riders = columns.by_header("timed"), columns.by_header("riders")
         waits, is_wide = columns.waits(ride is not None)
@@ -95,8 +100,18 @@ class SheetReader:
             columns.free += filter(None, (timed, riders))
             minutes = np.nan_to_num(self._waits(waits, "waits of one ride each", timely), nan=CLOSED)
             names, none = [headers.ride_in(column.header) for column in waits], np.full(minutes.size, np.nan)
-            which = np.repeat(np.arange(len(waits)), len(seconds))
-            return Rows(names, which, np.tile(seconds, len(waits)), minutes, none, none, False)
+            by_ride = minutes.reshape(len(waits), -1)
+            status, positive = columns.status(by_ride.max(axis=0))
+            if status:
+                by_ride[:, self._closed(status, positive, by_ride.max(axis=0))] = CLOSED
+                self._say([status], "status")
+            which, seconds = np.repeat(np.arange(len(waits)), len(seconds)), np.tile(seconds, len(waits))
+            if all(cells.time_kind(name) == "date" for name in names):
+                raise InputError(
+                    f"{self._sheet.labels[0]}: its columns are days. Give each day a row, with the times across the "
+                    "top."
+                )
+            return Rows(names, which, seconds, minutes, none, none, False)
 
         minutes = self._waits(waits, "wait", timely)
         status, positive = columns.status(minutes)
@@ -117,14 +132,36 @@ class SheetReader:
             which = self._parted(names, which, seconds, minutes)
         return Rows(names, which, seconds, minutes, timed_minutes, counted, status is not None)
 
+    def _doubt_time(self, time: Column, seconds: Indices) -> None:
+        """A form stamps each row when it is sent, which may be hours after the reading."""
+        rows = np.flatnonzero(seconds >= 0)[:: len(seconds) // 50 + 1].tolist()
+        for other in self._columns.free if "time" not in self._options.columns else ():
+            if (headers.rank("time", other.header) or 0) == 2 and not headers.says_utc(
+                other.header + "_" + time.header
+            ):
+                clocks = [
+                    (moment(other.at(row)).seconds or 0, moment(time.at(row)).seconds or 0)
+                    for row in rows
+                    if cells.time_kind(other.at(row)) == "clock"
+                    and cells.time_kind(time.at(row)) == "stamp"
+                    and moment(time.at(row)).offset is None
+                ]
+                if clocks and np.median([abs(theirs - ours) for theirs, ours in clocks]) > _SAME_TIME:
+                    raise InputError(
+                        f"{self._sheet.labels[0]}: {self._name(time)} and {self._name(other)} give different times. "
+                        "Name the reading's with --time-column."
+                    )
+
     def _names(self, ride: Column | None, usable: Mask) -> tuple[list[str], Indices]:
         if ride is None:
             return [], self._sheet.file.astype(np.int64)
         self._say([ride], "ride")
+        if blank := np.count_nonzero(usable & (ride.codes == 0)):
+            self._notices.append(f"Rows that name no ride were taken for the ride above them: {blank:,}.")
         self._faults.add_cells(
-            self._sheet, ride, usable & (ride.codes == 0), lambda cell: "The ride's name is missing."
+            self._sheet, ride, usable & (ride.filled_down == 0), lambda cell: "The ride's name is missing."
         )
-        return [as_text(cell) for cell in ride.cells[1:]], ride.codes.astype(np.int64) - 1
+        return [as_text(cell) for cell in ride.cells[1:]], ride.filled_down.astype(np.int64) - 1
 
     def _unit(self, columns: Sequence[Column]) -> tuple[str, bool]:
         """With whether anything says so."""
@@ -137,10 +174,15 @@ class SheetReader:
         (unit, stated), words = self._unit(columns), set(map(name_key, self._options.closed))
         plain = [cells.number(cell) for column in columns for cell in column.sample.elements()]
         numbers = [value for value in plain if value and value > 0 and value not in _CODES]
-        if not stated and numbers and np.quantile(numbers, 0.9) > _BELIEVABLE_MINUTES:
+        if not stated and numbers and not _LEAST_MINUTES < np.quantile(numbers, 0.9) <= _MOST_MINUTES:
             raise InputError(
-                f"{self._sheet.labels[0]}: the waits in {shown(columns[0].header)} reach {max(numbers):g}, which is "
-                "hardly minutes. Give their unit with --wait-unit seconds, or --wait-unit minutes."
+                f"{self._sheet.labels[0]}: the waits in {self._name(columns[0])} reach {max(numbers):g}, which is "
+                "hardly minutes. Give their unit with --wait-unit, or name another column with --wait-column."
+            )
+        if unit != "seconds" and columns[0].share(lambda cell: re.match("(0?[7-9]|[1-5][0-9]):", str(cell))) > 0.1:
+            raise InputError(
+                f"{self._sheet.labels[0]}: the waits in {self._name(columns[0])} are too long for hours and minutes. "
+                "If they are minutes and seconds, give --wait-unit seconds."
             )
         how = f" in {unit}" if numbers else ""
         if numbers and not stated:
@@ -178,25 +220,32 @@ class SheetReader:
     def _parted(self, names: list[str], ride: Indices, seconds: Indices, minutes: Array) -> Indices:
         """Two rides of one name, as in two parks, get the value that tells them apart added to it."""
         posted = (minutes >= 0) & (seconds >= 0) & (ride >= 0)
-        tenths = np.where(posted, 10 * minutes, 0).astype(np.int64)
-        if not self._columns.free or distinct(ride[posted], seconds[posted]) == posted.sum():
-            return ride
-        for index, name in enumerate(list(names)):
+        few = [
+            each
+            for each in self._columns.free
+            if distinct(ride, each.codes) in range(distinct(ride) + 1, 4 * len(names) + 1)
+        ]
+        for index, name in enumerate(names[: len(names) * bool(few)]):
             own = np.flatnonzero(posted & (ride == index))
-            times = distinct(seconds[own])
-            if distinct(seconds[own], tenths[own]) <= (1 + CLASHING) * times:
-                continue
-            for column in self._columns.free:
+            column = next((each for each in few if _are_several(seconds[own], minutes[own], each.codes[own])), None)
+            if column:
                 parts = np.unique(column.codes[ride == index])
-                if len(parts) <= 2 * len(own) / times and distinct(seconds[own], column.codes[own]) > 0.95 * len(own):
-                    ride[ride == index] = len(names) + np.searchsorted(parts, column.codes[ride == index])
-                    names += [f"{name} ({as_text(column.cells[part])})" for part in parts.tolist()]
-                    self._notices.append(
-                        f"{shown(name)} has different waits at the same times, so it was read as "
-                        f"{listed(list(map(shown, names[-len(parts) :])))}."
-                    )
-                    break
+                ride[ride == index] = len(names) + np.searchsorted(parts, column.codes[ride == index])
+                names += [f"{name} ({as_text(column.cells[part])})" for part in parts.tolist()]
+                self._notices.append(
+                    f"{shown(name)} has different waits at the same times, so it was read as "
+                    f"{listed(list(map(shown, names[-len(parts) :])))}."
+                )
         return ride
+
+
+def _are_several(seconds: Indices, minutes: Array, part: Codes) -> bool:
+    """Whether the parts run side by side, with waits that clash at one time or differ throughout."""
+    if not len(part) or distinct(seconds // 3600, part) < _SIDE_BY_SIDE * distinct(seconds // 3600):
+        return False
+    clash = distinct(seconds, (10 * minutes).astype(np.int64)) > (1 + CLASHING) * distinct(seconds)
+    medians = [np.median(minutes[part == each]) for each in np.unique(part)]
+    return distinct(seconds, part) > 0.95 * len(part) and (clash or max(medians) > 1.25 * min(medians) + 5)
 
 
 def _wait(cell: Any, unit: float, closed: set[str]) -> float:

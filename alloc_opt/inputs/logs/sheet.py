@@ -32,6 +32,11 @@ class Column:
     def read(self, reader: Callable[[Any], float]) -> Array:
         return np.array([reader(cell) for cell in self.cells], float)[self.codes]
 
+    @property
+    def filled_down(self) -> Codes:
+        """A date or a ride is often written only on its first row."""
+        return self.codes[np.maximum.accumulate(np.where(self.codes > 0, np.arange(len(self.codes)), 0))]
+
     def at(self, row: int) -> Any:
         return self.cells[self.codes[row]]
 

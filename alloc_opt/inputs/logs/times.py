@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -19,6 +19,8 @@ from alloc_opt.inputs.logs.sheet import Column, Sheet
 
 DAY = 86_400
 UNDATED = dt.date(1000, 1, 1).toordinal()  # files without a date take the days from this one on
+_HALF_DAY = DAY // 2
+_NIGHT_ENDS = 6
 _NONE = 1 << 30
 _UNIX_DAY = dt.date(1970, 1, 1).toordinal()
 _MONTH_FIRST, _DAY_FIRST, _SECONDS, _OFFSET = range(4)
@@ -28,10 +30,11 @@ class TimeColumns(NamedTuple):
     time: Column | None  # None where the times run across the top
     minute: Column | None = None
     date: tuple[Column, ...] = ()  # one, or the year, the month and the day
+    half: Column | None = None  # AM or PM
 
     @property
     def used(self) -> list[Column]:
-        return [*self.date, *filter(None, (self.time, self.minute))]
+        return [*self.date, *filter(None, (self.time, self.minute, self.half))]
 
 
 def times_across(header: Sequence[str]) -> dict[int, str]:
@@ -64,7 +67,9 @@ def _moments(values: Sequence[Any], from_1904: bool) -> Indices:
 
 
 def _clock_cells(column: Column) -> list[Any]:
-    """Whole numbers are hours, or times such as 1430."""
+    """Whole numbers are hours, or times such as 1430. So is 14.30."""
+    if column.share(lambda cell: re.fullmatch(r"([1-9]|1[0-9]|2[0-3])([.,][0-5][0-9])", str(cell))) > 0.9:
+        return [re.sub("[.,]", ":", str(cell)) for cell in column.cells]
     if column.share(lambda cell: (value := cells.number(cell)) is not None and value % 1 == 0 and value <= 2400) < 0.9:
         return column.cells
     numbers = list(map(cells.number, column.cells))
@@ -81,7 +86,7 @@ def _date_of_file(sheet: Sheet, index: int) -> int:
 def _dates(sheet: Sheet, columns: tuple[Column, ...]) -> Indices:
     """Each row's day, in both orders."""
     if len(columns) == 1:
-        return _moments(columns[0].cells, sheet.counts_from_1904)[columns[0].codes, :2]
+        return _moments(columns[0].cells, sheet.counts_from_1904)[columns[0].filled_down, :2]
     if not columns:
         return np.array([[_date_of_file(sheet, index)] * 2 for index in range(len(sheet.paths))])[sheet.file]
     sizes = [len(column.cells) for column in columns]
@@ -110,22 +115,58 @@ class Clock:
             self._zone = self._zone or zone_of("", sheet.zone)
 
     def of_rows(self) -> Indices:
-        time, minute, _ = self._columns
+        time, minute, _, half = self._columns
         assert time
         table = _moments(_clock_cells(time), self._sheet.counts_from_1904)[time.codes]
         if minute:
             minutes = minute.read(lambda cell: -1 if (value := cells.number(cell)) is None else value)
             known = (minutes >= 0) & (minutes < 60)
             table[:, _SECONDS] = np.where(known, table[:, _SECONDS] + 60 * minutes.astype(np.int64), _NONE)
+        if half:
+            after_noon = half.read(lambda cell: str(cell).strip().casefold().startswith("p")) > 0
+            clock = table[:, _SECONDS]
+            table[:, _SECONDS] = np.where(clock < _NONE, clock % _HALF_DAY + _HALF_DAY * after_noon, _NONE)
+        if headers.marks_the_end(time.header):
+            table[table[:, _SECONDS] < _NONE, _SECONDS] -= 1
         return self._local(table, time)
 
-    def of_header(self, column: Column, time: str) -> Indices:
-        return self._local(np.repeat(_moments([time], False), self._sheet.size, axis=0), column)
+    def of_headers(self, times: Mapping[Column, str]) -> Indices:
+        """Of all the rows under each of these columns in turn."""
+        self._dates = np.tile(self._dates, (len(times), 1))
+        return self._local(
+            np.repeat(_moments(list(times.values()), False), self._sheet.size, axis=0), next(iter(times))
+        )
+
+    def _afternoons(self, table: Indices, time: Column) -> None:
+        """Hours such as 10, 11, 12, 1, 2 are those of a twelve-hour clock."""
+        clock = table[:, _SECONDS]
+        hours = set(np.flatnonzero(np.bincount(np.clip(clock // 3600, 0, 36), minlength=37)[:36]).tolist())
+        unmarked = (table[:, _OFFSET] == _NONE).all() and not (
+            self._options.log_timezone or headers.says_utc(time.header)
+        )
+        gap = next((hour for hour in range(11, 1, -1) if hour not in hours), None)
+        if unmarked and gap and hours <= set(range(1, 13)) and 1 in hours and hours & {11, 12}:
+            clock[clock < 3600 * gap] += _HALF_DAY
+            self._notices.append(
+                "The times run from the morning to 12 and on from 1, so the later ones were read as PM."
+            )
+
+    def _nights(self, table: Indices) -> None:
+        """Where the rows go on past midnight under the same date, that is the date on which the park opened."""
+        hours, same_date = table[:, _SECONDS] // 3600, np.diff(table[:, :2].max(axis=1)) == 0
+        past_midnight = (hours[:-1] == 23) & (hours[1:] == 0)
+        if (past_midnight & same_date).sum() > (past_midnight & ~same_date).sum():
+            table[hours < _NIGHT_ENDS, _SECONDS] += DAY
+            self._notices.append(
+                "The rows go past midnight under one date, so the small hours count as that date's night."
+            )
 
     def _local(self, table: Indices, time: Column) -> Indices:
         dateless = ~table[:, :2].any(axis=1)
+        self._afternoons(table, time)
         if self._columns.date or dateless.mean() > 0.5:
             table[dateless, :2] = self._dates[dateless]
+            self._nights(table)
         known = table[:, :2].any(axis=1) & (table[:, _SECONDS] < _NONE)
         offsets = table[:, _OFFSET]
         days = self._days(table, known, self._columns.date[0] if self._columns.date and dateless.any() else time)
@@ -141,7 +182,11 @@ class Clock:
         """The order of day and month is settled from all the rows."""
         month_first, day_first, stated = table[:, _MONTH_FIRST], table[:, _DAY_FIRST], self._options.date_order
         kinds = {"mdy": day_first == 0, "dmy": month_first == 0, "either": month_first != day_first}
-        rows = {order: int(np.argmax(mask & known)) for order, mask in kinds.items() if (mask & known).any()}
+        rows = {
+            order: int(np.argmax(mask & known)) % self._sheet.size
+            for order, mask in kinds.items()
+            if (mask & known).any()
+        }
         examples = {
             order: f"{self._sheet.place(row, column)}: {shown(str(column.at(row)))}" for order, row in rows.items()
         }

@@ -87,7 +87,7 @@ class Numbers:
         marks = marks_in((text, "ratio" if "%" in text else "count") for text in texts)
         if not marks and delimiter == ",":
             marks = {"."}
-        self._reader, self._findings = NumberReader(marks.pop() if len(marks) == 1 else None), findings
+        self.reader, self._findings = NumberReader(marks.pop() if len(marks) == 1 else None), findings
 
     def parse(self, cell: Cell, kind: Kind = "count") -> float:
         """Raises ValueError with the rest of a sentence about the cell."""
@@ -97,7 +97,7 @@ class Numbers:
             raise ValueError("is blank; expected a number.")
         if isinstance(cell.value, Real) and not isinstance(cell.value, bool):
             return float(cell.value)
-        return self._reader.read(cell.text, kind)
+        return self.reader.read(cell.text, kind)
 
     def read(self, cell: Cell, what: str, kind: Kind = "count") -> float | None:
         """A ratio is a share. None means that the problem is listed."""

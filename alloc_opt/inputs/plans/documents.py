@@ -12,9 +12,10 @@ from alloc_opt.inputs import text
 from alloc_opt.inputs.entries import Findings
 from alloc_opt.inputs.plans import layouts
 from alloc_opt.inputs.plans.cells import Cell, RideNames
+from alloc_opt.inputs.plans.grid import carry_over
 from alloc_opt.inputs.plans.layouts import DECISIONS, Slot
 from alloc_opt.inputs.plans.sources import read_table
-from alloc_opt.inputs.plans.written import PLAN_SHEETS, Written, written_rows
+from alloc_opt.inputs.plans.written import GRID, PLAN_SHEETS, Written, written_rows
 from alloc_opt.inputs.tables.table import Row, Table
 from alloc_opt.inputs.tables.workbook import Workbook
 from alloc_opt.version import FORMAT
@@ -107,12 +108,14 @@ def _of_table(source: Any, book: Workbook | None, names: RideNames, findings: Fi
         findings.notices += _unused_edits(written, rows)
     else:
         findings.notices += _unread_columns(table, columns)
+    if book and GRID in book.sheets and sheets:
+        findings.notices += few(carry_over(source, book, slots, names, findings))
     if written and len(sheets) > 1:
         _, totals, summary = read(sheets[1])
         if summary:
             for place, what in summary.edits(totals, decisions=True):
                 findings.add(
-                    place, f"{what}, but this sheet only sums up the day. Undo that, and edit the sheet Periods."
+                    place, f"{what}, but this sheet only sums up the day. Undo that, and edit the sheet Operators."
                 )
             findings.notices += _unused_edits(summary, totals)
     return Document(table.label, slots, "passes" in columns, table.delimiter)

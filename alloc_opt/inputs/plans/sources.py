@@ -71,7 +71,7 @@ def read_table(
 ) -> tuple[Table, list[Row]]:
     """Every row has a cell for each header."""
     if isinstance(source, Frame):
-        return _from_frame(source, score, expected)
+        return from_frame(source, score, expected)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Got a value of type {type(source).__name__}; expected a file's path or a pandas frame.")
     remedy = "Keep one of them, or save it as a file of its own."
@@ -97,7 +97,7 @@ def read_table(
     return replace(table, rows=iter(())), rows
 
 
-def _from_frame(frame: Any, score: Score, expected: str) -> tuple[Table, list[Row]]:
+def from_frame(frame: Any, score: Score, expected: str) -> tuple[Table, list[Row]]:
     if frame.index.dtype.kind not in "iu":  # the index holds rides or times, and does not just number the rows
         frame = frame.reset_index(allow_duplicates=True)
     header = [as_text(name) for name in frame.columns]

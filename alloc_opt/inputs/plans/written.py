@@ -1,6 +1,5 @@
 """The hidden copy that plan.xlsx keeps of its own sheets, against which a planner's edits are found."""
 
-import json
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -13,11 +12,18 @@ from alloc_opt.inputs.tables.table import Row, Table, as_text
 from alloc_opt.inputs.tables.workbook import Workbook
 
 PLAN_SHEETS = ("Periods", "Plan")  # the first that a workbook has holds its plan
+GRID = "Operators"  # the same plan as Periods, as rides by times
+GRID_DECISIONS = {
+    "Standby seats per train": "inline_seats",
+    "Virtual seats per train": "offline_seats",
+    "Standby share": "alpha",
+    "Added riders an hour": "extra",
+}
+EDITABLE_SHEETS = (*PLAN_SHEETS, GRID)
 _DIGITS_KEPT = 1e-13  # a spreadsheet saves 15 digits
 
 
 def copy_name(sheet: str) -> str:
-    """Its first column has each row of the sheet as a JSON list, the header first."""
     return f"{sheet} as written"
 
 
@@ -28,14 +34,11 @@ def same(now: Any, before: Any) -> bool:
 
 
 def written_rows(book: Workbook, sheet: str) -> list[dict[str, Any]] | None:
-    """Each row by header. None if the copy is gone or damaged."""
+    """Each row by header. None if the copy is gone."""
     if copy_name(sheet) not in book.sheets:
         return None
-    try:
-        header, *rows = (json.loads(cells[0]) for _, cells in book.rows(copy_name(sheet)))
-        return [dict(zip(header, row, strict=False)) for row in rows]
-    except (ValueError, TypeError, RecursionError):
-        return None
+    rows = [cells for _, cells in book.rows(copy_name(sheet))]
+    return [dict(zip(map(as_text, rows[0]), row, strict=False)) for row in rows[1:]] or None
 
 
 class Written:

@@ -4,6 +4,8 @@ import re
 from difflib import get_close_matches
 from typing import Any
 
+from pydantic import BaseModel
+
 from alloc_opt.domain.schema import Ride, kind_of, unit_of
 from alloc_opt.errors import listed, shown
 from alloc_opt.inputs.entries import TWINS, Findings
@@ -50,7 +52,7 @@ def _known(word: str) -> str | None:
     return _BY_LETTERS.get(word.replace("_", "").replace(".", ""))
 
 
-def _own(header: str) -> str | None:
+def own_key(header: str) -> str | None:
     word, unit = split_header(header)
     letters = word.replace("_", "").replace(".", "") + "%" * (unit == "%" and not re.search(_SHARE, word))
     key = next((key for key, pattern in _OWN_HEADERS.items() if re.fullmatch(pattern, letters)), None)
@@ -61,11 +63,11 @@ def in_percent(header: str) -> bool:
     return bool(re.search("%|percent|pct", header.casefold()))
 
 
-def without_unit(key: str, cell: Any) -> Any:
+def without_unit(key: str, cell: Any, model: type[BaseModel] = Ride) -> Any:
     """`1,100 riders per hour` as `1,100`, if that is the key's unit."""
-    if isinstance(cell, str) and kind_of(Ride, key) in ("count", "ratio"):
+    if isinstance(cell, str) and kind_of(model, key) in ("count", "ratio"):
         found = re.fullmatch(r"([0-9][0-9.,' \xa0]*?) *([^\W\d][^0-9]*|/[^0-9]+)", cell.strip()[:100])
-        if found and unit_fits(key, found[2]) and not ("hour" in found[2] and "minutes" in unit_of(Ride, key)):
+        if found and unit_fits(key, found[2], model):
             return found[1]
     return cell
 
@@ -83,14 +85,14 @@ def _resembles(word: str) -> str | None:
 def header_score(cells: list[str]) -> int:
     words = {split_header(cell)[0] for cell in cells[:1000] if cell}
     keys = {_known(word) for word in words} - {None}
-    keys |= {_own(cell) for cell in cells[:1000]} - {None}
+    keys |= {own_key(cell) for cell in cells[:1000]} - {None}
     return len(keys) + ("name" not in keys and not words.isdisjoint(NAME_HEADERS))
 
 
-def unit_fits(key: str, unit: str) -> bool:
-    allowed = set(unit_of(Ride, key).split())
+def unit_fits(key: str, unit: str, model: type[BaseModel] = Ride) -> bool:
+    allowed = set(unit_of(model, key).split())
     allowed |= _ANY_UNIT.union(*(same for word, same in _SAME_AS.items() if word in allowed))
-    return kind_of(Ride, key) == "text" or set(re.findall(r"\w+|[$€£¥%]", unit.casefold())) <= allowed
+    return kind_of(model, key) == "text" or set(re.findall(r"\w+|[$€£¥%]", unit.casefold())) <= allowed
 
 
 def map_columns(table: Table, findings: Findings) -> dict[int, str]:
@@ -104,7 +106,7 @@ def map_columns(table: Table, findings: Findings) -> dict[int, str]:
     for column, (word, unit) in enumerate(parsed):
         header, place = shown(table.header[column]), table.place(table.header_row, column)
         key = "name" if word in NAME_HEADERS and not has_name else _known(word)
-        own = None if key else _own(table.header[column])
+        own = None if key else own_key(table.header[column])
         if own and (own in exact or TWINS.get(own) in keys.values()):
             ignored.append(header)
             continue

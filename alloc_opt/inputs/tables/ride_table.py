@@ -8,25 +8,27 @@ from typing import Any
 
 from alloc_opt.domain import limits
 from alloc_opt.domain.rules import by_period
-from alloc_opt.domain.schema import Kind, Ride, is_by_period, kind_of, unit_of
+from alloc_opt.domain.schema import Ride, unit_of
 from alloc_opt.errors import InputError, listed, shown
 from alloc_opt.inputs.entries import BAD, TWINS, Entry, Findings, Located
-from alloc_opt.inputs.numbers import NumberReader, marks_in, readings, split_list
+from alloc_opt.inputs.numbers import NumberReader, marks_in, readings
 from alloc_opt.inputs.tables.merged_cells import is_banner, spread
 from alloc_opt.inputs.tables.ride_columns import header_score, in_percent, map_columns, unit_fits, without_unit
 from alloc_opt.inputs.tables.table import Table, as_text, column_letters, open_table
+from alloc_opt.inputs.tables.values import cell_value, number_texts
 
-_KINDS = {key: kind_of(Ride, key) for key in Ride.model_fields}
 _TOTAL = (
     r"(?:sub[- ]?)?totals?|sum|summe|gesamt(?:summe)?|zwischensumme|totaal|totale|totaux|totalt|somme|suma|"
     r"razem|итого|всего|合計|合计|总计|averages?|avg"
 )
 _FILLER = r"grand|park|overall|all|rides?|attractions?|of|for|the|général|general|hourly|capacity|[0-9]+"
-_TOTAL_LABEL = re.compile(
+TOTAL_LABEL = re.compile(
     rf"\W*(?:(?:(?:{_FILLER})\W+)*(?:{_TOTAL})(?:\W+(?:{_FILLER}))*|all rides|whole park|Σ)\W*", re.IGNORECASE
 )
 _TOTAL_WORD = re.compile(rf"\b(?:{_TOTAL})\b", re.IGNORECASE)
 _REMEDY = ', or name the decimal mark in the scenario: rides: {file: ..., decimal: "."} or decimal: ","'
+
+EXPECTED = "ride keys such as name, arrival_rate and capacity"
 
 Cells = dict[int, Any]  # a row's filled cells under ride keys, by column
 
@@ -38,7 +40,7 @@ def read_rides(
     with open_table(
         path,
         header_score,
-        "ride keys such as name, arrival_rate and capacity",
+        EXPECTED,
         limits.FILE_BYTES,
         findings.notices,
         sheet=options.get("sheet"),
@@ -46,13 +48,19 @@ def read_rides(
         encoding=options.get("encoding"),
         preferred=("rides", "inputs"),
     ) as table:
-        keys = map_columns(table, findings)
-        if "name" not in keys.values():
-            unknown = [header for column, header in enumerate(table.header) if column not in keys]
-            raise InputError(
-                f"{table.place(table.header_row)}: no column is headed name; expected one.{not_understood(unknown)}"
-            )
-        rows = list(_ride_rows(table, keys, findings))
+        return rides_of(table, options, findings)
+
+
+def rides_of(
+    table: Table, options: dict[str, str], findings: Findings
+) -> tuple[list[Entry], list[tuple[str, str, str]]]:
+    keys = map_columns(table, findings)
+    if "name" not in keys.values():
+        unknown = [header for column, header in enumerate(table.header) if column not in keys]
+        raise InputError(
+            f"{table.place(table.header_row)}: no column is headed name; expected one.{not_understood(unknown)}"
+        )
+    rows = list(_ride_rows(table, keys, findings))
     reader = _settle_numbers(table, keys, rows, options.get("decimal"), findings)
     entries = [_entry(table, keys, number, cells, reader, findings) for number, cells in rows]
     _from_percent(table, keys, rows, entries)
@@ -100,7 +108,7 @@ def _ride_rows(table: Table, keys: dict[int, str], findings: Findings) -> Iterat
         name = texts[name_column] if name_column in cells else ""
         label = name or next(filter(None, texts))
         is_heading = is_banner(written, keys) and all(name or isinstance(cell, str) for cell in cells.values())
-        if _TOTAL_LABEL.fullmatch(label[:100]):
+        if TOTAL_LABEL.fullmatch(label[:100]):
             findings.notices.append(f"Row {number} of the ride table, {shown(label)}, is a total and no ride.")
         elif is_heading or all(texts[column] == table.header[column] for column in cells):
             findings.notices.append(f"Row {number} of the ride table, {shown(label)}, holds no ride.")
@@ -155,31 +163,14 @@ def _has_split_number(table: Table, keys: dict[int, str], texts: list[str]) -> b
     )
 
 
-def _is_list(cell: Any, key: str) -> bool:
-    """Whether a key that takes one number, or one for each period, has several. A space may only group thousands."""
-    if not (isinstance(cell, str) and is_by_period(Ride, key)):
-        return False
-    return bool(re.search(r"[;|\[]|,\s", cell)) or (_KINDS[key] == "ratio" and len(split_list(cell)) > 1)
-
-
-def _number_texts(keys: dict[int, str], rows: list[tuple[int, Cells]]) -> Iterator[tuple[str, Kind]]:
-    for _, cells in rows:
-        for column, cell in cells.items():
-            kind = _KINDS[keys[column]]
-            if isinstance(cell, str) and kind == "ratios":
-                yield from ((item, "ratio") for item in split_list(cell)[: limits.PERIODS])
-            elif _is_list(cell, keys[column]):
-                yield from ((item, kind) for item in split_list(cell)[: limits.PERIODS])
-            elif isinstance(cell, str) and kind != "text":
-                yield as_text(cell), kind
-
-
 def _settle_numbers(
     table: Table, keys: dict[int, str], rows: list[tuple[int, Cells]], stated: str | None, findings: Findings
 ) -> NumberReader:
     if stated:
         return NumberReader(stated)
-    texts = set(_number_texts(keys, rows))
+    texts = {
+        text for _, cells in rows for column, cell in cells.items() for text in number_texts(Ride, keys[column], cell)
+    }
     marks = marks_in(texts)
     doubtful = sorted(text for text, kind in texts if readings(text, kind).ambiguous)
     decimal = next(iter(marks)) if len(marks) == 1 else None
@@ -193,23 +184,6 @@ def _settle_numbers(
     return NumberReader(decimal, _REMEDY)
 
 
-def _value(cell: Any, key: str, reader: NumberReader) -> Any:
-    kind = _KINDS[key]
-    if _is_list(cell, key):
-        return [reader.read(item, kind) for item in split_list(as_text(cell))]
-    if hasattr(cell, "why"):
-        raise ValueError(cell.why)
-    if kind == "text":  # a CSV file has an apostrophe before a name that looks like a formula
-        return re.sub("^'(?=[-=+@＝＋－＠])", "", as_text(cell))
-    if kind == "ratios":
-        return [reader.read(item, "ratio") for item in split_list(as_text(cell))]
-    if isinstance(cell, str):
-        return reader.read(as_text(cell), kind)
-    if isinstance(cell, bool) or not isinstance(cell, int | float):
-        raise ValueError(f"is {cell}, a date, a time or a truth value; expected a number.")
-    return float(cell)
-
-
 def _entry(
     table: Table, keys: dict[int, str], number: int, cells: Cells, reader: NumberReader, findings: Findings
 ) -> Entry:
@@ -217,7 +191,7 @@ def _entry(
     for column, cell in cells.items():
         key, place = keys[column], table.place(number, column)
         try:
-            entry.values[key] = Located(_value(cell, key, reader), place)
+            entry.values[key] = Located(cell_value(Ride, key, cell, reader), place)
         except ValueError as error:
             findings.add(place, f"{key} {error}")
             entry.values[key] = Located(BAD, place)
@@ -309,9 +283,10 @@ def _understanding(
         parts = [unit_of(Ride, key) or "text"]
         if filled:
             first = filled[0]
-            parts.append(f"{shown(by_place[first.place][column])} is {shown(first.values[key].value)}")
+            cell, value = shown(by_place[first.place][column]), shown(first.values[key].value)
+            parts.append(f"the first is {value}" if cell == value else f"{cell} is {value}")
             parts[-1] += _in_words(key, first.values[key].value)
-        if numbers := [value for entry in filled if (value := _number(entry, key)) is not None]:
+        if len(numbers := {number for entry in filled if (number := _number(entry, key)) is not None}) > 1:
             parts.append(f"from {min(numbers):g} to {max(numbers):g}")
         if len(filled) < len(entries):
             parts.append(f"{len(entries) - len(filled)} blank, so the default")

@@ -17,10 +17,11 @@ from alloc_opt.inputs.text import as_key, tidy
 from alloc_opt.inputs.yaml.document import Items, Node, Pairs, Scalar
 from alloc_opt.version import FORMAT
 
-TOP_VALUES = ("format", "name", "whole_seats")
+TOP_VALUES = ("format", "name", "currency", "whole_seats")
 _TOP_KEYS = (*TOP_VALUES, "defaults", "rides", "budgets", "day")
 _TABLE_OPTIONS = ("file", "sheet", "decimal", "encoding")
-_FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+_AS_A_LIST = {"rides": "a - before each ride", "demand": "square brackets"}
+FLAGS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 _as_key = lru_cache(maxsize=1024)(as_key)
 
@@ -33,6 +34,7 @@ class Draft:
     budgets: list[Entry] = field(default_factory=list)
     day: Entry | None = None
     table: dict[str, str] | None = None  # `rides` names a file, with these options
+    demand_table: dict[str, str] | None = None  # and so may the day's `demand`
 
 
 class DraftReader:
@@ -58,13 +60,13 @@ class DraftReader:
             elif key == "defaults":
                 draft.defaults = self._entry(Ride, node, key)
             elif key == "day":
-                draft.day = self._entry(Day, node, key)
+                draft.day, draft.demand_table = self._day(node)
             elif key == "budgets":
                 draft.budgets = self._entries(Budget, node, key, limits.BUDGETS)
             elif isinstance(node, Items):
                 draft.rides = self._entries(Ride, node, key, limits.RIDES)
             else:
-                draft.table = self._table_options(node)
+                draft.table = self._table_options(node, "rides", _TABLE_OPTIONS)
         version = draft.top.values.get("format")
         if version and isinstance(version.value, float) and version.value > FORMAT:
             raise InputError(
@@ -86,7 +88,7 @@ class DraftReader:
         if key == "of" and value:
             value = as_key(value)
         elif key == "opens" and value:
-            value = _clock(value)
+            value = clock_of(value)
         elif key in ("arrival_rate", "capacity", "max") and isinstance(node, Scalar) and _may_be_thousands(node):
             self._findings.notices.append(
                 f"{place}: {key} {node.text} was read as {value:g}. For {1000 * value:g}, leave out the point."
@@ -109,9 +111,9 @@ class DraftReader:
         if kind == "text":
             return text
         if kind == "flag":
-            if text.casefold() not in _FLAGS:
+            if text.casefold() not in FLAGS:
                 raise ValueError(f"is {shown(text)}; expected true or false.")
-            return _FLAGS[text.casefold()]
+            return FLAGS[text.casefold()]
         return float(text) if node.plain and PLAIN.fullmatch(text) else self._numbers.read(text, kind)
 
     @cached_property
@@ -166,14 +168,25 @@ class DraftReader:
             )
         return [self._entry(model, item, section) for item in node.items]
 
-    def _table_options(self, node: Scalar | Pairs) -> dict[str, str]:
+    def _day(self, node: Node) -> tuple[Entry, dict[str, str] | None]:
+        """With the table that its demand names, if it is no list."""
+        if not isinstance(node, Pairs):
+            return self._entry(Day, node, "day"), None
+        keyed, table = self._keyed(node, Day.model_fields), None
+        demand = keyed.get("demand")
+        if isinstance(demand, Pairs) or (isinstance(demand, Scalar) and re.search(r"\.[a-zA-Z]{3,4}$", demand.text)):
+            table = self._table_options(demand, "demand", (*_TABLE_OPTIONS, "unit"))
+            del keyed["demand"]
+        return Entry(self._place(node.line), {key: self.value(Day, key, value) for key, value in keyed.items()}), table
+
+    def _table_options(self, node: Scalar | Pairs, under: str, known: Iterable[str]) -> dict[str, str]:
         if isinstance(node, Scalar):
             return {"file": tidy(node.text)}
         place = self._place(node.line)
         if not any(isinstance(key, Scalar) and as_key(key.text) == "file" for key, _ in node.pairs()):
-            self._findings.add(place, "rides is not a list or a file; expected a - before each ride.")
+            self._findings.add(place, f"{under} is not a list or a file; expected {_AS_A_LIST[under]}.")
             return {}
-        keyed = self._keyed(node, _TABLE_OPTIONS)
+        keyed = self._keyed(node, known)
         options = {key: value.text for key, value in keyed.items() if isinstance(value, Scalar) and value.text}
         if len(options) < len(keyed) or options.get("decimal", ".") not in (".", ","):
             self._findings.add(place, 'Expected one text for each option of the table, and "." or "," as decimal.')
@@ -194,11 +207,11 @@ def _values(node: Node) -> Iterator[Scalar]:
             yield from _values(item)
     else:
         for key, value in node.pairs():
-            if not (isinstance(key, Scalar) and _as_key(key.text) in ("name", "opens")):
+            if not (isinstance(key, Scalar) and _as_key(key.text) in ("name", "opens", "currency")):
                 yield from _values(value)
 
 
-def _clock(text: str) -> str:
+def clock_of(text: str) -> str:
     """`9:00`, `09:00:00` and `9 am` as `09:00`. Anything else is left for the schema to refuse."""
     match = re.fullmatch(r"([0-9]{1,2})(?:[:.]([0-9]{2})(?::00)?)?\s*(?:([ap])\.?m\.?)?", text.casefold())
     if not match or not (match[2] or match[3]) or (match[3] and int(match[1]) > 12):

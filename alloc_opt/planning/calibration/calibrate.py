@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from pathlib import Path
 
 from alloc_opt.domain.schema import Ride
-from alloc_opt.errors import InputError, did_you_mean, shown
+from alloc_opt.errors import InputError, did_you_mean, listed, shown
 from alloc_opt.inputs.keys import validated
 from alloc_opt.inputs.logs.options import LogOptions
 from alloc_opt.inputs.logs.readings import printable_name, read_log
@@ -65,8 +66,10 @@ def calibrated(
 
 
 def _of_names(found: Matched) -> Iterator[Finding]:
-    hints = [did_you_mean(name, found.only_in_log) for name in found.only_in_table[:_MOST_HINTS]]
-    yield from about(Code.ONLY_IN_TABLE, map(shown, found.only_in_table), key=next(filter(None, hints), ""))
+    hints = [
+        near for name in found.only_in_table[:_MOST_HINTS] for near in get_close_matches(name, found.only_in_log, 1)
+    ]
+    yield from about(Code.ONLY_IN_TABLE, map(shown, found.only_in_table), key=listed(list(map(shown, hints))))
     yield from about(Code.ONLY_IN_LOG, map(shown, found.only_in_log))
     yield from about(Code.NO_CAPACITY, map(shown, found.without_capacity))
     loose = ((name, values["name"]) for name, values in found.rides.items() if name and name != values["name"])

@@ -19,7 +19,7 @@ class Choices(NamedTuple):
     weekdays: frozenset[int] | None  # Monday is 0
     hours: Mapping[str, range]  # by ride, or under `ALL_RIDES`; past 24 after midnight
     zeros: str | None  # "open" or "closed"
-    riders_per: str | None  # "hour" or "reading"
+    riders_per: str | None  # "hour", "reading" or "total"
     wait_ratio: float | str | None  # real waits over posted ones, or `FROM_LOG`
 
 

@@ -72,9 +72,12 @@ class Fitter:
         self._short = self._minutes <= self.floor
         riders = np.array([day.riders for day in days]) / rides.capacity
         self._riders = np.where(self._open & ~(self._minutes > _COUNTED_BELOW), riders, np.nan)
-        # A short wait just before a long one may be a line that is already building.
+        # A short wait just before a long one may be a line that is already building, unless the readings say not.
         later = np.column_stack([self._short[:, 1:] | ~self._open[:, 1:], np.ones(len(cases), bool)])
-        self._quiet = self._short & later
+        throughout = np.array([(day.readings > 2) for day in days]) & (
+            np.array([day.high for day in days]) <= self.floor
+        )
+        self._quiet = self._short & (later | throughout)
 
         filled = np.array([_filled(minutes) for minutes in self._minutes]) * self._open
         real = np.where(self._short, np.minimum(filled, headway / 2), filled * self._ratio)

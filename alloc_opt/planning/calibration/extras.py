@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc_opt.domain.arrays import Indices, Mask
+from alloc_opt.errors import InputError
 from alloc_opt.inputs.logs.readings import Readings
 from alloc_opt.planning.calibration.opening import Calendar, between
 
 FEWEST_DAYS = 3  # from which stoppages are counted
 FEWEST_PAIRS = 20  # for a ride to have a ratio of its own
 _SAME_TIME = 15 * 60  # seconds from a posted wait to a timed one
+_ALWAYS_RISING = 0.95
 _MISSED_READINGS = 2.5  # intervals without a reading that make a stoppage
 
 
@@ -72,12 +74,22 @@ def timed_pairs(readings: Readings) -> Pairs:
     return Pairs(int(paired.sum()), float(timed.timed[paired].sum()), float(posted.minutes[before[paired]].sum()))
 
 
-def riders_an_hour(readings: Readings, capacity: float, per: str | None) -> tuple[Readings, bool]:
+def riders_an_hour(readings: Readings, days: Indices, capacity: float, per: str | None) -> tuple[Readings, bool]:
     """With whether each count was taken to cover the time to the next, which is so if that is nearer the capacity."""
-    counted = np.isfinite(readings.riders) & ~readings.closed
-    gaps = np.diff(np.unique(readings.seconds[counted]))
-    in_hour = 3600 / min(float(np.median(gaps.astype(float))), 3600) if len(gaps) else 1.0
-    busiest = np.quantile(readings.riders[counted], 0.9) if counted.any() else 0.0
-    by_reading = per == "reading" or (per is None and in_hour > 1 and busiest * in_hour < 1.3 * capacity)
-    riders = np.where(counted, readings.riders * (in_hour if by_reading else 1), np.nan)
-    return readings._replace(riders=riders), bool(by_reading and counted.any())
+    counted = np.flatnonzero(np.isfinite(readings.riders) & ~readings.closed)
+    counts, gaps = readings.riders[counted], np.diff(readings.seconds[counted])
+    pairs, riders = (np.diff(days[counted]) == 0) & (gaps > 0), np.full(len(readings.riders), np.nan)
+    if per == "total":
+        riders[counted[:-1][pairs]] = np.maximum(3600 * np.diff(counts)[pairs] / gaps[pairs], 0)
+        return readings._replace(riders=riders), False
+    if per is None and pairs.sum() > 2 and (np.diff(counts)[pairs] > 0).mean() > _ALWAYS_RISING:
+        raise InputError(
+            "The riders counted rise all day, as a running total does. Give --riders-per total if they are one, or "
+            "else --riders-per hour or reading."
+        )
+    in_hour = 3600 / min(float(np.median(gaps[pairs].astype(float))), 3600) if pairs.any() else 1.0
+    by_reading = per == "reading" or (
+        per is None and in_hour > 1 and np.quantile(counts, 0.9) * in_hour < 1.3 * capacity
+    )
+    riders[counted] = counts * (in_hour if by_reading else 1)
+    return readings._replace(riders=riders), bool(by_reading)

@@ -37,8 +37,8 @@ class ParkFit:
         self._given = [given[self._logged_as[name]] for name in self._names]
         self._rides = [self._template(values) for values in self._given]
         counted = [
-            extras.riders_an_hour(day.rides[ride.name].readings, ride.capacity, choices.riders_per)
-            for ride in self._rides
+            extras.riders_an_hour(own, day.calendar.day(own.seconds), ride.capacity, choices.riders_per)
+            for ride, (own, _) in zip(self._rides, day.rides.values(), strict=True)
         ]
         self._readings, self._counts_by_reading = [each for each, _ in counted], any(each for _, each in counted)
         self._pairs = [extras.timed_pairs(each) for each in self._readings]

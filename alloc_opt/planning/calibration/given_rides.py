@@ -76,7 +76,12 @@ def matched(log: Log, table: Sequence[Values], defaults: Mapping[str, Any], path
             f"{path}: none of its rides is in the log. The table has {listed(list(map(shown, only_in_table)), 8)}, "
             f"and the log {held}."
         )
-    return Matched(rides, [name for name in names if name not in claimed], only_in_table, without_capacity)
+    return Matched(
+        rides,
+        [name for name in names if name not in claimed and log.rides[name].posted.any()],
+        only_in_table,
+        without_capacity,
+    )
 
 
 def no_capacities(log: Log, default_name: str) -> NoCapacitiesError:

@@ -14,6 +14,7 @@ from alloc_opt.inputs.logs.times import DAY
 # A log with a status would have said closed, so there a missing hour is far more likely the logger's fault.
 _LOGGED, _LOGGED_WITH_STATUS = 0.3, 0.1
 _SCHEDULED_DAYS, _SCHEDULED_SHARE = 3, 0.8  # on which a ride must be closed at midday, for that to be no breakdown
+_CLOSED_BEFORE = 4  # hours before a day's first reading, if that says closed; a late logger may start in a breakdown
 _ASLEEP, _NIGHT_HOURS = 0.9, 2  # the share of an hour's waits that are 0, and how many such hours make a night
 _WALK_ON = 0.3  # a ride with this share of zeros within its day really has no line then
 
@@ -99,7 +100,8 @@ def usual_hours(readings: Readings, calendar: Calendar, logged: Indices, has_sta
     first, last = np.searchsorted(row, np.arange(len(days))), np.searchsorted(row, np.arange(len(days)), "right") - 1
     others = np.isin(24 * days[:, None] + hours + calendar.dawn, logged)
     early, late = hours < cell[first, None] % 24, hours > cell[last, None] % 24
-    outside = (early & (others | own.closed[first, None])) | (late & (others | own.closed[last, None]))
+    said = [own.closed[first, None] & (cell[first, None] % 24 - hours <= _CLOSED_BEFORE), own.closed[last, None]]
+    outside = (early & (others | said[0])) | (late & (others | said[1]))
     open_days = ((posted > 0) & (posted >= closed)).sum(axis=0)
     closed_days = ((posted < closed) | outside).sum(axis=0)
     least = (_LOGGED_WITH_STATUS if has_status else _LOGGED) * open_days.max()

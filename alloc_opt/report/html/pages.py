@@ -1,6 +1,6 @@
 """The self-contained web pages."""
 
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -10,7 +10,7 @@ from alloc_opt.domain.measures import BUDGET_UNITS
 from alloc_opt.domain.schema import DAY_ONLY_KEYS, NUMERIC_RIDE_KEYS, Ride, Scenario, mean_share_today, unit_of
 from alloc_opt.errors import exact, listed
 from alloc_opt.report import changes, guests, lateness, periods, savings, text, words
-from alloc_opt.report.html import plan_charts
+from alloc_opt.report.html import plan_charts, sensitivity_charts
 from alloc_opt.report.nearest import nearest_notice, plan_shown
 from alloc_opt.results.plan import CHARTED_RIDES, Result
 from alloc_opt.results.sensitivity import Sensitivity
@@ -39,6 +39,13 @@ def environment() -> Environment:
         text.interval,
         text.seat_rule,
         text.per,
+        text.money,
+        text.budget_amount,
+        text.budget_unit,
+        text.cautions,
+        text.day_in_words,
+        text.rounded,
+        words.priced,
         text.standing,
         mean_share_today,
     ):
@@ -60,7 +67,7 @@ def _inputs(scenario: Scenario, shown: list[Ride]) -> dict[str, Any]:
         "input_rides": shown,
         "shared_keys": [key for key, found in values.items() if len(found) == 1 and found != {None}],
         "own_keys": [key for key, found in values.items() if len(found) > 1],
-        "units": {key: unit_of(Ride, key) for key in values},
+        "units": {key: unit_of(Ride, key).replace("money", scenario.currency or "money") for key in values},
     }
 
 
@@ -70,9 +77,9 @@ def plan_page(whole: Result) -> str:
     pairs = list(zip(scenario.rides, result.rides, strict=False))
     dearest = sorted(range(len(pairs)), key=lambda index: -abs(pairs[index][1].cost))
     order = dearest[:LISTED_RIDES] if len(pairs) > LISTED_RIDES else sorted(dearest)
-    draw = partial(plan_charts.day_chart, result=result) if scenario.day else plan_charts.cost_chart
+    draw = plan_charts.day_chart if scenario.day else plan_charts.cost_chart
     drawn = [pairs[index] for index in sorted(dearest[:CHARTED_RIDES]) if scenario.day or pairs[index][1].cost_curve]
-    figures = [(ride, draw(given, ride)) for given, ride in drawn]
+    figures = [(ride, draw(given, ride, result)) for given, ride in drawn]
     template = "infeasible.html" if result.status == "infeasible" else "day.html" if scenario.day else "steady.html"
     return (
         environment()
@@ -90,23 +97,16 @@ def plan_page(whole: Result) -> str:
 
 
 def sensitivity_page(result: Sensitivity) -> str:
-    from alloc_opt.report.html import charts
-    from alloc_opt.report.html import sensitivity_charts as draw
-
     moving = [each for each in result.elasticities if each.moves_cost]
     sharp = [each for each in moving if each.key.rpartition(".")[2].startswith(("arrival_rate", "capacity", "demand"))]
     sharp_keys = {each.key for each in sharp}
     groups = {"Demand and capacity": sharp, "Everything else": [each for each in moving if each.key not in sharp_keys]}
-    sweep_chart = {1: draw.sweep_curves, 2: draw.sweep_maps}.get(len(result.axes))
-    with charts.styled():
-        figures = {
-            "tornadoes": [(title, draw.tornado(group[:_BARS])) for title, group in groups.items() if group],
-            "frontiers": [(each, draw.frontier_chart(each, result.cost or 0.0)) for each in result.frontier],
-            "sweep_chart": sweep_chart and sweep_chart(result),
-            "sobol_chart": draw.sobol_chart(result.sobol)
-            if result.sobol and result.sobol.indices[0].total is not None
-            else None,
-        }
+    sweep_charts = {1: sensitivity_charts.sweep_curves, 2: sensitivity_charts.sweep_maps}.get(len(result.axes))
+    figures = {
+        "tornadoes": [(title, group[:_BARS]) for title, group in groups.items() if group],
+        "frontiers": [(each, sensitivity_charts.frontier_charts(each, result)) for each in result.frontier],
+        "sweep_charts": sweep_charts(result) if sweep_charts and result.sweep else [],
+    }
     scenario = result.provenance.scenario
     return (
         environment()

@@ -1,6 +1,7 @@
 """A small chart of curves, steps and bands, as inline SVG.
 
-A day's report has four for each ride. Matplotlib would take as long to load and draw them as the solver takes.
+Each fits a phone's screen, and the page sets them side by side where there is room. A day's report has four for each
+ride, which Matplotlib would take longer to load and draw than the solver takes to find the plan.
 """
 
 import math
@@ -23,7 +24,7 @@ Values = Array | Sequence[float]
 Ticks = Sequence[tuple[float, str]]
 
 
-def tick(value: float, position: object = None) -> str:
+def tick(value: float) -> str:
     for size, letter in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
         if abs(value) >= max(size, 1e5):
             return f"{value / size:.5g}{letter}"
@@ -91,6 +92,21 @@ class Panel:
         paint = f'fill="{colour}" stroke="{colour}" stroke-width="{outline}" opacity="{opacity}"'
         self._shapes.append(f'<path d="{path}" {paint}/>')
 
+    def tiles(self, shades: Array) -> None:
+        """Row by column, from 0 to 1, each at its own indices. A blank is left white."""
+        size = f'width="{self._x(1) - self._x(0):.2f}" height="{self._y(0) - self._y(1):.2f}"'
+        for (row, column), shade in np.ndenumerate(shades):
+            if math.isfinite(shade):
+                corner = f'x="{self._x(column - 0.5):.2f}" y="{self._y(row + 0.5):.2f}"'
+                self._shapes.append(f'<rect {corner} {size} fill="{STANDBY}" opacity="{0.06 + 0.66 * shade:.2f}"/>')
+
+    def marks(self, x: Values, y: Values, sign: str, colour: str = INK, size: float = 11) -> None:
+        texts = (
+            f'<text x="{a:.1f}" y="{b + size / 3:.1f}">{sign}</text>'
+            for a, b in zip(self._x(x), self._y(y), strict=True)
+        )
+        self._shapes.append(f'<g text-anchor="middle" font-size="{size:.1f}" fill="{colour}">{"".join(texts)}</g>')
+
     def shade(self, start: float, end: float) -> None:
         self.band(np.array([start, end]), np.array(self._up[:1]), np.array(self._up[1:]), MUTED, 0.13)
 
@@ -104,7 +120,7 @@ class Panel:
         labels = [text(_LEFT - 5, y + 4, "end", name) for y, name in levels]
         labels += [text(x, bottom + 16, "middle", name) for x, name in places]
         return Markup('<svg viewBox="0 0 {} {}" role="img" aria-label="{}" font-size="11.5" fill="{}">{}').format(
-            _WIDTH, self._height, printable(description), INK, text(4, 13, "start", self._title)
+            _WIDTH, self._height, printable(description), INK, text(4, 13, "start", printable(self._title))
         ) + Markup(
             f'<path d="{grid}" stroke="{FAINT}"/><path d="{axes}" fill="none" stroke="{AXIS}"/>'
             f'<g fill="{MUTED}">{"".join(labels)}</g>'

@@ -9,12 +9,13 @@ from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.schema import Ride, mean_share_today
 from alloc_opt.report.html.panel import ACCENT, INK, MUTED, STANDBY, VIRTUAL, Panel, clock_ticks, percent_ticks
 from alloc_opt.report.periods import edges
+from alloc_opt.report.text import money_unit
 from alloc_opt.results.plan import Result, RideResult
 
 _COLOURS = (("inline", STANDBY), ("offline", VIRTUAL))
 
 
-def cost_chart(given: Ride, ride: RideResult) -> Markup:
+def cost_chart(given: Ride, ride: RideResult, result: Result) -> Markup:
     assert ride.cost_curve
     alpha, cost = np.array(ride.cost_curve.alpha), np.array(ride.cost_curve.cost)
     seen, today = ride.simulated, mean_share_today(given)
@@ -25,7 +26,7 @@ def cost_chart(given: Ride, ride: RideResult) -> Markup:
     low, high = min(cost.min(), *marked), max(marked)
     margin = max(0.15 * (high - low), 1e-4 * abs(high)) or 1.0
     costs = (low - margin / 2, high + margin)
-    panel = Panel("Cost an hour, by standby share", (-0.04, 1.04), costs, height=190)
+    panel = Panel(f"Cost ({money_unit(result)} an hour), by standby share", (-0.04, 1.04), costs, height=190)
     for start, end in ((0, given.alpha_min), (given.alpha_max, 1)):
         if start < end:
             panel.shade(start, end)

@@ -1,189 +1,155 @@
 """The charts of a sensitivity report."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from markupsafe import Markup
-from matplotlib.colors import LinearSegmentedColormap
 
-from alloc_opt.domain.measures import BUDGET_UNITS
-from alloc_opt.report.html.charts import as_percent, label, panels, svg
-from alloc_opt.report.html.panel import ACCENT, INK, MUTED, STANDBY, VIRTUAL
+from alloc_opt.domain.arrays import Array
+from alloc_opt.report.html.panel import ACCENT, INK, MUTED, STANDBY, VIRTUAL, Panel, Ticks, percent_ticks, round_ticks
 from alloc_opt.report.sentences.sensitivity import switches
-from alloc_opt.report.words import amount, key_in_words
-from alloc_opt.results.sensitivity import Axis, Elasticity, Frontier, Sensitivity, Sobol
+from alloc_opt.report.text import budget_unit, money, money_unit
+from alloc_opt.report.words import key_in_words
+from alloc_opt.results.sensitivity import Axis, Frontier, Sensitivity, SweepPoint
 
-_SHADES = LinearSegmentedColormap.from_list("shades", ["#f2f6fc", "#5b93d3"]).with_extremes(bad="#ffffff")
-_MOST_LINES = 8
-_MOST_MARKED_CELLS = 2500
-
-
-def _ranked(names: Sequence[str]) -> tuple[Any, Any]:
-    figure, (axis,) = panels(9, 0.6 + 0.25 * len(names), left=3.9)
-    axis.set_yticks(range(len(names)), [label(name, 56) for name in names], color=INK)
-    axis.set_ylim(len(names) - 0.4, -0.6)
-    axis.grid(False)
-    axis.grid(axis="x")
-    return figure, axis
+_COLOURS = (STANDBY, VIRTUAL, "#17703f", ACCENT, "#6b4fbb", "#8a5a00", "#0e8f9c", INK)
+_MOST_POINTS, _MOST_DOTS, _MOST_TILES = 2000, 60, 50  # the last, along each side
+_HEIGHT = 210
 
 
-def tornado(inputs: Sequence[Elasticity]) -> Markup:
-    figure, axis = _ranked([key_in_words(each.key) for each in inputs])
-    sizes = np.array([each.cost for each in inputs], float)
-    axis.barh(range(len(inputs)), -sizes, 0.66, color=VIRTUAL)
-    axis.barh(range(len(inputs)), sizes, 0.66, color=STANDBY)
-    for row, size in enumerate(sizes):
-        side = np.sign(size)
-        axis.annotate(
-            f"{'+' * int(size > 0)}{amount(size)}",
-            (size, row),
-            (4 * side, 0),
-            textcoords="offset points",
-            ha="left" if side > 0 else "right",
-            va="center",
-        )
-    reach = 1.25 * np.abs(sizes).max()
-    axis.set(xlim=(-reach, reach), xlabel="% change in the best cost for each 1% change in the input")
-    return svg(figure, "Inputs ranked by their elasticity")
+class Chart(NamedTuple):
+    svg: Markup
+    caption: str
+    key: Sequence[tuple[str, str, str]] = ()  # a sign, its colour and its meaning
 
 
-def frontier_chart(frontier: Frontier, cost: float) -> Markup:
-    caps, costs, prices = (
-        np.array([getattr(point, name) for point in frontier.points], float) for name in ("max", "cost", "shadow_price")
-    )
-    figure, axes = panels(9, 2.6, 2, top=0.28)
-    for axis, values, now, title in zip(
-        axes, (costs, prices), (cost, frontier.shadow_price), ("Best cost", "Saved by one more unit"), strict=True
-    ):
-        axis.plot(caps, values, ".-", color=INK)
-        axis.plot(frontier.max, now, "o", color=STANDBY, markersize=8)
-        if frontier.worthless_from is not None:
-            axis.axvline(frontier.worthless_from, color=VIRTUAL, linestyle="--", linewidth=1.2)
-        if frontier.least_feasible:
-            axis.axvspan(0, frontier.least_feasible, color=MUTED, alpha=0.13, linewidth=0)
-        known = values[np.isfinite(values)]
-        # The tightest budgets can cost a hundred times as much, and would flatten the rest.
-        low, high = known.min(initial=now), max(np.quantile(known, 0.8) if len(known) else now, now)
-        if known.max(initial=now) > high + 2 * (high - low) > low:
-            axis.set_ylim(low - 0.1 * (high - low), high + 2 * (high - low))
-        axis.set(title=title, xlabel=f"Budget, {BUDGET_UNITS[frontier.of][1]}")
-    return svg(figure, f"The best cost and the shadow price against the budget {frontier.budget}")
-
-
-def _axis_title(axis: Axis) -> str:
-    return label(key_in_words(axis.key)) + ", times the scenario's" * axis.relative
-
-
-def _column(points: Sequence[Any], name: str) -> Any:
+def _column(points: Sequence[object], name: str) -> Array:
     return np.array([getattr(point, name) for point in points], float)
 
 
-def sweep_curves(result: Sensitivity) -> Markup:
+def _around(*values: Array | Sequence[float]) -> tuple[float, float]:
+    joined = np.concatenate(values)
+    known = joined[np.isfinite(joined)]
+    low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 1.0)
+    margin = max(0.06 * (high - low), 1e-4 * abs(high)) or 1.0
+    return low - margin, high + margin
+
+
+def _curve(panel: Panel, x: Array, y: Array, colour: str) -> None:
+    panel.line(x, y, colour)
+    if len(x) <= _MOST_DOTS:
+        panel.dots(x, y, colour)
+
+
+def frontier_charts(frontier: Frontier, result: Sensitivity) -> Iterator[Chart]:
+    caps, unit = _column(frontier.points, "max"), money_unit(result)
+    across = _around(caps, [frontier.max])
+    for name, now, title in (
+        ("cost", result.cost or 0.0, f"Best cost, {unit}"),
+        ("shadow_price", frontier.shadow_price, f"Saved by one more unit, {unit}"),
+    ):
+        values = _column(frontier.points, name)
+        known = np.append(values[np.isfinite(values)], now)
+        # The tightest budgets can cost a hundred times as much, and would flatten the rest.
+        usual = max(float(np.quantile(known, 0.8)), now)
+        up = _around(np.minimum(known, 3 * usual - 2 * known.min()) if usual > known.min() else known)
+        panel = Panel(title, across, up, _HEIGHT)
+        if frontier.least_feasible:
+            panel.shade(across[0], frontier.least_feasible)
+        _curve(panel, caps, values, INK)
+        if frontier.worthless_from is not None:
+            panel.line([frontier.worthless_from] * 2, up, VIRTUAL, 1.2, dashed=True)
+        panel.dots([frontier.max], [now], STANDBY, 9)
+        svg = panel.svg(f"{title}, against the budget {frontier.budget}", round_ticks(*across))
+        yield Chart(svg, f"Across: the budget, {budget_unit(frontier.of, result)}.")
+
+
+def _axis_title(axis: Axis, result: Sensitivity) -> str:
+    return key_in_words(axis.key, result.provenance.scenario.day) + ", times the scenario's" * axis.relative
+
+
+def sweep_curves(result: Sensitivity) -> list[Chart]:
     (swept,) = result.axes
     points = sorted(result.sweep, key=lambda point: point.values[swept.key])
-    points = points[:: -(-len(points) // 2000)]
+    points = points[:: -(-len(points) // _MOST_POINTS)]
     x, cost, kept = (
         np.array([point.values[swept.key] for point in points]),
-        _column(points, "cost"),
-        _column(points, "kept_plan_cost"),
+        *(_column(points, name) for name in ("cost", "kept_plan_cost")),
     )
-    broken, dot = np.array([bool(point.kept_plan_breaks) for point in points]), "." * (len(points) <= 60)
-    figure, (left, right) = panels(9, 4.2, 2, bottom=1.5, top=0.28)
-    left.plot(x, cost, f"{dot}-", color=STANDBY, label="replanned")
-    left.plot(x, kept, "--", color=MUTED, label="base plan kept")
-    if broken.any():
-        left.plot(x[broken], kept[broken], "x", color=ACCENT, label="kept plan breaks a budget or limit")
-    if np.isnan(cost).any():
-        left.plot(
-            x[np.isnan(cost)],
-            0.03 + 0 * x[np.isnan(cost)],
-            "|",
-            color=INK,
-            transform=left.get_xaxis_transform(),
-            label="no plan",
-        )
-    left.set_title("Cost")
+    across, up, caption = _around(x), _around(cost, kept), f"Across: {_axis_title(swept, result)}."
+    costs = Panel(f"Cost, {money_unit(result)}", across, up, _HEIGHT)
+    _curve(costs, x, cost, STANDBY)
+    costs.line(x, kept, MUTED, dashed=True)
+    key = [("―", STANDBY, "replanned"), ("╌", MUTED, "the base plan, kept")]
+    for chosen, y, sign, colour, meaning in (
+        (
+            np.array([bool(point.kept_plan_breaks) for point in points]) & np.isfinite(kept),
+            kept,
+            "×",
+            ACCENT,
+            "it breaks a budget or limit",
+        ),
+        (np.isnan(cost), 0 * x + up[0] + 0.04 * (up[1] - up[0]), "|", INK, "no plan"),
+    ):
+        costs.marks(x[chosen], y[chosen], sign, colour)
+        key += [(sign, colour, meaning)] * bool(chosen.any())
 
-    paths = {
-        name: np.array([point.alpha.get(name) for point in points], float)
-        for name in next((p.alpha for p in points if p.alpha), {})
-    }
-    moving = sorted(paths, key=lambda name: np.nanmin(paths[name]) - np.nanmax(paths[name]))[:_MOST_LINES]
-    handles = [right.plot(x, paths[name], f"{dot}-")[0] for name in moving]
-    names = [label(name, 24) for name in moving]
+    names = next((point.alpha for point in points if point.alpha), {})
+    paths = {name: np.array([point.alpha.get(name) for point in points], float) for name in names}
+    moving = sorted(paths, key=lambda name: np.nanmin(paths[name]) - np.nanmax(paths[name]))
+    shares, rides = Panel("Best standby share", across, (-0.04, 1.04), _HEIGHT), []
+    for name, colour in zip(moving, _COLOURS, strict=False):
+        _curve(shares, x, paths[name], colour)
+        rides.append(("―", colour, name))
     turns = [(low + high) / 2 for _, _, low, high in switches(result)][:200]
-    if turns:
-        handles.append(right.vlines(turns, 0, 1, color=MUTED, linestyle=":", linewidth=1))
-        names.append("a ride switches")
-    right.set(
-        title="Best standby share" + ", of the rides that move most" * (len(paths) > _MOST_LINES),
-        ylim=(-0.04, 1.04),
-        yticks=[0, 0.5, 1],
-    )
-    as_percent(right.yaxis)
-    place = {"loc": "upper left", "bbox_to_anchor": (-0.05, -0.2), "fontsize": 8}
-    left.legend(**place)
-    if handles:
-        right.legend(handles, [f" {name}" for name in names], ncols=2, **place)  # a leading _ would hide a name
-    for axis in (left, right):
-        axis.set_xlabel(_axis_title(swept))
-    return svg(figure, "The cost and the best standby shares along the sweep")
+    for turn in turns:
+        shares.line([turn] * 2, [0, 1], MUTED, 0.8, dashed=True)
+    ticks, which = round_ticks(*across), " These are the rides that move most." * (len(paths) > len(_COLOURS))
+    return [
+        Chart(costs.svg("The cost along the sweep", ticks), caption, key),
+        Chart(
+            shares.svg("The best standby shares along the sweep", ticks, percent_ticks(0, 0.5, 1)),
+            caption + which,
+            [*rides, *[("╎", MUTED, "a ride switches")] * bool(turns)],
+        ),
+    ]
 
 
-def sweep_maps(result: Sensitivity) -> Markup:
+def _grid(axis: Axis) -> tuple[list[int], Ticks]:
+    """The places of the values that are drawn, in order, and their ticks."""
+    values, places = (part[:: -(-len(part) // _MOST_TILES)] for part in np.unique(axis.values, return_index=True))
+    ticks = np.unique(np.linspace(0, len(values) - 1, 4).round().astype(int)).tolist()
+    return places.tolist(), [(tick, f"{values[tick]:,.5g}") for tick in ticks]
+
+
+def sweep_maps(result: Sensitivity) -> list[Chart]:
     across, up = result.axes
-    (xs, x_first), (ys, y_first) = (np.unique(axis.values, return_index=True) for axis in result.axes)
-    order = (x_first[None, :] * len(up.values) + y_first[:, None]).ravel()
-    points = [result.sweep[index] for index in order]
-    figure, axes = panels(9.6, 3.7, 2, left=0.8, top=0.28)
-    marks = {
-        "cost": [
-            ("_", lambda point: point.cost is None),
-            ("^", lambda point: "all standby" in point.switched.values()),
-            ("v", lambda point: "all virtual" in point.switched.values()),
-        ],
-        "regret": [("_", lambda point: point.cost is None), ("x", lambda point: bool(point.kept_plan_breaks))],
+    (columns, x_ticks), (rows, y_ticks) = _grid(across), _grid(up)
+    points = [result.sweep[column * len(up.values) + row] for row in rows for column in columns]
+    tests: dict[str, tuple[str, Callable[[SweepPoint], bool]]] = {
+        "–": ("no plan", lambda point: point.cost is None),
+        "△": ("a ride turns all standby", lambda point: "all standby" in point.switched.values()),
+        "▽": ("a ride turns all virtual", lambda point: "all virtual" in point.switched.values()),
+        "×": ("the kept plan breaks a budget or limit", lambda point: bool(point.kept_plan_breaks)),
     }
-    for axis, name, title in zip(axes, marks, ("Best cost", "Extra cost of keeping the base plan"), strict=True):
-        values = _column(points, name).reshape(len(ys), len(xs))
-        image = axis.imshow(np.ma.masked_invalid(values), _SHADES, origin="lower", aspect="auto", interpolation="none")
-        if np.isfinite(values).any():
-            figure.colorbar(image, ax=axis, format=axis.yaxis.get_major_formatter(), pad=0.03).outline.set_visible(
-                False
+    charts = []
+    for name, title, signs in (("cost", "Best cost", "–△▽"), ("regret", "Extra cost of keeping the base plan", "–×")):
+        values = _column(points, name)
+        known = values[np.isfinite(values)]
+        low, high = (known.min(), known.max()) if len(known) else (0.0, 0.0)
+        panel, key = Panel(title, (-0.5, len(columns) - 0.5), (-0.5, len(rows) - 0.5), 240), []
+        panel.tiles(((values - low) / (high - low or 1)).reshape(len(rows), -1))
+        for sign in signs:
+            y, x = np.divmod(np.flatnonzero(list(map(tests[sign][1], points))), len(columns))
+            panel.marks(
+                (x + {"△": -0.2, "▽": 0.2}.get(sign, 0)).tolist(),
+                y.tolist(),
+                sign,
+                size=min(11, 200 / max(len(columns), len(rows))),
             )
-        for marker, test in marks[name] if len(points) <= _MOST_MARKED_CELLS else ():
-            rows, columns = np.divmod(np.flatnonzero([test(point) for point in points]), len(xs))
-            axis.plot(
-                columns + {"^": -0.2, "v": 0.2}.get(marker, 0),
-                rows,
-                marker,
-                color=INK,
-                fillstyle="none",
-                markersize=min(6, 110 / max(len(xs), len(ys))),
-                markeredgewidth=0.7,
-            )
-        for side, grid in ((axis.xaxis, xs), (axis.yaxis, ys)):
-            ticks = np.unique(np.linspace(0, len(grid) - 1, 5).round().astype(int))
-            side.set_ticks(ticks, [f"{grid[index]:,.5g}" for index in ticks])
-        axis.grid(False)
-        axis.set(title=title, xlabel=_axis_title(across), ylabel=_axis_title(up))
-    return svg(figure, "Heat maps of the best cost and of the regret")
-
-
-def sobol_chart(sobol: Sobol) -> Markup:
-    indices = sorted(sobol.indices, key=lambda index: -(index.total or 0))[:30]
-    figure, axis = _ranked([key_in_words(index.key) for index in indices])
-    for name, shift, colour in (("first_order", -0.19, STANDBY), ("total", 0.19, VIRTUAL)):
-        doubt = np.nan_to_num(_column(indices, f"{name}_halfwidth"))
-        axis.barh(
-            np.arange(len(indices)) + shift,
-            _column(indices, name),
-            0.36,
-            xerr=doubt,
-            color=colour,
-            error_kw={"linewidth": 0.8},
-        )
-    axis.set_xlabel("Share of the variance of the best cost")
-    as_percent(axis.xaxis)
-    return svg(figure, "First-order and total Sobol indices")
+            key += [(sign, INK, tests[sign][0])] * bool(len(x))
+        shades = f" Lightest is {money(low, result)}, and darkest {money(high, result)}." * bool(len(known))
+        caption = f"Across: {_axis_title(across, result)}. Up: {_axis_title(up, result)}.{shades}"
+        charts.append(Chart(panel.svg(title, x_ticks, y_ticks), caption, key))
+    return charts

@@ -10,7 +10,7 @@ SENTENCES = {
     "{f.percent} of capacity, and may be far lower. A column of riders counted would settle it.",
     Code.FITTED_ON_WHOLE_SEATS: "On {f.names}, a train's whole seats give the standby line less than its share. The "
     "fit allows for that, as the simulation does.",
-    Code.ONLY_IN_TABLE: "Left out, since the log does not have them: {f.times}.{f.key}",
+    Code.ONLY_IN_TABLE: "Left out, since the log does not have them: {f.times}{f.hint}.",
     Code.ONLY_IN_LOG: "Left out, since the ride table does not have them: {f.times}.",
     Code.NO_CAPACITY: "Left out, since the ride table gives them no capacity: {f.times}.",
     Code.MATCHED_LOOSELY: "Matched these names of the log and the table, though they are spelt differently: {f.times}.",

@@ -21,7 +21,7 @@ SENTENCES = {
     "and "
     "so the guests' choice of a line, would change. Set whole_seats: true to plan the seats themselves.",
     Code.NO_STEADY_RIVAL: "The scenario has no steady-state plan to compare the day plan with.",
-    Code.FALSE_BOUND: "The lower bound, {f.amount}, is above the plan's cost. That is a fault in alloc-opt, so nothing "
+    Code.FALSE_BOUND: "The lower bound, {f.money}, is above the plan's cost. That is a fault in alloc-opt, so nothing "
     f"is proven about this plan. {_REPORT_IT}",
     Code.OUT_OF_TIME: f"The time limit ended the search, {_UNPROVEN}{{f.gap}}",
     Code.GAP_LEFT: f"The search could not close its gap, {_UNPROVEN}{{f.gap}}",
@@ -102,10 +102,10 @@ SENTENCES = {
     Code.CAUSE_CHANCE: "None of the usual causes applies; so short a run may miss by chance. Raise --arrivals.",
     Code.CHEAPER_NEIGHBOUR: "{f.neighbour}",
     Code.NO_CHEAPER_NEIGHBOUR: "No neighbouring share ({f.percents}) is measurably cheaper.",
-    Code.WAITING_COST_DIFFERS: "They differ on the cost of waiting and no-shows ({f.amount} simulated, "
-    "{f.second_amount} predicted).",
+    Code.WAITING_COST_DIFFERS: "They differ on the cost of waiting and no-shows ({f.money} simulated, "
+    "{f.second_money} predicted).",
     Code.HELD: "Held by {f.holds}.",
-    Code.LEFT_FREE: "Left free it would take {f.percent} standby and cost {f.second_amount} an hour less.",
+    Code.LEFT_FREE: "Left free it would take {f.percent} standby and cost {f.second_money} an hour less.",
     Code.STANDBY_ONLY: "Standby only is cheapest.",
     Code.VIRTUAL_ONLY: "Virtual only is cheapest.",
     Code.CHEAPEST_PATH: "Nothing holds it: this is the cheapest path found.",
@@ -120,5 +120,5 @@ SENTENCES = {
 } | calibration.SENTENCES
 
 
-def sentence(finding: Finding, cost_per: str = "day") -> str:
-    return SENTENCES[finding.code].format(f=FindingPhrases(finding, cost_per))
+def sentence(finding: Finding, cost_per: str = "day", currency: str | None = None) -> str:
+    return SENTENCES[finding.code].format(f=FindingPhrases(finding, cost_per, currency))

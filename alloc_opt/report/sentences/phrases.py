@@ -6,7 +6,7 @@ from collections.abc import Callable
 from alloc_opt.domain.measures import BUDGET_UNITS, LIMITS, MEASURES, PROMISE
 from alloc_opt.domain.prediction import Breach
 from alloc_opt.errors import listed
-from alloc_opt.report.words import amount, percent
+from alloc_opt.report.words import amount, percent, priced
 from alloc_opt.results.findings import Finding, PeriodFigure, Subject
 
 
@@ -49,9 +49,9 @@ def _among_periods(figure: PeriodFigure) -> str:
 
 
 class FindingPhrases:
-    def __init__(self, finding: Finding, cost_per: str) -> None:
+    def __init__(self, finding: Finding, cost_per: str, currency: str | None) -> None:
         self._finding, self._subjects, self._day = finding, finding.subjects, cost_per == "day"
-        self.key = finding.key
+        self.key, self._currency = finding.key, currency
 
     def _each(self, phrase: Callable[[Subject], str], most: int = 5) -> str:
         return listed([phrase(subject) for subject in self._subjects], most)
@@ -70,6 +70,10 @@ class FindingPhrases:
         return f"in some hours of {self.times}" if self.key == "rides" else f"at {self.times}"
 
     @property
+    def hint(self) -> str:
+        return f". It does have {self.key}, so use its spelling if that is meant" if self.key else ""
+
+    @property
     def breaches(self) -> str:
         return listed([breach_in_words(breach) for breach in self._finding.breaches])
 
@@ -80,6 +84,14 @@ class FindingPhrases:
     @property
     def second_amount(self) -> str:
         return amount(self._subjects[0].against)
+
+    @property
+    def money(self) -> str:
+        return priced(self.amount, self._currency)
+
+    @property
+    def second_money(self) -> str:
+        return priced(self.second_amount, self._currency)
 
     @property
     def against(self) -> str:
@@ -160,7 +172,10 @@ class FindingPhrases:
     def differences(self) -> str:
         def phrase(each: Subject) -> str:
             label = MEASURES[each.name].label if each.name in MEASURES else "guests waiting"
-            return f"the {label} ({amount(each.value)} simulated, {amount(each.against)} predicted)"
+            seen, predicted = (
+                priced(amount(value), self._currency if each.name == "cost" else None) for value in each[1:]
+            )
+            return f"the {label} ({seen} simulated, {predicted} predicted)"
 
         return self._each(phrase)
 
@@ -177,7 +192,7 @@ class FindingPhrases:
         ending = "." if self.key == "allowed" else ", but breaks a budget, limit or bound."
         return (
             f"A standby share of {percent(alpha)} is cheaper in simulation, "
-            f"by {amount(saving)} ± {amount(halfwidth)} an hour{share}{ending}"
+            f"by {priced(amount(saving), self._currency)} ± {amount(halfwidth)} an hour{share}{ending}"
         )
 
     @property
@@ -187,8 +202,11 @@ class FindingPhrases:
     @property
     def unit_saves(self) -> str:
         when, per = (" in every period", "in all") if self._day else ("", "an hour")
-        return f"One more {BUDGET_UNITS[self.key][0]}{when} would save {self.amount} {per}"
+        return f"One more {BUDGET_UNITS[self.key][0]}{when} would save {self.money} {per}"
 
     @property
     def units_left(self) -> str:
-        return f"{self.amount} {BUDGET_UNITS[self.key][1]} are left{' at the peak' * self._day}"
+        return (
+            f"{self.money if self.key == 'spend' else self.amount} {BUDGET_UNITS[self.key][1]} are "
+            f"left{' at the peak' * self._day}"
+        )

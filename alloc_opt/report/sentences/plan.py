@@ -15,9 +15,10 @@ from alloc_opt.results.plan import Conflict, Relaxation, Result, RideResult, Str
 
 def worded(found: Assessment) -> Result:
     result = found.result
+    source, currency = result.provenance.scenario.source, result.provenance.scenario.currency
 
     def text(findings: Iterable[Finding]) -> str:
-        return " ".join(sentence(finding, result.cost_per) for finding in findings)
+        return " ".join(sentence(finding, result.cost_per, currency) for finding in findings)
 
     def ride_worded(index: int, ride: RideResult) -> RideResult:
         seen = ride.simulated and ride.simulated.model_copy(update={"explanation": text(found.verdicts[index])})
@@ -36,7 +37,8 @@ def worded(found: Assessment) -> Result:
             ),
             "nearest": found.nearest and worded(found.nearest),
             "conflicts": conflicts_of(found.clashes),
-            "warnings": (*(text([each]) for each in found.warnings), *result.provenance.scenario.source.notices),
+            "warnings": (*(text([each]) for each in found.warnings), *source.notices),
+            "notes": source.notes,
         }
     )
 
@@ -80,7 +82,7 @@ def _clash_in_words(clash: Clash, first: bool) -> str:
     follows = not first and any(key.section == "budgets" for key in clash.keys)
     message += ", even with the changes above." if follows else "."
     if clash.together:
-        return f"{message} These changes together would do, though smaller ones may: {listed(changes, 8)}."
+        return f"{message} These changes together give a plan: {listed(changes, 8)}. Smaller ones might be enough too."
     if clash.cut_short:
         message += (
             " The time limit ended the search for the cause, so fewer keys may clash, and there may be more clashes."

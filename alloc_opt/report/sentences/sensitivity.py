@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 
 from alloc_opt.domain.measures import BUDGET_UNITS
 from alloc_opt.errors import exact, listed
+from alloc_opt.report.text import budget_amount, money
 from alloc_opt.report.words import amount, counted, key_in_words, percent
 from alloc_opt.results.sensitivity import Doubt, Frontier, Sensitivity, Sobol, mode_of
 
@@ -16,12 +18,16 @@ def findings(result: Sensitivity) -> tuple[str, ...]:
     per = "a day" if result.cost_per == "day" else "an hour"
     sentences = [
         *_what_to_measure(result, per),
-        *(_budget(each, result.cost or 0, per) for each in result.frontier),
+        *(_budget(each, result, per) for each in result.frontier),
         *_steepest(result),
         *_sweep(result, per),
-        *(_sobol(result.sobol, per) if result.sobol else ()),
+        *(_sobol(result.sobol, result, per) if result.sobol else ()),
     ]
     return tuple(sentences)
+
+
+def _in_words(key: str, result: Sensitivity) -> str:
+    return key_in_words(key, result.provenance.scenario.day)
 
 
 def _worse_side(doubt: Doubt, broken: bool = False) -> str:
@@ -39,8 +45,8 @@ def _what_to_measure(result: Sensitivity, per: str) -> Iterator[str]:
         rides = [doubt.key.removeprefix("rides.").removesuffix(f".{kind}") for doubt in others[:3]]
         where = f" It matters most on {listed(rides)}." if rides and ".*." in worst.key else ""
         yield (
-            f"{lead} {key_in_words(worst.key)}. If it is {_worse_side(worst)} than assumed, keeping this plan "
-            f"costs {amount(worst.regret)} {per} more than replanning{share}.{where}"
+            f"{lead} {_in_words(worst.key, result)}. If it is {_worse_side(worst)} than assumed, keeping this plan "
+            f"costs {money(worst.regret, result)} {per} more than replanning{share}.{where}"
         )
     breaking = [doubt for doubt in result.measure_first if doubt.breaks_plan]
     for doubt in sorted(breaking, key=lambda doubt: ".*." not in doubt.key)[:2]:
@@ -50,27 +56,28 @@ def _what_to_measure(result: Sensitivity, per: str) -> Iterator[str]:
             if not doubt.up.kept_plan_breaks or not doubt.down.kept_plan_breaks
             else f"{percent(doubt.up.change)} higher"
         )
-        yield f"The plan breaks if {key_in_words(doubt.key)} is {side}: it no longer keeps {listed(broken, 2)}."
+        yield f"The plan breaks if {_in_words(doubt.key, result)} is {side}: it no longer keeps {listed(broken, 2)}."
     if result.measure_first and not costly and not breaking:
         yield "Nothing needs measuring first: within the assumed ranges, replanning would save under 0.1% of the cost."
 
 
-def _budget(frontier: Frontier, cost: float, per: str) -> str:
+def _budget(frontier: Frontier, result: Sensitivity, per: str) -> str:
+    cost, size = result.cost or 0, partial(budget_amount, kind=frontier.of, result=result)
     one, many = BUDGET_UNITS[frontier.of]
     name, enough = f"The budget “{frontier.budget}”", frontier.worthless_from
     if enough is None or frontier.cost_without is None:
-        return f"{name}: one more {one} saves {amount(frontier.shadow_price)} {per}."
+        return f"{name}: one more {one} saves {money(frontier.shadow_price, result)} {per}."
     saving = cost - frontier.cost_without
     if saving <= 1e-6 * abs(cost) or enough <= frontier.max:
         return (
-            f"{name} is enough: the plan needs {amount(min(enough, frontier.max))} of its "
-            f"{amount(frontier.max)} {many}. Ask for no more."
+            f"{name} is enough: the plan needs {size(min(enough, frontier.max))} of its "
+            f"{size(frontier.max)} {many}. Ask for no more."
         )
     takers = listed([f"{ride} ({percent(share)})" for ride, share in frontier.next_units.items()], 3)
     return (
-        f"{name} is worth raising from {amount(frontier.max)} to at most {amount(enough)} {many}, which would save "
-        f"{amount(saving)} {per}; more is worthless. The next {one} saves {amount(frontier.shadow_price)} {per}"
-        + (f", and the next units go to {takers}." if takers else ".")
+        f"{name} is worth raising from {size(frontier.max)} to at most {size(enough)} {many}, which would save "
+        f"{money(saving, result)} {per}; more is worthless. The next {one} saves "
+        f"{money(frontier.shadow_price, result)} {per}" + (f", and the next units go to {takers}." if takers else ".")
     )
 
 
@@ -78,7 +85,7 @@ def _steepest(result: Sensitivity) -> Iterator[str]:
     top = next((each for each in result.elasticities if each.moves_cost), None)
     if top and top.cost:
         yield (
-            f"The cost is most sensitive to {key_in_words(top.key)}: for small changes, each 0.1% more "
+            f"The cost is most sensitive to {_in_words(top.key, result)}: for small changes, each 0.1% more "
             f"{'raises' if top.cost > 0 else 'lowers'} it by {amount(abs(top.cost) / 10)}%."
         )
 
@@ -101,12 +108,12 @@ def _sweep(result: Sensitivity, per: str) -> Iterator[str]:
     costs = [point.cost for point in result.sweep if point.cost is not None]
     sentence = f"The sweep has {counted(len(result.sweep), 'point')}."
     if costs:
-        sentence += f" The best cost runs from {amount(min(costs))} to {amount(max(costs))} {per}."
+        sentence += f" The best cost runs from {money(min(costs), result)} to {money(max(costs), result)} {per}."
     if regrets := [point for point in result.sweep if point.regret]:
         worst = max(regrets, key=lambda point: point.regret or 0)
         times = {axis.key: "×" * axis.relative for axis in result.axes}
         where = ", ".join(f"{key} = {times[key]}{exact(value)}" for key, value in worst.values.items())
-        sentence += f" Keeping the base plan costs up to {amount(worst.regret)} more, at {where}."
+        sentence += f" Keeping the base plan costs up to {money(worst.regret, result)} more, at {where}."
     if broken := sum(bool(point.kept_plan_breaks) for point in result.sweep):
         sentence += f" The base plan breaks at {counted(broken, 'point')}."
     if lacking := Counter(point.status for point in result.sweep if point.cost is None):
@@ -117,20 +124,20 @@ def _sweep(result: Sensitivity, per: str) -> Iterator[str]:
     turns = [f"{ride} turns {change} between {low:g} and {high:g}" for ride, change, low, high in switches(result)]
     if turns:
         more = f"; and {len(turns) - 3:,} more" if len(turns) > 3 else ""
-        yield f"As {key_in_words(result.axes[0].key)} rises: {'; '.join(turns[:3])}{more}."
+        yield f"As {_in_words(result.axes[0].key, result)} rises: {'; '.join(turns[:3])}{more}."
 
 
-def _sobol(sobol: Sobol, per: str) -> Iterator[str]:
+def _sobol(sobol: Sobol, result: Sensitivity, per: str) -> Iterator[str]:
     if sobol.cost:
         among = " that have a plan" if sobol.points_without_plan else ""
         yield (
-            f"With all ranges uncertain at once, 90% of the cases{among} cost from {amount(sobol.cost.p05)} "
-            f"to {amount(sobol.cost.p95)} {per}."
+            f"With all ranges uncertain at once, 90% of the cases{among} cost from {money(sobol.cost.p05, result)} "
+            f"to {money(sobol.cost.p95, result)} {per}."
         )
     top = max(sobol.indices, key=lambda index: index.total or 0)
     if top.total and len(sobol.indices) > 1:
         yield (
-            f"The largest source of that spread is {key_in_words(top.key)}, with a total Sobol index of "
+            f"The largest source of that spread is {_in_words(top.key, result)}, with a total Sobol index of "
             f"{top.total:.2f} ± {top.total_halfwidth or 0:.2f}."
         )
 

@@ -1,0 +1,161 @@
+"""A workbook as a whole scenario: the sheets Rides, Demand, Budgets and Settings."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from alloc_opt.domain import limits
+from alloc_opt.domain.schema import Budget, Day, Ride, Scenario, unit_of
+from alloc_opt.errors import InputError, did_you_mean, listed, shown
+from alloc_opt.inputs.entries import BAD, Entry, Findings, Located
+from alloc_opt.inputs.numbers import NumberReader, marks_in
+from alloc_opt.inputs.tables.ride_columns import in_percent, own_key, split_header, unit_fits, without_unit
+from alloc_opt.inputs.tables.table import Row, as_text, column_letters
+from alloc_opt.inputs.tables.values import cell_value, number_texts
+from alloc_opt.inputs.tables.workbook import Workbook
+from alloc_opt.inputs.text import as_key
+from alloc_opt.inputs.yaml.draft import TOP_VALUES, Draft, clock_of
+
+RIDES, DEMAND, BUDGETS, SETTINGS = SHEETS = ("Rides", "Demand", "Budgets", "Settings")
+BUDGET_WORDS = {
+    "virtual seats": "offline_seats",
+    "spend": "spend",
+    "guests in standby lines": "inline_queue",
+    "guests in virtual queues": "offline_queue",
+    "no-shows": "abandonments",
+}
+_BUDGET_KINDS = {as_key(words): kind for words, kind in BUDGET_WORDS.items()} | {"passes": "offline_seats"}
+_BUDGET_HEADERS = {"name": "name", "budget": "name", "of": "of", "counts": "of", "max": "max", "limit": "max"}
+_BUDGET_HEADERS |= {"rides": "rides"}
+_MODELS: dict[str, type[BaseModel]] = (
+    dict.fromkeys(Ride.model_fields, Ride) | dict.fromkeys(Day.model_fields, Day) | dict.fromkeys(TOP_VALUES, Scenario)
+)
+
+
+class BookReader:
+    """The draft names the sheets of rides and of demand, which are then read as any such table is."""
+
+    def __init__(self, path: Path, findings: Findings) -> None:
+        self._path, self._findings, self._book = path, findings, Workbook(path, limits.FILE_BYTES)
+        self._sheets = {
+            role: name
+            for name in self._book.sheets
+            for role in SHEETS
+            if as_key(name).rstrip("s") == role.lower().rstrip("s")
+        }
+
+    def draft(self) -> Draft:
+        path, sheets = self._path, self._sheets
+        if {"Plan", "Cross-check", "Inputs"} <= set(self._book.sheets):
+            raise InputError(
+                f"{path}: this is a plan that alloc-opt wrote, and no scenario. Give the scenario first, and this file "
+                "with --plan."
+            )
+        others = [name for name in self._book.sheets if name not in (*sheets.values(), *self._book.hidden_sheets)]
+        if RIDES not in sheets and len(others) != 1:
+            raise InputError(
+                f"{path}: there is no sheet named Rides; its sheets are {listed(list(map(shown, self._book.sheets)))}. "
+                "`alloc-opt new park.xlsx` writes a workbook to start from."
+            )
+        rides = sheets.get(RIDES) or others.pop()
+        self._findings.notices += [
+            f"Ignored the sheet {shown(name)}.{did_you_mean(name, set(SHEETS) - set(sheets))}" for name in others[:10]
+        ]
+        draft = Draft(Entry(str(path)), Entry(str(path)), table={"file": path.name, "sheet": rides})
+        if len(list(self._rows(DEMAND))) > 1:
+            draft.demand_table = {"file": path.name, "sheet": sheets[DEMAND]}
+        self._settings(draft)
+        draft.budgets = list(self._budgets())
+        if draft.day and not (draft.demand_table or draft.day.has("demand")):
+            self._findings.notices.append(
+                f"With no sheet Demand this is a steady state, so it ignores {listed(list(draft.day.values))}."
+            )
+            draft.day = None
+        return draft
+
+    def _rows(self, role: str) -> Iterator[Row]:
+        rows = self._book.rows(self._sheets[role]) if role in self._sheets else ()
+        return ((number, cells) for number, cells in rows if any(map(as_text, cells)))
+
+    def _place(self, role: str, row: int, column: int | None = None) -> str:
+        cell = "" if column is None else f", cell {column_letters(column)}{row}"
+        return f"{self._path}, sheet {shown(self._sheets[role])}, row {row}{cell}"
+
+    def _located(self, model: type[BaseModel], key: str, cell: Any, place: str) -> Located:
+        """Numbers that are typed as text settle their own decimal mark."""
+        marks = marks_in(number_texts(model, key, cell))
+        try:
+            return Located(cell_value(model, key, cell, NumberReader(marks.pop() if len(marks) == 1 else None)), place)
+        except ValueError as error:
+            self._findings.add(place, f"{key} {error}")
+            return Located(BAD, place)
+
+    def _settings(self, draft: Draft) -> None:
+        """A setting's value is in the column headed Value, or else right after its name."""
+        rows = list(self._rows(SETTINGS))
+        heads = [
+            (place, keys)
+            for place, (_, cells) in enumerate(rows)
+            if "value" in (keys := [as_key(as_text(cell)) for cell in cells])
+        ]
+        first, keys = (heads[0][0] + 1, heads[0][1]) if heads else (0, [])
+        side = min(
+            (next(place for place, cell in enumerate(cells) if as_text(cell)) for _, cells in rows[first:]), default=0
+        )
+        column = keys.index("value") if keys else side + 1
+        for number, cells in rows[first:]:
+            label, cell = as_text(cells[side]), cells[column] if column < len(cells) else ""
+            if as_text(cell):
+                self._setting(
+                    draft, label, cell, self._place(SETTINGS, number, side), self._place(SETTINGS, number, column)
+                )
+
+    def _setting(self, draft: Draft, label: str, cell: Any, label_place: str, place: str) -> None:
+        word, unit = split_header(re.sub(r"(?i)^(day|defaults)\.", "", label))
+        key = word if word in _MODELS else own_key(label)
+        if key is None:
+            self._findings.add(label_place, f"Unknown setting {shown(label)}.{did_you_mean(word, _MODELS)}")
+            return
+        model = _MODELS[key]
+        if model is Day:
+            draft.day = draft.day or Entry(place)
+        entry = draft.day if model is Day and draft.day else draft.defaults if model is Ride else draft.top
+        if key in entry.values:
+            self._findings.add(label_place, f"The setting {key} is repeated; expected it once.")
+        if not unit_fits(key, unit, model):
+            self._findings.add(label_place, f"{key} is read as {unit_of(model, key)}, and not as {shown(unit)}.")
+        value = self._located(model, key, without_unit(key, cell, model), place).value
+        if in_percent(label) and isinstance(value, float) and value > 1:
+            value /= 100
+        entry.values[key] = Located(clock_of(value) if key == "opens" and value is not BAD else value, place)
+
+    def _budgets(self) -> Iterator[Entry]:
+        columns: dict[str, int] = {}
+        rows = list(self._rows(BUDGETS))
+        for number, cells in rows[: limits.BUDGETS + 10]:
+            if len(columns) < 2:
+                words = (split_header(as_text(cell))[0] for cell in cells)
+                columns = {_BUDGET_HEADERS[word]: place for place, word in enumerate(words) if word in _BUDGET_HEADERS}
+                continue
+            filled = {key: place for key, place in columns.items() if place < len(cells) and as_text(cells[place])}
+            values = {
+                key: self._budget_value(key, cells[at], self._place(BUDGETS, number, at)) for key, at in filled.items()
+            }
+            yield from [Entry(self._place(BUDGETS, number), values)] * bool(values)
+        if len(rows) > 1 and (len(columns) < 2 or len(rows) > limits.BUDGETS + 1):
+            self._findings.add(
+                self._place(BUDGETS, rows[0][0]),
+                f"Expected the headers Budget, Counts and Limit, and at most {limits.BUDGETS} budgets.",
+            )
+
+    def _budget_value(self, key: str, cell: Any, place: str) -> Located:
+        if key == "rides":
+            return Located([name.strip() for name in re.split("[;\n]", as_text(cell)) if name.strip()], place)
+        if key == "of" and as_key(as_text(cell)) not in (*_BUDGET_KINDS, *BUDGET_WORDS.values()):
+            self._findings.add(place, f"The budget counts {shown(cell)}; expected one of {', '.join(BUDGET_WORDS)}.")
+            return Located(BAD, place)
+        value = self._located(Budget, key, cell, place).value
+        return Located(_BUDGET_KINDS.get(as_key(value), as_key(value)) if key == "of" else value, place)
