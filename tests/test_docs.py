@@ -22,7 +22,7 @@ BLOCK = re.compile(r'^ *```(sh|python|yaml|csv)(?: title="(.*)")?\n((?:.*\n)*?) 
 def test_the_examples_run(page, folder, write, cli, monkeypatch):
     monkeypatch.setattr(rounds, "default_effort", lambda rides, day: 3e6 * rides)
     shutil.copytree(SCENARIOS, folder / "scenarios")
-    names = {}
+    names, printed = {}, ""
     for language, title, block in BLOCK.findall(page.read_text("utf-8")):
         text = textwrap.dedent(block)
         if language == "python":
@@ -30,9 +30,12 @@ def test_the_examples_run(page, folder, write, cli, monkeypatch):
         elif language == "sh":
             for program, *words in (shlex.split(line, comments=True) for line in text.splitlines()):
                 if program != "./check":
-                    cli(*{"alloc-opt": [], "./solve": ["solve"]}[program], *words)
+                    printed += cli(*{"alloc-opt": [], "./solve": ["solve"]}[program], *words).stdout
         else:
             write(title, text)
+    if page.name == "tutorial.md":  # its figures are in bold
+        figures = re.findall(r"\*\*(.+?)\*\*", page.read_text("utf-8"))
+        assert len(figures) > 15 and [figure for figure in figures if figure not in printed] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -47,7 +47,8 @@ def unseen_summary(fit: FittedDay) -> str:
     if fit.unseen is None:
         return "The log is too short to test the fit on days that it did not see."
     return (
-        f"A fit without the last {counted(fit.unseen.days, 'day')} misses the hourly waits of that time by "
+        f"A fit without the last {counted(fit.unseen.days, 'day').removeprefix('1 ')} misses the hourly waits of that "
+        "time by "
         f"{amount(fit.unseen.minutes)} minutes on average, or {percent(fit.unseen.share)}. Expect a real day to differ "
         "by about that much."
     )

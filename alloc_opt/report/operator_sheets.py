@@ -56,7 +56,7 @@ def operators_sheet(book: Book, result: Result) -> Any:
                 write(sheet, len(table), column, value, styles[kind if column > 1 else TEXT, place == 0])
             table.append(row)
     sheet.write_row(0, 0, table[0][:2], book.header)
-    sheet.write_row(0, 2, starts, book.style(TEXT, bold=True, bg_color="#E8EDF5", bottom=1, align="right", indent=2))
+    sheet.write_row(0, 2, starts, book.figures_header)
     sheet.set_column(0, 0, min(max(len(ride.name) for ride in result.rides) + 4, 36))
     sheet.set_column(1, 1, 24)
     sheet.set_column(2, len(starts) + 1, 9.5)

@@ -10,7 +10,7 @@ from alloc_opt.domain.rules import by_period
 from alloc_opt.domain.schema import Day, Ride, Scenario, is_by_period, kind_of, unit_of
 from alloc_opt.errors import exact
 from alloc_opt.inputs.tables.scenario_book import BUDGET_WORDS, BUDGETS, DEMAND, RIDES, SETTINGS
-from alloc_opt.report.sheets import new_workbook, write
+from alloc_opt.report.sheets import HEADER, fit_row, new_workbook, write
 
 _LABELS = {
     "name": "Name",
@@ -63,9 +63,9 @@ class _Writer:
     def __init__(self, scenario: Scenario, out: io.BytesIO) -> None:
         self._scenario, self.book = scenario, new_workbook(out)
         style = self.book.add_format
-        self._header = style({"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8EDF5", "bottom": 1})
+        self._header, self._figures_header = style(HEADER), style(HEADER | {"align": "right"})
         self._note = style({"italic": True, "font_color": "#566074", "valign": "top"})
-        self._wrapped = style({"text_wrap": True, "font_color": "#566074", "valign": "top"})
+        self._wrapped = style({"text_wrap": True, "font_color": "#566074", "valign": "top", "indent": 1})
         self._share, self._plain = (
             style({"num_format": each, "valign": "top", "align": "right"}) for each in ("0.0%", "General")
         )
@@ -74,7 +74,9 @@ class _Writer:
     def _sheet(self, name: str, note: str, headers: Sequence[str], widths: Sequence[int]) -> Any:
         sheet = self.book.add_worksheet(name)
         sheet.write_string(0, 0, note, self._note)
-        sheet.write_row(1, 0, headers, self._header)
+        for column, header in enumerate(headers):
+            is_text = not column or header in ("Counts", "Rides", "Unit", "Meaning")
+            sheet.write_string(1, column, header, self._header if is_text else self._figures_header)
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width, self._plain if column else self._name)
         sheet.freeze_panes(2, 1)
@@ -137,6 +139,7 @@ class _Writer:
                 sheet.write_string(number, 0, _label(key), self._name)
                 write(sheet, number, 1, _cell(value), self._style(model, key))
                 sheet.write_row(number, 2, [unit_of(model, key), _meaning(model, key)], self._wrapped)
+                fit_row(sheet, number, [(_meaning(model, key), 80)])
                 if check := _check(model, key):
                     sheet.data_validation(number, 1, number, 1, check)
             number += 1

@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 from collections.abc import Iterable, Sequence
+from textwrap import wrap
 from typing import Any
 
 import xlsxwriter
@@ -18,7 +19,8 @@ _STYLES: dict[str, dict[str, object]] = {
     SENTENCE: {"num_format": "@"},
     NOTE: {"text_wrap": True},
 }
-_ON_ONE_PAGE = 190  # characters of width, up to which a sheet is shrunk to fit a page
+HEADER = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8EDF5", "bottom": 1}
+_ON_ONE_PAGE = 210  # characters of width, which are still legible when shrunk to a page
 
 Column = tuple[str, str]  # its header and its number format
 
@@ -38,12 +40,16 @@ def write(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> N
         sheet.write_number(row, column, value, style)
 
 
+def fit_row(sheet: Any, row: int, texts: Iterable[tuple[str, int]]) -> None:
+    """To texts that wrap in columns of these widths. Not every spreadsheet does that by itself."""
+    sheet.set_row(row, min(15 * max(len(wrap(text, width - 3)) or 1 for text, width in texts) + 2, 409))
+
+
 class Book:
     def __init__(self, out: io.BytesIO, title: str, currency: str | None) -> None:
         self.book, self._title, self.money = new_workbook(out), title, currency or "money"
-        self.header = self.book.add_format(
-            {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8EDF5", "bottom": 1}
-        )
+        self.header = self.book.add_format(HEADER)
+        self.figures_header = self.book.add_format(HEADER | {"align": "right"})
         sign = "".join(f"\\{letter}" for letter in currency or "") + "\\ " * (currency or "")[-1:].isalpha()
         self._styles = _STYLES | {MONEY: {"num_format": sign + FINE}}
 
@@ -69,27 +75,26 @@ class Book:
         kept = [index for index in range(len(columns)) if any(row[index] not in (None, "") for row in table)]
         columns, table = [columns[index] for index in kept], [[row[index] for index in kept] for row in table]
         widths = [
-            {TEXT: 34, SENTENCE: 100, NOTE: 100}.get(kind, max(14, len(header.split()[0]) + 2))
+            {TEXT: 30, SENTENCE: 100, NOTE: 100}.get(kind, max(14, len(header.split()[0]) + 2))
             for header, kind in columns
         ]
         for index, ((header, kind), width) in enumerate(zip(columns, widths, strict=True)):
-            style = self.style(kind)
+            is_text = any(isinstance(row[index], str) for row in table[:1]) and kind in _STYLES
+            side: dict[str, object] = {"align": "left", "indent": int(index > 0)} if is_text else {"align": "right"}
+            style = self.style(kind, **side)
             sheet.set_column(index, index, width)
-            sheet.write_string(0, index, header, self.header)
+            sheet.write_string(0, index, header, self.header if is_text else self.figures_header)
             for number, row in enumerate(table, 1):
                 write(sheet, number, index, row[index], style)
+                if kind == NOTE:
+                    fit_row(sheet, number, [(row[index] or "", width)])
         if table:
-            sheet.set_row(
-                0,
-                15 * max(-(-len(header) // (width - 4)) for (header, _), width in zip(columns, widths, strict=True))
-                + 4,
-            )
+            fit_row(sheet, 0, zip((header for header, _ in columns), widths, strict=True))
             sheet.freeze_panes(1, 1)
             sheet.repeat_columns(0)
             sheet.autofilter(0, 0, len(table), len(columns) - 1)
             self.keep_copy(name, [[header for header, _ in columns], *table])
-        if sum(widths) <= _ON_ONE_PAGE:
-            sheet.fit_to_pages(1, 0)
+        sheet.fit_to_pages(-(-sum(widths) // _ON_ONE_PAGE) or 1, 0)
         for number, note in enumerate(filter(None, notes), len(table) + 2 if table else 0):
             write(sheet, number, 0, note)
         return sheet

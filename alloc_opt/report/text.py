@@ -53,7 +53,10 @@ def interval(value: float | None, halfwidth: float | None) -> str:
 
 
 def money(value: float | None, result: Result | Sensitivity, halfwidth: float | None = None) -> str:
-    return priced(interval(value, halfwidth), result.provenance.scenario.currency)
+    """With a currency, a small sum has its cents."""
+    currency = result.provenance.scenario.currency
+    cents = currency and value is not None and halfwidth is None and 1 <= abs(value) < 99.995
+    return priced(f"{value:.2f}" if cents else interval(value, halfwidth), currency)
 
 
 def money_unit(result: Result | Sensitivity) -> str:
@@ -62,7 +65,7 @@ def money_unit(result: Result | Sensitivity) -> str:
 
 def budget_unit(kind: str, result: Result | Sensitivity) -> str:
     currency = result.provenance.scenario.currency
-    return f"{currency} {BUDGET_UNITS[kind][1]}" if currency and kind == "spend" else BUDGET_UNITS[kind][1]
+    return f"{currency} an hour" if currency and kind == "spend" else BUDGET_UNITS[kind][1]
 
 
 def budget_amount(value: float | None, kind: str, result: Result | Sensitivity) -> str:

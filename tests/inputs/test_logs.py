@@ -87,6 +87,11 @@ CASES = {
     "times with a point": (log("Datum;Uhrzeit;Wartezeit", "24.05.2026;{h}.30;{w}"), {}),
     "Japanese times": (log("日時,待ち時間", "2026年5月4日{h}時00分,{w}"), {}),
     "written once": (log("date,ride,time,wait\n2026-05-04,Comet,9:00,closed", ",,{h}:00,{w}"), COMET),
+    "another line's wait": (
+        log("time,ride,wait,single rider", "2026-05-04 {h}:00,Comet,{w},{w}\n2026-05-04 {h}:30,Comet,{w},5")
+        + "".join(f"2026-05-04 20:00,R{n},5,5\n" for n in range(3)),
+        COMET,
+    ),
     "no date": (log("time,wait", "{h}:00,{w}"), {}),
     "a clock that looks like a wait": (log("time,wait", "2026-05-04 {h}:00,0:{w}"), {}),
     "an index and an id": (log(",ride_id,when,value", "{h},7,2026-05-04 {h}:00,{w}"), {}),

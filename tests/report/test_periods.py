@@ -1,3 +1,4 @@
+import pytest
 from pytest import approx
 
 from alloc_opt import Day, Scenario, evaluate, load
@@ -56,7 +57,8 @@ def test_a_result_of_release_1_claims_no_real_waits_or_passes_to_issue(folder):
     reports = Reports(stored_day(), folder)
     assert "Longest posted virtual wait" in reports.page and "virtual seats a day" in reports.page
     assert not any("Longest real" in text or "to issue" in text for text in (reports.terminal, reports.page))
-    assert set(reports.column("Periods", "Passes to issue (in the period)")) == {None}
+    with pytest.raises(ValueError, match="not in"):
+        reports.column("Periods", "Passes to issue (in the period)")
 
 
 def test_keys_by_period_are_shown_and_read_back(folder, write):

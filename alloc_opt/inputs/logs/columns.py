@@ -115,24 +115,30 @@ class Columns:
         self.free = [column for column in self.free if column not in chosen]
         return tuple(chosen)
 
-    def ride(self, seconds: Indices | None) -> Column | None:
-        """Without `seconds`, the times run across the top, and each row is a ride."""
-        if "ride" in self._named:
-            return self._named["ride"]
-        texts = [
+    def _texts(self) -> list[Column]:
+        return [
             column
             for column in self._holding(_is_name, _NEARLY_ALL)
             if column.share(lambda cell: _is_status(cell) or cells.truth(cell) is not None or cells.is_wait(cell)) < 1
             and column.share(cells.is_wait) < _NEARLY_ALL
             and np.count_nonzero(column.codes) > len(column.codes) / 2
         ]
+
+    def labels(self) -> list[Column]:
+        """Those that could tell rides apart: names, and numbers that are headed as identifiers."""
+        return self._texts() + [column for column in self.free if headers.is_identifier(column.header)]
+
+    def ride(self, seconds: Indices | None) -> Column | None:
+        """Without `seconds`, the times run across the top, and each row is a ride."""
+        if "ride" in self._named:
+            return self._named["ride"]
+        texts = self._texts()
         known = [each for each in texts if self._wanted & {name_key(as_text(cell)) for cell in each.cells[:50_000]}]
         found = self._best("ride", known) or known[:1] or self._best("ride")
         if not found and seconds is None:
             found = sorted(texts, key=lambda column: -len(column.cells))[:1]
         elif not found and seconds is not None:
-            numbered = [column for column in self.free if headers.is_identifier(column.header)]
-            found = self._dividing(texts + numbered, seconds) or texts[:1] * (not self._sheet.headed)
+            found = self._dividing(self.labels(), seconds) or texts[:1] * (not self._sheet.headed)
         return self._take("ride", found)
 
     def _dividing(self, columns: Sequence[Column], seconds: Indices) -> list[Column]:

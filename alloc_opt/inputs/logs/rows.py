@@ -222,7 +222,7 @@ class SheetReader:
         posted = (minutes >= 0) & (seconds >= 0) & (ride >= 0)
         few = [
             each
-            for each in self._columns.free
+            for each in self._columns.labels()
             if distinct(ride, each.codes) in range(distinct(ride) + 1, 4 * len(names) + 1)
         ]
         for index, name in enumerate(names[: len(names) * bool(few)]):
