@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from alloc_opt.domain.plan import Plan
+from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import InputError, NoPlanError
 from alloc_opt.inputs.plans.plan import read_plan
 from alloc_opt.inputs.plans.sources import Frame, with_inputs
@@ -74,7 +75,7 @@ def evaluate(
     if isinstance(alpha, str | os.PathLike | Result | Frame):
         plan = alpha
     else:
-        shares = alpha
+        shares = _by_name(alpha, scenario)
     options = {"alpha": _plain(shares)}
     if plan is not None:
         given = read_plan(plan, scenario)
@@ -85,6 +86,13 @@ def evaluate(
         }
     provenance = Provenance.of(scenario, seed, simulate=simulate, arrivals=arrivals, **options)
     return worded(evaluated(scenario, shares, effort, provenance))
+
+
+def _by_name(shares: Any, scenario: Scenario) -> Any:
+    """A pandas Series is a mapping if its index holds anything but numbers or the day's times."""
+    if not (hasattr(shares, "to_dict") and all(isinstance(label, str) for label in shares.index)):
+        return shares
+    return shares if scenario.day and list(shares.index) == list(scenario.day.starts()) else shares.to_dict()
 
 
 def _plain(shares: Any) -> Any:

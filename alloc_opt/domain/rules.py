@@ -43,6 +43,8 @@ def of_park(rides: Sequence[Values], budgets: Sequence[Values], day: Values | No
             if rides and name not in names:
                 suggestions -= 1
                 hint = did_you_mean(name, names) if suggestions >= 0 else ""
+                if all(part.strip() in names for part in name.split(",")):
+                    hint = " Name each ride apart: in a table, with ; between them."
                 yield Problem(("budgets", index, "rides"), f"There is no ride named {shown(name)}.{hint}")
     for index, ride in enumerate(rides):
         for path, message in _of_steady_state(ride) if day is None else _of_day(ride, day):

@@ -113,3 +113,7 @@ def split_list(text: str) -> list[str]:
         if re.search(separator, inner):
             return re.split(separator, inner.strip())
     return inner.split(",") if inner.count(",") > 1 or "." in inner else [inner]
+
+
+class Percent(float):
+    """A workbook's number that is shown with a percent sign."""

@@ -14,7 +14,7 @@ from alloc_opt.results.plan import Result, RideResult
 _PERIODS_ON_A_PAGE, _ROWS_ON_A_PAGE = 16, 32
 _CHARTED_LINES, _CHARTED_BARS = 8, 24
 _LABELS = {field: label for label, field in GRID_DECISIONS.items()}
-_NOTE = "Change the seats or the share, and cost the result with: alloc-opt evaluate SCENARIO --plan FILE"
+_NOTE = "Change a ride's standby seats or share, and cost it with: alloc-opt evaluate SCENARIO --plan FILE"
 
 
 def _lines(given: Ride, ride: RideResult, result: Result) -> Iterator[tuple[str, str, list[float | None]]]:

@@ -9,7 +9,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from alloc_opt.domain.measures import BUDGET_UNITS
 from alloc_opt.domain.schema import Scenario
+from alloc_opt.errors import listed
 from alloc_opt.report import fits
 from alloc_opt.report.changes import changes, late_in_line, later_changes, unchanged
 from alloc_opt.report.guests import RIDES_INTERACT, guest_headers, guest_notes, guest_rows, money_saved, rides_interact
@@ -212,6 +214,9 @@ def show_scenario(out: Terminal, scenario: Scenario) -> None:
         f"{counted(len(scenario.budgets), 'budget')}{day}.",
         "bold",
     )
+    for budget in scenario.budgets:
+        covered = listed(budget.rides) if budget.rides else "all rides"
+        out.say(f"Budget {budget.name}: at most {amount(budget.max)} {BUDGET_UNITS[budget.of][1]}, over {covered}.")
     if scenario.source.columns:
         out.say()
         out.table(["Column", "Key", "How it was read"], scenario.source.columns, texts=3)

@@ -203,3 +203,49 @@ def test_rides_come_from_a_frame_with_blanks():
         assert Scenario(rides=given).rides == expected
     defaults = {f"defaults.{key}": value for key, value in costs.items()}
     assert load(frame.rename(columns={"capacity": "THRC"}), defaults).rides == expected
+
+
+BUDGET = ["Budget", "Counts", "Limit"]
+
+
+@pytest.mark.parametrize(
+    ("sheets", "message"),
+    [
+        ({"Budgets": [[*BUDGET, "Ridse"], ["P", "spend", 5, "Comet"]]}, "cell D2: 'Comet' would not be read"),
+        ({"Budgets": [[*BUDGET, "Rides"], ["P", "spend", 5, "Comet", "Kite"]]}, "cell E2: 'Kite' would not be read"),
+        ({"Budgets": [[*BUDGET, "Rides"], ["P", "spend", 5, "Comet, Kite"]]}, "with ; between them"),
+        ({"Budgets": [[*BUDGET[:2], "Limit (per day)"], ["P", "spend", 5]]}, "cell C1: A limit holds for each hour"),
+        ({"Settings": [*SETTINGS, ["Max inline wait minutes", None, 30]]}, "cell C5: '30' would not be read"),
+        ({"Settings": [["Key", "Value", "Unit"], *SETTINGS, ["Max late minutes", 1, "hours"]]}, "not as 'hours'"),
+        ({"Settings": [["No-show rate", "18%"], *SETTINGS[1:]]}, "cell B1: abandonment_rate is a percentage"),
+        ({"Demand": [[*DEMAND[0][:3], None], *DEMAND[1:]]}, "cell D1: This column has figures and no time"),
+        ({"Demand": [[*DEMAND[0][:3], "12;00"], *DEMAND[1:]]}, "cell D1: '12;00' is not a time"),
+        ({"Demand": [["", "1O:00", *DEMAND[0][2:]], *DEMAND[1:]]}, "cell B1: '1O:00' is not a time"),
+        ({"Demand": [["Guests per period"], ["Per hour", "10:00", "10:30", "11:00"], *DEMAND[1:]]}, "no single unit"),
+    ],
+)
+def test_no_figure_is_dropped_or_read_in_another_unit(book, sheets, message):
+    with pytest.raises(InputError, match=message):
+        load(book(**sheets))
+
+
+@pytest.mark.parametrize("style", ["0%", "0.0%"])
+def test_a_rate_that_is_shown_as_a_percentage_is_refused(book, style):
+    edited = openpyxl.load_workbook(path := book())
+    edited["Settings"]["B1"].number_format = style
+    edited.save(path)
+    with pytest.raises(InputError, match="cell B1: abandonment_rate is a percentage"):
+        load(path)
+
+
+def test_the_glossarys_words_are_settings_and_doubtful_ride_columns_get_notices(book):
+    rides = [[*RIDES[0], "Posted wait (min)", "No-show rate"], [*RIDES[1], 20, "18%"], [*RIDES[2], 5, None, 30]]
+    park = load(book(Rides=rides, Settings=[*SETTINGS, ["Max virtual wait", 90], ["Tolerance", 45]]))
+    ride, notices = park.rides[0], " ".join(park.source.notices)
+    assert (ride.max_offline_wait_minutes, ride.tolerated_wait_minutes, ride.current_wait_minutes) == (90, 45, 20)
+    assert "cell E2: abandonment_rate is a percentage" in notices and "cell F3: this column has no header" in notices
+
+
+def test_a_series_of_shares_is_read_by_its_rides_names(book):
+    result = evaluate(book(), pd.Series({"Kite": 0.9, "Comet": 0.6}), simulate=False)
+    assert [ride.periods[-1].alpha for ride in result.rides] == [0.6, 0.9]

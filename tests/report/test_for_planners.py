@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from alloc_opt import Budget, Day, Scenario, evaluate, load, sensitivity, solve, write_report
+from alloc_opt import Budget, Day, InputError, Scenario, evaluate, load, sensitivity, solve, write_report
 from alloc_opt.report.words import key_in_words, priced
 from tests.support.parks import DEFAULTS_YAML, ride
 
@@ -68,6 +68,28 @@ def test_the_grid_has_each_rides_passes_and_seats_by_hour(results, folder):
     assert (grid[LONG, "Standby seats per train"], grid[LONG, "Virtual seats per train"]) == ((28,) * 4, (4,) * 4)
     assert grid["Kite", "Standby share"] == (0.9,) * 4
     assert grid["Kite", "Passes to issue"] == approx([each.offline_joins for each in results["day"].rides[1].periods])
+
+
+def test_an_edit_counts_on_a_renamed_or_copied_grid_and_two_plans_are_refused(results, folder):
+    write_report(results["day"], "out")
+    scenario, book = results["day"].provenance.scenario, openpyxl.load_workbook("out/plan.xlsx")
+
+    def seats():
+        book.save("edited.xlsx")
+        return evaluate(scenario, "edited.xlsx", simulate=False).rides[0].periods[0].inline_seats
+
+    first = book["Operators"]
+    first.title, second = "Saturday", book.copy_worksheet(first)
+    second["C4"] = 20
+    assert seats() == 20
+    first["D4"] = 16
+    with pytest.raises(InputError, match="each have edits"):
+        seats()
+    for sheet in book.worksheets:
+        if sheet is not first:
+            book.remove(sheet)
+    with pytest.raises(InputError, match="Operators alone"):
+        seats()
 
 
 def test_a_period_is_named_by_its_clock_time():

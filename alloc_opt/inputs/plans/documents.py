@@ -12,10 +12,10 @@ from alloc_opt.inputs import text
 from alloc_opt.inputs.entries import Findings
 from alloc_opt.inputs.plans import layouts
 from alloc_opt.inputs.plans.cells import Cell, RideNames
-from alloc_opt.inputs.plans.grid import carry_over
+from alloc_opt.inputs.plans.grid import carry_over, is_grid
 from alloc_opt.inputs.plans.layouts import DECISIONS, Slot
 from alloc_opt.inputs.plans.sources import read_table
-from alloc_opt.inputs.plans.written import GRID, PLAN_SHEETS, Written, written_rows
+from alloc_opt.inputs.plans.written import PLAN_SHEETS, Written, written_rows
 from alloc_opt.inputs.tables.table import Row, Table
 from alloc_opt.inputs.tables.workbook import Workbook
 from alloc_opt.version import FORMAT
@@ -96,6 +96,11 @@ def _of_table(source: Any, book: Workbook | None, names: RideNames, findings: Fi
 
     sheets = [sheet for sheet in PLAN_SHEETS if book and sheet in book.sheets]
     table, rows, written = read(sheets[0] if sheets else None)
+    if is_grid(table.header):
+        raise InputError(
+            f"{table.label}: this is the sheet Operators alone, which is read only beside the sheet Periods. "
+            "Give the whole plan.xlsx, with your edits in it."
+        )
     if not layouts.has_a_row_each(table, names):
         return Document(table.label, list(layouts.slots_of_grid(table, rows, names, findings)), False, table.delimiter)
 
@@ -108,7 +113,12 @@ def _of_table(source: Any, book: Workbook | None, names: RideNames, findings: Fi
         findings.notices += _unused_edits(written, rows)
     else:
         findings.notices += _unread_columns(table, columns)
-    if book and GRID in book.sheets and sheets:
+    if book and sheets:
+        findings.notices += [
+            f"{source}: the sheet {shown(name)} was not read; make your edits on {sheets[0]} itself."
+            for name in book.sheets
+            if name.startswith(f"{sheets[0]} (")  # as a spreadsheet names a copy
+        ]
         findings.notices += few(carry_over(source, book, slots, names, findings))
     if written and len(sheets) > 1:
         _, totals, summary = read(sheets[1])

@@ -26,6 +26,7 @@ _UNITS = (
     r"(?:per|a|each|/)[ _]*quarter",
     r"(?:per|each|every|/)[ _]*([1-9][0-9]*)[ -]*min",
 )
+_MEND = "Head it with one such as 17:00, or with a word to have it ignored."
 _DIGITS = 14  # of a multiple: a spreadsheet keeps one more
 
 
@@ -102,16 +103,18 @@ def _period_minutes(table: Table, times: dict[int, int]) -> int:
 
 def _counted_minutes(table: Table, period: int, stated: str | None) -> int:
     """The time that a cell's guests come in. It is stated in the scenario, the header or a title above it."""
-    for text in [stated] if stated else [" ".join(row) for row in (table.header, *reversed(table.above))]:
-        found = {
-            minutes or int(match[1])
-            for pattern, minutes in zip(_UNITS, (60, period, 30, 15, 0), strict=True)
-            if (match := re.search(pattern, text.casefold()))
-        }
-        if len(found) == 1:
-            return found.pop()
-        if found or stated:
-            raise InputError(f"{table.label}: {shown(text)} names no single unit; expected per hour, or per period.")
+    texts = [stated] if stated else [" ".join(filter(None, row)) for row in (table.header, *reversed(table.above))]
+    units = {
+        minutes or int(match[1]): match[0]
+        for text in texts
+        for pattern, minutes in zip(_UNITS, (60, period, 30, 15, 0), strict=True)
+        if (match := re.search(pattern, text.casefold()))
+    }
+    if len(units) == 1:
+        return next(iter(units))
+    if units or stated:
+        said = " and ".join(map(shown, units.values() or texts))
+        raise InputError(f"{table.label}: {said} is no single unit; expected either per hour, or per period.")
     if period != 60:
         raise InputError(
             f"{table.place(table.header_row, 0)}: the periods last {period} minutes. Are the figures guests an hour, "
@@ -138,8 +141,19 @@ def _rows(table: Table, columns: list[int], factor: float, decimal: str | None, 
         elif TOTAL_LABEL.fullmatch(name.text[:100]) or not any(as_text(row[column]) for column in columns):
             findings.notices.append(f"Row {number} of the demand table, {shown(name.text)}, holds no ride's demand.")
         else:
+            for column in table.without_header(row):
+                if (
+                    column >= columns[0] - 1
+                    and column != side
+                    and re.fullmatch(r"[0-9., ]+|closed", as_text(row[column]))
+                ):
+                    findings.add(table.place(table.header_row, column), f"This column has figures and no time. {_MEND}")
             found.append((name, [Cell(row[column], table.place(number, column)) for column in columns]))
-    if ignored := [shown(text) for column, text in enumerate(table.header) if text and column not in (side, *columns)]:
+    others = {column: text for column, text in enumerate(table.header) if text and column not in (side, *columns)}
+    for column, text in others.items():
+        if re.fullmatch(r"(?i)(?=.*[0-9])[0-9oil]{1,2}\W+[0-9oil]{1,3}\W*([ap]m?)?", text):
+            findings.add(table.place(table.header_row, column), f"{shown(text)} is not a time of day. {_MEND}")
+    if ignored := list(map(shown, others.values())):
         findings.notices.append(f"Ignored columns of the demand table that are no time: {listed(ignored)}.")
     numbers = Numbers((cell for _, cells in found for cell in cells), table.delimiter, findings)
     numbers.reader = NumberReader(decimal) if decimal else numbers.reader

@@ -24,6 +24,7 @@ _OWN_HEADERS = {
     "current_offline_share": rf"(current|today'?s)?{_SHARE}?(express(pass)?|pass(es)?|virtual(queue)?|fast(pass|lane)|"
     rf"lightninglane){_SHARE}?(today)?",
     "current_alpha": rf"(current|today'?s)?{_SHARE}?standby{_SHARE}?(today)?",
+    "current_wait_minutes": r"(posted|current|today'?s)(standby)?wait(time)?(today)?(min(ute)?s?)?",
     "abandonment_rate": "noshowrate",
     "abandonment_cost": "noshowcost|costof(a|one)noshow",
 }

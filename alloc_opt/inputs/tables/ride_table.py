@@ -15,7 +15,7 @@ from alloc_opt.inputs.numbers import NumberReader, marks_in, readings
 from alloc_opt.inputs.tables.merged_cells import is_banner, spread
 from alloc_opt.inputs.tables.ride_columns import header_score, in_percent, map_columns, unit_fits, without_unit
 from alloc_opt.inputs.tables.table import Table, as_text, column_letters, open_table
-from alloc_opt.inputs.tables.values import cell_value, number_texts
+from alloc_opt.inputs.tables.values import cell_value, number_texts, odd_percentage
 
 _TOTAL = (
     r"(?:sub[- ]?)?totals?|sum|summe|gesamt(?:summe)?|zwischensumme|totaal|totale|totaux|totalt|somme|suma|"
@@ -64,6 +64,7 @@ def rides_of(
     reader = _settle_numbers(table, keys, rows, options.get("decimal"), findings)
     entries = [_entry(table, keys, number, cells, reader, findings) for number, cells in rows]
     _from_percent(table, keys, rows, entries)
+    findings.notices += _doubts(table, keys, rows)
     if "decimal" not in options:
         _doubt_small_counts(table, keys, rows, entries, reader, findings)
     entries = _without_totals(entries, findings)
@@ -75,6 +76,12 @@ def rides_of(
 def not_understood(headers: Sequence[str]) -> str:
     named = [shown(header) for header in headers if header]
     return f" These headers were not understood: {listed(named, 12)}." if named else ""
+
+
+def _doubts(table: Table, keys: dict[int, str], rows: list[tuple[int, Cells]]) -> Iterator[str]:
+    for column, key in keys.items():
+        odd = ((number, odd_percentage(Ride, key, cells.get(column))) for number, cells in rows)
+        yield from [f"{table.place(number, column)}: {doubt}" for number, doubt in odd if doubt][:1]
 
 
 def _from_percent(table: Table, keys: dict[int, str], rows: list[tuple[int, Cells]], entries: list[Entry]) -> None:
@@ -96,7 +103,7 @@ def _from_percent(table: Table, keys: dict[int, str], rows: list[tuple[int, Cell
 
 def _ride_rows(table: Table, keys: dict[int, str], findings: Findings) -> Iterator[tuple[int, Cells]]:
     name_column = next(column for column, key in keys.items() if key == "name")
-    width = len(table.header)
+    width, strays = len(table.header), dict[int, str]()
     for count, (number, written) in enumerate(table.rows):
         if count >= 2 * limits.RIDES:  # room for subtotals; the rides themselves are counted later
             raise InputError(f"{table.label}: the table is over the limit of {limits.RIDES:,} rides.")
@@ -132,7 +139,10 @@ def _ride_rows(table: Table, keys: dict[int, str], findings: Findings) -> Iterat
                     "with every value from defaults; delete it if it is a heading or a note."
                 )
             findings.notices += _beside_their_column(table, keys, number, texts)
+            for column in table.without_header(texts):
+                strays.setdefault(column, table.place(number, column))
             yield number, cells
+    findings.notices += [f"{place}: this column has no header, so it was not read." for place in strays.values()][:5]
 
 
 def _beside_their_column(table: Table, keys: dict[int, str], number: int, texts: Sequence[str]) -> Iterator[str]:

@@ -14,7 +14,7 @@ from alloc_opt.inputs.entries import BAD, Entry, Findings, Located
 from alloc_opt.inputs.numbers import NumberReader, marks_in
 from alloc_opt.inputs.tables.ride_columns import in_percent, own_key, split_header, unit_fits, without_unit
 from alloc_opt.inputs.tables.table import Row, as_text, column_letters
-from alloc_opt.inputs.tables.values import cell_value, number_texts
+from alloc_opt.inputs.tables.values import cell_value, number_texts, odd_percentage
 from alloc_opt.inputs.tables.workbook import Workbook
 from alloc_opt.inputs.text import as_key
 from alloc_opt.inputs.yaml.draft import TOP_VALUES, Draft, clock_of
@@ -29,7 +29,9 @@ BUDGET_WORDS = {
 }
 _BUDGET_KINDS = {as_key(words): kind for words, kind in BUDGET_WORDS.items()} | {"passes": "offline_seats"}
 _BUDGET_HEADERS = {"name": "name", "budget": "name", "of": "of", "counts": "of", "max": "max", "limit": "max"}
-_BUDGET_HEADERS |= {"rides": "rides"}
+_BUDGET_HEADERS |= dict.fromkeys(("rides", "ride", "attractions", "attraction", "rides_covered", "applies_to"), "rides")
+_REMARKS = ("note", "notes", "comment", "comments", "meaning", "source")  # columns that are for people alone
+_OWN_WORDS = {"standby": "inline", "virtual": "offline", "no_show": "abandonment", "tolerance": "tolerated_wait"}
 _MODELS: dict[str, type[BaseModel]] = (
     dict.fromkeys(Ride.model_fields, Ride) | dict.fromkeys(Day.model_fields, Day) | dict.fromkeys(TOP_VALUES, Scenario)
 )
@@ -86,6 +88,9 @@ class BookReader:
 
     def _located(self, model: type[BaseModel], key: str, cell: Any, place: str) -> Located:
         """Numbers that are typed as text settle their own decimal mark."""
+        if doubt := odd_percentage(model, key, cell):
+            self._findings.add(place, f"{doubt} Write it as a plain number.")
+            return Located(BAD, place)
         marks = marks_in(number_texts(model, key, cell))
         try:
             return Located(cell_value(model, key, cell, NumberReader(marks.pop() if len(marks) == 1 else None)), place)
@@ -108,14 +113,24 @@ class BookReader:
         column = keys.index("value") if keys else side + 1
         for number, cells in rows[first:]:
             label, cell = as_text(cells[side]), cells[column] if column < len(cells) else ""
+            beside = {at: as_text(each) for at, each in enumerate(cells) if at not in (side, column) and as_text(each)}
+            for at, text in beside.items():
+                if re.fullmatch(r"\W*[0-9][0-9.,]*\W*|yes|no", text) and "".join(keys[at : at + 1]) not in _REMARKS:
+                    self._findings.add(
+                        self._place(SETTINGS, number, at),
+                        f"{shown(text)} would not be read. A setting's value goes in column {column_letters(column)}, "
+                        "and one ride's own on the sheet Rides.",
+                    )
             if as_text(cell):
-                self._setting(
-                    draft, label, cell, self._place(SETTINGS, number, side), self._place(SETTINGS, number, column)
-                )
+                unit = beside.get(keys.index("unit"), "") if "unit" in keys else ""
+                places = self._place(SETTINGS, number, side), self._place(SETTINGS, number, column)
+                self._setting(draft, label, unit, cell, *places)
 
-    def _setting(self, draft: Draft, label: str, cell: Any, label_place: str, place: str) -> None:
+    def _setting(self, draft: Draft, label: str, unit_beside: str, cell: Any, label_place: str, place: str) -> None:
         word, unit = split_header(re.sub(r"(?i)^(day|defaults)\.", "", label))
-        key = word if word in _MODELS else own_key(label)
+        for own, ours in _OWN_WORDS.items():
+            word = word.replace(own, ours)
+        key = next((each for each in (word, f"{word}_minutes") if each in _MODELS), None) or own_key(label)
         if key is None:
             self._findings.add(label_place, f"Unknown setting {shown(label)}.{did_you_mean(word, _MODELS)}")
             return
@@ -125,8 +140,9 @@ class BookReader:
         entry = draft.day if model is Day and draft.day else draft.defaults if model is Ride else draft.top
         if key in entry.values:
             self._findings.add(label_place, f"The setting {key} is repeated; expected it once.")
-        if not unit_fits(key, unit, model):
-            self._findings.add(label_place, f"{key} is read as {unit_of(model, key)}, and not as {shown(unit)}.")
+        for said in (unit, unit_beside):
+            if not unit_fits(key, said, model):
+                self._findings.add(label_place, f"{key} is read as {unit_of(model, key)}, and not as {shown(said)}.")
         value = self._located(model, key, without_unit(key, cell, model), place).value
         if in_percent(label) and isinstance(value, float) and value > 1:
             value /= 100
@@ -134,12 +150,27 @@ class BookReader:
 
     def _budgets(self) -> Iterator[Entry]:
         columns: dict[str, int] = {}
+        header = list[tuple[str, str]]()
         rows = list(self._rows(BUDGETS))
         for number, cells in rows[: limits.BUDGETS + 10]:
             if len(columns) < 2:
-                words = (split_header(as_text(cell))[0] for cell in cells)
-                columns = {_BUDGET_HEADERS[word]: place for place, word in enumerate(words) if word in _BUDGET_HEADERS}
+                header = [split_header(as_text(cell)) for cell in cells]
+                columns = {_BUDGET_HEADERS[word]: at for at, (word, _) in enumerate(header) if word in _BUDGET_HEADERS}
+                if "max" in columns and not unit_fits("capacity", unit := header[columns["max"]][1]):
+                    place = self._place(BUDGETS, number, columns["max"])
+                    self._findings.add(place, f"A limit holds for each hour, and is not read as {shown(unit)}.")
                 continue
+            for at, cell in enumerate(cells):
+                if (
+                    as_text(cell)
+                    and at not in columns.values()
+                    and (at >= len(header) or header[at][0] not in _REMARKS)
+                ):
+                    self._findings.add(
+                        self._place(BUDGETS, number, at),
+                        f"{shown(cell)} would not be read. Expected the columns Budget, Counts, Limit, Rides and "
+                        "Notes, with a budget's rides in one cell and ; between them.",
+                    )
             filled = {key: place for key, place in columns.items() if place < len(cells) and as_text(cells[place])}
             values = {
                 key: self._budget_value(key, cells[at], self._place(BUDGETS, number, at)) for key, at in filled.items()

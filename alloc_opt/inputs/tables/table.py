@@ -39,6 +39,16 @@ class Table:
             return f"{self.label}, row {row}"
         return f"{self.label}, row {row}, cell {column_letters(column)}{row}"
 
+    def without_header(self, cells: Sequence[Any]) -> list[int]:
+        """The columns in which a row is filled and the header is not."""
+        return [
+            column
+            for column, cell in enumerate(cells)
+            if not "".join(self.header[column : column + 1])
+            and as_text(cell)
+            and not any(column in span for span in self.header_spans)
+        ]
+
 
 def column_letters(index: int) -> str:
     return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

@@ -8,11 +8,14 @@ from typing import Any
 from pydantic import BaseModel
 
 from alloc_opt.domain import limits
-from alloc_opt.domain.schema import Kind, is_by_period, kind_of
+from alloc_opt.domain.schema import Kind, is_by_period, kind_of, unit_of
 from alloc_opt.errors import shown
-from alloc_opt.inputs.numbers import NumberReader, split_list
+from alloc_opt.inputs.numbers import NumberReader, Percent, split_list
 from alloc_opt.inputs.tables.table import as_text
 from alloc_opt.inputs.yaml.draft import FLAGS
+
+_PROPORTIONS = ("share", "multiples", "ratio", "weight")
+_UNITS = {"abandonment_rate": "a rate for each hour of waiting, and not as a share of passes", "max": "an amount"}
 
 
 def _is_list(model: type[BaseModel], key: str, cell: Any) -> bool:
@@ -34,6 +37,14 @@ def number_texts(model: type[BaseModel], key: str, cell: Any) -> Iterator[tuple[
     if isinstance(cell, str) and kind in ("count", "ratio", "money"):
         items = split_list(cell)[: limits.PERIODS] if _is_list(model, key, cell) else [as_text(cell)]
         yield from ((item, kind) for item in items)
+
+
+def odd_percentage(model: type[BaseModel], key: str, cell: Any) -> str:
+    """A sentence if the cell is a percentage and the key is no share of anything, or else nothing."""
+    is_percent = isinstance(cell, Percent) or (isinstance(cell, str) and cell.strip().endswith("%"))
+    if not is_percent or kind_of(model, key) in ("text", "flag") or unit_of(model, key) in _PROPORTIONS:
+        return ""
+    return f"{key} is a percentage, but it is read as {_UNITS.get(key) or unit_of(model, key)}."
 
 
 def cell_value(model: type[BaseModel], key: str, cell: Any, reader: NumberReader) -> Any:

@@ -19,6 +19,7 @@ from python_calamine import CalamineWorkbook
 
 from alloc_opt.domain import limits
 from alloc_opt.errors import InputError, shown
+from alloc_opt.inputs.numbers import Percent
 from alloc_opt.inputs.tables.merged_cells import MergedRow
 
 _UNCALCULATED = (
@@ -54,6 +55,8 @@ class _Scan:
     """What one pass over a sheet's XML finds."""
 
     zero_is_placeholder: bool  # some writers store 0 for every formula, and ask for a recalculation
+    percent_styles: set[str]
+    percents: dict[int, list[int]] = field(default_factory=dict)  # each row's columns
     unreadable: dict[int, dict[int, Unreadable]] = field(default_factory=dict)
     merged: list[tuple[int, int, range]] = field(default_factory=list)  # first row, last row, columns
     hidden_rows: bool = False
@@ -72,6 +75,8 @@ class _Scan:
             reference = attributes.get("r")
             self._row, self._column = _position(reference) if reference else (self._row, self._column + 1)
             self._type, self._formula, self._value = attributes.get("t", "n"), False, None
+            if attributes.get("s") in self.percent_styles:
+                self.percents.setdefault(self._row, []).append(self._column)
         elif tag in ("v", "is"):
             self._value = ""
             self.height, self.width = max(self.height, self._row + 1), max(self.width, self._column + 1)
@@ -114,6 +119,7 @@ class Workbook:
             if archive.testzip():  # a part that is larger than it claims fails its checksum
                 raise ValueError("a part fails its checksum")
             self._list_sheets(archive)
+            self._percent_styles = _percent_styles(archive)
         self.sheets = list(self._parts)
 
     def rows(self, sheet: str) -> Iterator[tuple[int, list[Any]]]:
@@ -133,6 +139,9 @@ class Workbook:
             carried: dict[int, tuple[int, range, Any]] = {}  # a merged cell's value holds in each of its rows
             for index in range(max(scan.height, max(scan.unreadable, default=-1) + 1)):
                 cells: list[Any] = [""] * left + list(next(source, ()))
+                for column in scan.percents.get(index, ()):
+                    if column < len(cells) and type(cells[column]) in (int, float):
+                        cells[column] = Percent(cells[column])
                 carried = {column: merge for column, merge in carried.items() if index <= merge[0]}
                 patches = {column: value for column, (_, _, value) in carried.items()}
                 for column, value in (patches | scan.unreadable.get(index, {})).items():
@@ -150,7 +159,7 @@ class Workbook:
 
     def _scan(self, sheet: str) -> _Scan:
         if sheet not in self._scans:
-            scan = self._scans[sheet] = _Scan(self._recalculate)
+            scan = self._scans[sheet] = _Scan(self._recalculate, self._percent_styles)
             with self._damage_reported(), zipfile.ZipFile(self._path) as archive:
                 _parse(archive, self._parts[sheet], scan.start, scan.end, scan.characters)
         return self._scans[sheet]
@@ -186,6 +195,23 @@ class Workbook:
                 f"{self._path}: this is not a readable .xlsx workbook ({shown(str(error))}). "
                 "Open it in a spreadsheet and save it as .xlsx or .csv."
             ) from error
+
+
+def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
+    """The numbers of the cell styles that show 0.25 as 25%."""
+    formats, styles = {"9", "10"}, list[str | None]()
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        if tag == "numFmt" and not styles and "%" in re.sub(r'".*?"|\\.', "", attributes.get("formatCode", "")):
+            formats.add(attributes.get("numFmtId", ""))
+        elif tag == "cellXfs":
+            styles.clear()  # those before it belong to named styles
+        elif tag == "xf":
+            styles.append(attributes.get("numFmtId"))
+
+    if "xl/styles.xml" in archive.namelist():
+        _parse(archive, "xl/styles.xml", start)
+    return {str(number) for number, code in enumerate(styles) if code in formats}
 
 
 def _parse(

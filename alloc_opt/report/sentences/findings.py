@@ -19,7 +19,7 @@ SENTENCES = {
     "today.",
     Code.SAME_SEATS_AS_TODAY: "{f.names}: each train has the same seats in each line as today. Only the posted waits, "
     "and "
-    "so the guests' choice of a line, would change. Set whole_seats: true to plan the seats themselves.",
+    "so the guests' choice of a line, would change. With whole_seats: true, solve plans the seats themselves.",
     Code.NO_STEADY_RIVAL: "The scenario has no steady-state plan to compare the day plan with.",
     Code.FALSE_BOUND: "The lower bound, {f.money}, is above the plan's cost. That is a fault in alloc-opt, so nothing "
     f"is proven about this plan. {_REPORT_IT}",
@@ -35,14 +35,14 @@ SENTENCES = {
     "sees shorter lines than the steady state. Add a day block to plan the day.",
     Code.FAR_FROM_WHOLE_SEATS: "{f.names}: α is far from a whole number of seats, so on real trains the standby line "
     "gets "
-    "fewer seats, and waits longer, than the plan counts on. Set whole_seats: true.",
+    "fewer seats, and waits longer, than the plan counts on. With whole_seats: true, solve avoids that.",
     Code.NO_STANDBY_SEAT: "{f.names}: α is less than one seat, so on real trains the standby line is open but has no "
     "seat. "
     "Its guests may wait for hours, whatever the limit on their wait. Set whole_seats: true, or an alpha_min of one "
     "seat.",
     Code.SEAT_BUDGET_ON_TRAINS: "Real trains break the budget {f.names}: {f.amount} against {f.against}. Each train "
     "rounds "
-    "its standby seats down, and so offers more passes. Set whole_seats: true.",
+    "its standby seats down, and so offers more passes. With whole_seats: true, solve avoids that.",
     Code.GUEST_BUDGET_ON_TRAINS: "Real trains break the budget {f.names}: {f.amount} against {f.against}. The model "
     "leaves "
     "out guests who wait for the next train. Set it lower for a margin.",

@@ -202,7 +202,9 @@ class FindingPhrases:
     @property
     def unit_saves(self) -> str:
         when, per = (" in every period", "in all") if self._day else ("", "an hour")
-        return f"One more {BUDGET_UNITS[self.key][0]}{when} would save {self.money} {per}"
+        in_money = self.key == "spend" and self._currency
+        unit = f"{priced('1', self._currency)} more an hour" if in_money else f"One more {BUDGET_UNITS[self.key][0]}"
+        return f"{unit}{when} would save {self.money} {per}"
 
     @property
     def units_left(self) -> str:
