@@ -38,7 +38,7 @@ def memory_without_the_table() -> None:
     def points() -> Iterator[Point]:
         return (Point((Change(Key("budgets", "passes", "max"), 3000 + index / 2),)) for index in range(10_000))
 
-    workers, me = Cores(2), psutil.Process()
+    workers, me = Cores(2, load(PARK), False), psutil.Process()
     for done, _ in enumerate(
         Runner(Job(load(PARK), None, None), workers, None, silent, str, 16).answers("", points(), 10_000), 1
     ):

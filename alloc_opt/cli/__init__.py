@@ -2,14 +2,14 @@
 
 import gc
 
+from alloc_opt.runtime.libraries import collect_rarely
+
 
 def main() -> None:
-    # The libraries load a million objects that never become garbage. Searching them at the default
-    # rate, and once more on exit, would take a quarter of a short run.
-    gc.set_threshold(1_000_000, 3, 30)
+    collect_rarely()
     from alloc_opt.cli.commands import app
 
     try:
         app(prog_name="alloc-opt")
     finally:
-        gc.freeze()
+        gc.freeze()  # which spares the search on exit

@@ -81,6 +81,7 @@ def calibrate(
 ) -> None:
     """Write a day scenario fitted to a log of posted waits."""
     with Run(debug, as_json) as run:
+        run.display.show("Fitting the log")
         from alloc_opt.planning.calibration.given_rides import NoCapacitiesError
         from alloc_opt.report.fit_files import fit_files, write_blank_table, write_fit
 

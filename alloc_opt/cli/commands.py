@@ -13,11 +13,12 @@ from typer import Argument, Exit, Option, Typer
 import alloc_opt
 from alloc_opt.cli import options as flag
 from alloc_opt.cli.calibrate import calibrate
-from alloc_opt.cli.libraries import load_pyomo_alone
 from alloc_opt.cli.run import FAILED, INFEASIBLE, Run
 from alloc_opt.errors import SolverError
 from alloc_opt.report import terminal
 from alloc_opt.report.text import cautions
+from alloc_opt.runtime.libraries import load_pyomo_alone
+from alloc_opt.runtime.progress import core_count
 
 app = Typer(
     add_completion=False,
@@ -61,14 +62,17 @@ def _prepare(
     no_report: bool,
     study: bool = False,
     inputs: Sequence[Path | None] = (),
+    simulates: bool = False,
 ) -> tuple[Any, Path | None]:
     """The scenario and the report's folder, which is checked before the work and not after it.
 
-    `inputs` are files beside the scenario's. A default folder that holds one is left to it.
+    `inputs` are files beside the scenario's. A default folder that holds one is left to it. A command that
+    `simulates` does so after it has solved, and has a core to spare.
     """
     from alloc_opt.report.files import PLAN_FILES, SENSITIVITY_FILES
     from alloc_opt.report.storage import check_folder
 
+    run.display.show("Reading the scenario")
     scenario = alloc_opt.load(path, overrides or (), steady=steady)
     folder = None if no_report else out or _default_folder(path)
     given = [os.path.realpath(file) for file in inputs if file]
@@ -76,14 +80,16 @@ def _prepare(
         folder = folder / "given"
     if folder:
         check_folder(folder, SENSITIVITY_FILES if study else PLAN_FILES, [*scenario.source.paths, *given])
+    run.display.show("Planning")
     load_pyomo_alone()
-    run.announce_compiling()
+    run.announce_compiling(scenario if simulates else None)
     return scenario, folder
 
 
 def _finish(
     run: Run, result: Any, folder: Path | None, show: Callable[[terminal.Terminal, Any], None], as_json: bool
 ) -> None:
+    run.display.show("Writing the report")
     try:
         page = folder and alloc_opt.write_report(result, folder)
     finally:  # the answer is not lost to a full disk
@@ -124,7 +130,9 @@ def solve(
 ) -> None:
     """Find the cheapest plan, check it, and write its report."""
     with Run(debug, as_json) as run:
-        scenario, folder = _prepare(run, path, overrides, steady, out, no_report)
+        scenario, folder = _prepare(
+            run, path, overrides, steady, out, no_report, simulates=not no_simulate and core_count(jobs) > 1
+        )
         search = partial(
             alloc_opt.solve,
             scenario,
@@ -168,7 +176,16 @@ def replan(
     with Run(debug, as_json) as run:
         # A folder of its own, since the day's plan and any earlier new plan are still wanted.
         out = out or _default_folder(path) / f"replan-{re.sub('[^0-9]', '', at)[:4]:0>4}"
-        scenario, folder = _prepare(run, path, overrides, False, out, no_report, inputs=[counts, plan])
+        scenario, folder = _prepare(
+            run,
+            path,
+            overrides,
+            False,
+            out,
+            no_report,
+            inputs=[counts, plan],
+            simulates=not no_simulate and core_count(jobs) > 1,
+        )
         search = partial(
             alloc_opt.replan,
             scenario,

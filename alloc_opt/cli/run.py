@@ -4,18 +4,18 @@ import os
 import signal
 import sys
 import threading
-import time
 import traceback
 from collections.abc import Callable
 from contextlib import ExitStack
 from types import TracebackType
 from typing import Any, Self
 
+from alloc_opt.cli.progress import ProgressDisplay
+from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import ClusterError, InputError, NoPlanError, SolverError
 from alloc_opt.report.terminal import Terminal
 
 CLOSED_PIPE, BAD_INPUT, INFEASIBLE, FAILED, INTERRUPTED = 1, 2, 3, 4, 130
-_QUIET_SECONDS, _LINE_SECONDS = 3.0, 10.0
 _RESUMES = "The finished points are kept, and the same command resumes."
 
 
@@ -28,9 +28,8 @@ class Run:
                 stream.reconfigure(errors="replace")
         self.out, self.err = Terminal(sys.stdout), Terminal(sys.stderr)
         self._debug, self._json, self._interrupted = debug or self.debug_all, as_json, False
-        self._bar: Any = None
+        self.display = ProgressDisplay(self.err)
         self._cleanup = ExitStack()
-        self._next_line: float | None = None
         self.resumable = False  # whether finished work is kept in a checkpoint
 
     def __enter__(self) -> Self:
@@ -43,7 +42,7 @@ class Run:
         raise KeyboardInterrupt
 
     def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
-        self._clear()
+        self.display.clear()
         self._cleanup.close()
         if error is None or isinstance(error, SystemExit):
             return
@@ -72,40 +71,27 @@ class Run:
             )
         raise SystemExit(FAILED)
 
-    def announce_compiling(self) -> None:
+    def announce_compiling(self, to_simulate: Scenario | None) -> None:
         from alloc_opt.runtime.compiled import announcing_compiles
 
-        message = "Compiling for this machine. That takes about half a minute, once."
-        self._cleanup.enter_context(announcing_compiles(lambda: self.err.say(message)))
+        def announce() -> None:
+            self.err.say("Compiling for this machine. That takes some seconds, once.")
+            if to_simulate:
+                from alloc_opt.cli.ahead import compiling_simulator
+
+                self._cleanup.enter_context(compiling_simulator(to_simulate))
+
+        self._cleanup.enter_context(announcing_compiles(announce))
 
     def progress(self, label: str, done: float, total: float) -> None:
         """With a total of 0, the label is a message."""
-        if not total:
+        if total:
+            self.display.show(label, done / total)
+        else:
             self.err.say(label)
-        elif self.err.console.is_terminal:
-            if self._bar is None:
-                from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
-
-                columns = ("{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
-                self._bar = Progress(
-                    *columns, console=self.err.console, transient=True, redirect_stdout=False, refresh_per_second=4
-                )
-                self._bar.add_task(label)
-                self._bar.start()
-            self._bar.update(0, description=label, completed=min(done, 0.999 * total), total=total)
-        elif self._next_line is None:
-            self._next_line = time.monotonic() + _QUIET_SECONDS
-        elif time.monotonic() > self._next_line:
-            self._next_line = time.monotonic() + _LINE_SECONDS
-            self.err.say(f"{label}: {min(done / total, 1):.0%}")
-
-    def _clear(self) -> None:
-        if self._bar is not None:
-            self._bar.stop()
-            self._bar = None
 
     def present(self, result: Any, show: Callable[[Terminal, Any], None], json_text: Callable[[], str]) -> None:
-        self._clear()
+        self.display.clear()
         if self._json:
             sys.stdout.flush()
             sys.stdout.buffer.write(json_text().encode())

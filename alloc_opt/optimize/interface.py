@@ -1,14 +1,15 @@
 """What the optimisers of the steady state and of the day both offer."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
-from pyomo.environ import ConcreteModel
+from pyomo.core import ConcreteModel
 
 from alloc_opt.domain.arrays import Array, Mask
 from alloc_opt.domain.plan import Plan
 from alloc_opt.optimize.clash import Clash
 from alloc_opt.optimize.solution import Solution
+from alloc_opt.optimize.template import Template
 from alloc_opt.runtime.progress import Progress, silent
 
 
@@ -30,6 +31,14 @@ class Optimiser(Protocol):
 
         A search that is not exhaustive tries the `starts` too, and with `quick` trusts them to be near the best.
         """
+
+    def template(self) -> Template[Any]:
+        """For `again`, on parks like this one."""
+
+    def again(
+        self, deadline: float, starts: Sequence[Plan], template: Template[Any], quick: bool, priced: bool
+    ) -> Solution | None:
+        """`best`, as one of many. Unless it is `priced`, the solution may lack its shadow prices."""
 
     def clashes(self, deadline: float) -> list[Clash]:
         """Why no plan exists, where `best` has proven that."""

@@ -6,7 +6,6 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from pyomo.environ import ConcreteModel
 from scipy.linalg import solve_triangular
 from scipy.sparse import coo_array
 
@@ -17,15 +16,26 @@ from alloc_opt.domain.plan import Box, Plan
 from alloc_opt.domain.tolerances import BINDING, TOLERANCE
 from alloc_opt.optimize.model_parts import crowding_of
 from alloc_opt.optimize.solution import Solution
+from alloc_opt.optimize.template import Recorded
 from alloc_opt.solvers.ipopt import RUGGED, Outcome, near
-from alloc_opt.solvers.nlp import Nlp
 
 _AT_BOUND, _NEAR_BOUND = 1e-7, 1e-4  # of a variable's range
 _NEWTON_STEPS, _SETTLED = 24, 1e-12
 # Left to itself, IPOPT buys a lower cost by breaking the crowding's equations, and takes long to find back. So they
-# may be off by only this much in all, and the barrier falls sooner.
+# may be off by only this much in all.
 _LEEWAY = 0.1
-_COUPLED = {"barrier_tol_factor": 100.0, "tol": 1e-6, "mumps_permuting_scaling": 0}
+_COUPLED = {"tol": 1e-6}
+_HASTY: dict[str, Any] = {
+    "max_iter": 40,
+    "barrier_tol_factor": 1e3,
+    "mu_superlinear_decrease_power": 1.9,
+    "mu_linear_decrease_factor": 0.05,
+    "fast_step_computation": "yes",
+    "mumps_permuting_scaling": 0,
+    "mumps_scaling": 0,
+    "mumps_mem_percent": 100,
+}
+_DAY = RUGGED | {"barrier_tol_factor": 100.0, "mumps_permuting_scaling": 0}  # the barrier falls sooner
 
 
 def _lookup(component: Any, *axes: Any) -> list[Any]:
@@ -51,14 +61,15 @@ class LocalSolver:
     def __init__(
         self,
         park: Park,
-        model: ConcreteModel,
+        recorded: Recorded,
         valid: Callable[[Plan, Array], bool],
         rugged: bool = False,
         **options: float,
     ) -> None:
         self._valid, self._rugged, self._as_run = valid, rugged, park.as_run
-        self._options: dict[str, Any] = (RUGGED if rugged else {}) | options
-        nlp = self._nlp = Nlp(model)
+        self._options: dict[str, Any] = (_DAY if rugged else {}) | options
+        model, nlp = recorded
+        self._nlp = nlp
         axes, shape = [range(length) for length in park.shape[1:]], (-1, *park.shape[1:])
         self._columns = np.array(
             [
@@ -129,11 +140,13 @@ class LocalSolver:
     def _plan(self, x: Array, start: Plan) -> Plan:
         return self._as_run(Plan(*np.where(self._columns >= 0, _gather(x, self._columns), start)))
 
-    def _run(self, x: Array, low: Array, high: Array, barrier: float, row_high: Array | None = None) -> Outcome:
+    def _run(
+        self, x: Array, low: Array, high: Array, barrier: float, row_high: Array | None = None, **chosen: Any
+    ) -> Outcome:
         # A cap of 0 leaves no interior for an interior-point method; a hair more does.
         caps = self._nlp.row_high if row_high is None else row_high
         caps = np.where(caps == 0, TOLERANCE / 100 * self._row_sizes, caps)
-        options = near(barrier) | self._options
+        options = near(barrier) | self._options | chosen
         if len(self._crowd_rows):
             options |= _COUPLED | {"theta_max_fact": _LEEWAY if math.isfinite(self._cost_at(x)) else 2.0}
         outcome = self._nlp.solve(x, low, high, caps, **options)
@@ -141,10 +154,15 @@ class LocalSolver:
         self.message = outcome.message
         return outcome
 
-    def solve(self, start: Plan, box: Box, barrier: float) -> Solution | None:
-        """A local optimum that has been checked against the NumPy formulas, or None."""
+    def solve(self, start: Plan, box: Box, barrier: float, patient: bool = True) -> Solution | None:
+        """A local optimum that has been checked against the NumPy formulas, or None.
+
+        A run that is not `patient` is quicker to its answer, and quicker to give up.
+        """
         least, most = self._bounds(box)
-        outcome = self._run(self._point(start), least, most, barrier)
+        outcome = self._run(self._point(start), least, most, barrier, **{} if patient else _HASTY)
+        if not outcome.converged and not patient:
+            return None
         if not outcome.converged and not self._rugged:
             # A cap that can only just be met leaves no interior either.
             outcome = self._run(

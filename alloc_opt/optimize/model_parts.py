@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from pyomo.core.expr.numvalue import is_potentially_variable
 
 from alloc_opt.domain.arrays import Array

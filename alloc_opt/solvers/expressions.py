@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from pyomo.common.numeric_types import native_types
+from pyomo.core import value
 from pyomo.core.expr import Expr_ifExpression
-from pyomo.environ import value
 
 UNDEFINED = (ArithmeticError, ValueError, TypeError)  # from 1/0, log(-1), and float() of None or a complex power
 

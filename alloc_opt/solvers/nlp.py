@@ -4,15 +4,16 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from alloc_opt.domain.arrays import Array, Indices
 from alloc_opt.solvers import ipopt, scaling
 from alloc_opt.solvers.derivatives.functions import TapeFunctions
+from alloc_opt.solvers.derivatives.parameters import Formulas
 from alloc_opt.solvers.derivatives.recording import Recorder
 from alloc_opt.solvers.problem import Bounds
-from alloc_opt.solvers.reading import constraints_of, objective_of, range_of, row_of
+from alloc_opt.solvers.reading import Row, constraints_of, objective_of, range_of, row_of
 
 
 class Nlp:
@@ -21,14 +22,16 @@ class Nlp:
     Constraints under `model.dynamics` of the form `state == expression` are substituted into the rest,
     so that IPOPT searches only among trajectories that keep them. `dynamics` is a constraint, or a block
     of them, in any order. Fixed variables count as constants, and so do the `held` ones, at the values given.
+    If it is to `follow` the model's mutable parameters, `refresh` takes over their new values.
     """
 
-    def __init__(self, model: Any, held: Iterable[tuple[Any, float]] = ()) -> None:
+    def __init__(self, model: Any, held: Iterable[tuple[Any, float]] = (), follow: bool = False) -> None:
+        self._formulas = Formulas() if follow else None
         self.objective = objective_of(model)
         self.maximise = self.objective.sense != pyo.minimize
         with PauseGC():
             self.constraints, definitions = constraints_of(model)
-            recorder = Recorder(held)
+            recorder = Recorder(held, self._formulas)
             self.constraints += recorder.substitute(definitions)
             rows = [row_of(constraint) for constraint in self.constraints]
             recorder.add_row(self.objective, self.objective)
@@ -39,6 +42,16 @@ class Nlp:
         self.variables = self._tape.variables
         self._columns = {id(variable): index for index, variable in enumerate(self.variables)}
         self._rows = {id(constraint): index for index, constraint in enumerate(self.constraints)}
+        self._read_bounds(rows)
+
+    def refresh(self) -> None:
+        """Read the parameters and all bounds again."""
+        assert self._formulas is not None
+        self._formulas.fill_in()
+        self.functions.constants_changed()
+        self._read_bounds(map(row_of, self.constraints))
+
+    def _read_bounds(self, rows: Iterable[Row]) -> None:
         self.row_low, self.row_high = _sides([(row.low, row.high) for row in rows])
         self.low, self.high = _sides([range_of(variable) for variable in self.variables])
 

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from pyomo.core.expr import EqualityExpression, RangedExpression
 
 from alloc_opt.errors import InputError

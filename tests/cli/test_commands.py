@@ -130,6 +130,6 @@ def test_ctrl_c_ends_a_long_run_cleanly(folder, write, words, label):
         assert any(line.startswith(label) for line in process.stderr)
         os.killpg(process.pid, signal.SIGINT)
         rest = ended(process, code=130).stderr
-    (last,) = (line for line in rest.splitlines() if not line.startswith(label))
+    (last,) = rest.splitlines()
     assert last.startswith("Interrupted")
     assert earlier.read_text() == "earlier"

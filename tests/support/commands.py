@@ -3,6 +3,7 @@
 import functools
 import inspect
 import os
+import re
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -14,6 +15,11 @@ from tests.support.parks import ROOT
 CRASH = "alloc-opt failed:"
 COVERED = set()  # the (command, flag) pairs that `covers` holds a test to
 _judged = []  # the arguments of each command that the current test has run
+
+
+def without_progress(stderr):
+    """Whether these lines come depends on the machine's speed."""
+    return re.sub(r"(?m)^([A-Z][a-z ]+(\.\.\.|: \d+%)|Compiling for this machine.*)\n", "", stderr)
 
 
 def check_ending(arguments, returncode, stderr, code=0, crash=False):
@@ -41,7 +47,7 @@ def ended(process, code=0, crash=False):
     """Wait for a running alloc-opt, judge its ending, and return what it printed."""
     stdout, stderr = process.communicate(timeout=240)
     check_ending(process.args[3:], process.returncode, stderr, code, crash)
-    return subprocess.CompletedProcess(process.args, process.returncode, stdout, stderr)
+    return subprocess.CompletedProcess(process.args, process.returncode, stdout, without_progress(stderr))
 
 
 def run_process(*arguments, code=0, crash=False, **options):

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from alloc_opt.domain import limits
@@ -11,9 +11,29 @@ from alloc_opt.domain.plan import Plan
 from alloc_opt.errors import InputError
 from alloc_opt.optimize.day.equations import Equations
 from alloc_opt.optimize.model_parts import add_budgets, add_decisions, add_limits, add_measures
+from alloc_opt.optimize.template import Inputs, Template, add_parameters
 from alloc_opt.queueing.day import closing
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.queueing.day.smoothing import level_far_below
+
+_VARIED = (
+    "capacity",
+    "abandonment_cost",
+    "inline_holding_cost",
+    "offline_holding_cost",
+    "inline_wait_cost",
+    "offline_wait_cost",
+    "arrival_rate",  # which the model reads only through the wishes
+)
+
+
+def day_template(base: DayPark) -> Template[DayPark]:
+    return Template(
+        base,
+        lambda day, varied: day_model(day, day.box.low, levelled=True, varied=varied),
+        lambda day: {key: day.rides.column(key) for key in _VARIED} | {"wishes": day.wishes},
+        lambda day: (day.clock, day.timetable, day.max_step, day.step_limits, day.coupling and day.coupling[:2]),
+    )
 
 
 def check_size(day: DayPark) -> None:
@@ -31,10 +51,12 @@ def day_model(
     named_measures: bool = False,
     equations: type[Equations] = Equations,
     levelled: bool = False,
+    varied: Inputs | None = None,
 ) -> pyo.ConcreteModel:
     """`alpha[ride, period]` and `extra_capacity[ride, period]`, with budgets and limits in every period.
 
     `levelled` states each limit through `level_far_below`, which allows the same plans and is quicker to solve.
+    The `varied` inputs become mutable parameters.
     """
     check_size(day)
     periods = day.periods
@@ -46,7 +68,7 @@ def day_model(
         model.closing_steps = pyo.Set(initialize=range(closing.STEPS))
         plan = add_decisions(model, day.box, start, model.rides, model.periods)
         algebra = equations(model)
-        path = day.path_by(plan, algebra)
+        path = day.path_by(plan, algebra, add_parameters(model, varied or {}))
 
         model.objective = pyo.Objective(expr=sum(path.cost))
         add_budgets(model, day.budgets, path.means, model.periods)

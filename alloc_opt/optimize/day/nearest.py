@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from alloc_opt.domain.measures import PROMISE, key_of
 from alloc_opt.domain.plan import Plan

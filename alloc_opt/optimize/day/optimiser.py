@@ -3,18 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pyomo.environ import ConcreteModel
+from pyomo.core import ConcreteModel
 
 from alloc_opt.domain.plan import Plan
 from alloc_opt.errors import NoPlanError, listed
 from alloc_opt.optimize.clash import Clash
 from alloc_opt.optimize.day.conflicts import nearest_miss, proven_clashes
 from alloc_opt.optimize.day.holds import day_holds
-from alloc_opt.optimize.day.model import day_model
+from alloc_opt.optimize.day.model import day_model, day_template
 from alloc_opt.optimize.day.search import DaySearch
 from alloc_opt.optimize.interface import Holds
 from alloc_opt.optimize.model_parts import crowding_of
 from alloc_opt.optimize.solution import Solution
+from alloc_opt.optimize.template import Template
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.runtime.progress import Progress, silent
 from alloc_opt.solvers.nlp import Nlp
@@ -42,10 +43,22 @@ class DayOptimiser:
     def best(
         self, deadline: float, starts: Sequence[Plan] = (), progress: Progress = silent, quick: bool = False
     ) -> Solution | None:
+        return (
+            None if proven_clashes(self.park) else self._found(DaySearch(self.park, deadline, progress), starts, quick)
+        )
+
+    def template(self) -> Template[DayPark]:
+        return day_template(self.park)
+
+    def again(
+        self, deadline: float, starts: Sequence[Plan], template: Template[DayPark], quick: bool, priced: bool
+    ) -> Solution | None:
         if proven_clashes(self.park):
             return None
-        search = DaySearch(self.park, deadline, progress)
-        solution = search.run(starts, quick)
+        return self._found(DaySearch(self.park, deadline, recorded=template.set_to(self.park)), starts, quick, priced)
+
+    def _found(self, search: DaySearch, starts: Sequence[Plan], quick: bool = False, priced: bool = True) -> Solution:
+        solution = search.run(starts, quick, priced)
         if solution is None:
             raise Unkept(self.park, search.nearest())
         return solution

@@ -15,6 +15,7 @@ from alloc_opt.optimize.day.nearest import nearest_plan, shortfall
 from alloc_opt.optimize.day.paths import Surroundings, allowed, movable_cost
 from alloc_opt.optimize.local_solver import LocalSolver
 from alloc_opt.optimize.solution import Solution
+from alloc_opt.optimize.template import Recorded
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.runtime.progress import Progress, silent
 
@@ -25,9 +26,13 @@ _WORTHWHILE = 2e-4  # of the cost that a plan can move; far below the model's ow
 
 
 class DaySearch:
-    def __init__(self, day: DayPark, deadline: float, progress: Progress = silent) -> None:
+    def __init__(
+        self, day: DayPark, deadline: float, progress: Progress = silent, recorded: Recorded | None = None
+    ) -> None:
         self.day, self._deadline, self._progress = day, deadline, progress
-        self._solver = LocalSolver(day, day_model(day, day.box.low, levelled=True), self._valid, rugged=True)
+        progress("Planning the day", 0, 2)
+        recorded = recorded or Recorded.of(day_model(day, day.box.low, levelled=True))
+        self._solver = LocalSolver(day, recorded, self._valid, rugged=True)
         self._found: list[Solution] = []
         self._cut_short = False
         self._tried: list[Plan] = []
@@ -48,7 +53,7 @@ class DaySearch:
         if self._found and time.monotonic() > self._deadline:
             self._cut_short = True
         elif not any(np.array_equal(start, earlier) for earlier in self._tried):
-            self._progress("Planning the day", len(self._tried), len(self._tried) + 2)
+            self._progress("Planning the day", len(self._tried) + 1, len(self._tried) + 4)
             self._tried.append(start)
             solution = self._solver.solve(start, self.day.box, barrier)
             start_cost = self._solver.cost_of(start)
@@ -65,7 +70,7 @@ class DaySearch:
         polished = self._solver.solve(plan, Box(low, high), 1e-6) if not np.array_equal(low, high) else None
         return polished or self._solver.solution_at(plan)
 
-    def run(self, given: Sequence[Plan] = (), quick: bool = False) -> Solution | None:
+    def run(self, given: Sequence[Plan] = (), quick: bool = False, priced: bool = True) -> Solution | None:
         """None if no plan was found.
 
         `given` are further starts, such as today's plan. `quick` trusts them to be near the best.
@@ -94,7 +99,7 @@ class DaySearch:
         best = self._best
         if best is None:
             return None
-        best = replace(self._tidied(best), shadow_prices=self._solver.shadow_prices(best, day.box))
+        best = replace(self._tidied(best), shadow_prices=self._solver.shadow_prices(best, day.box) if priced else None)
         found = self._with_whole_seats(best, guesses) if day.whole_seats else best
         return found and replace(found, iterations=self._solver.iterations, cut_short=self._cut_short)
 
@@ -127,11 +132,11 @@ class DaySearch:
         for plan in kept:  # a given plan stays, unless leaving it is worthwhile
             if self._solver.cost_of(plan) <= (whole.cost + self._worthwhile(whole) if whole else np.finfo(float).max):
                 whole = self._solver.solution_at(plan) or whole
-        priced = {
+        prices = {
             name: getattr(fractional, name)
             for name in ("prices", "limit_prices", "shadow_prices", "step_price", "crowd_prices")
         }
-        return whole and replace(whole, fractional=fractional, **priced)
+        return whole and replace(whole, fractional=fractional, **prices)
 
     def _reprice(self, simple: Array, given: list[Array]) -> None:
         """At the best plan's prices, move each ride to the best valley known, and solve again."""

@@ -6,22 +6,27 @@ from dataclasses import replace
 from alloc_opt.errors import SolverError
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.optimize.steady.certificate.search import Search
+from alloc_opt.optimize.template import Recorded
 from alloc_opt.queueing.steady.park import SteadyPark
 
 
-def best_plan(park: SteadyPark, deadline: float, any_plan: bool = False) -> Solution | None:
+def best_plan(
+    park: SteadyPark, deadline: float, any_plan: bool = False, recorded: Recorded | None = None, priced: bool = True
+) -> Solution | None:
     """The global optimum with its bound, or None if it is proven that no plan exists."""
-    search = Search(park, deadline)
+    search = Search(park, deadline, recorded)
     if not park.whole_seats:
         solution = search.run(any_plan)
-        return solution if solution is None or any_plan else search.with_shadow_prices(solution)
+        return solution if solution is None or any_plan or not priced else search.with_shadow_prices(solution)
     if search.root.bound == math.inf:
         return None
 
     from alloc_opt.optimize.steady.seats import choose_seats
 
     wanted = park.goal is None and not any_plan
-    fractional = best_plan(replace(park, whole_seats=False), deadline) if wanted else None
+    fractional = (
+        best_plan(replace(park, whole_seats=False), deadline, recorded=recorded, priced=priced) if wanted else None
+    )
     if search.root.plans:
         choose_seats(search, fractional.plan if fractional else None, deadline)
     if search.lower_bound == math.inf and search.best is None:

@@ -12,6 +12,7 @@ from alloc_opt.errors import SolverError
 from alloc_opt.optimize.local_solver import LocalSolver
 from alloc_opt.optimize.steady.certificate.pricing import Pricer
 from alloc_opt.optimize.steady.model import steady_model
+from alloc_opt.optimize.template import Recorded
 from alloc_opt.queueing.steady.park import SteadyPark
 
 _MONEY = ("abandonment_cost", "inline_holding_cost", "offline_holding_cost")
@@ -40,7 +41,7 @@ def ipopt_alpha(rides: Rides) -> Array:
     # A ride's own α* does not depend on its currency, so each is given costs of the same size.
     size = np.maximum(np.abs(rides.inline_holding_cost), np.abs(rides.offline_unit_cost)) * park.state(start).queue
     park = replace(park, rides=rides._replace(**{key: rides.column(key) / size for key in _MONEY}))
-    solver = LocalSolver(park, steady_model(park, start), lambda plan, crowding: True, tol=1e-12)
+    solver = LocalSolver(park, Recorded.of(steady_model(park, start)), lambda plan, crowding: True, tol=1e-12)
     solution = solver.solve(start, park.box, 1e-2)
     if solution is None:
         raise SolverError(f"IPOPT failed on the rides without their constraints: {solver.message}")

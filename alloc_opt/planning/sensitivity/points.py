@@ -3,7 +3,7 @@
 import json
 import threading
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,11 +13,13 @@ from alloc_opt.domain.record import number
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import InputError, SolverError
 from alloc_opt.inputs.keys import Change, changed
+from alloc_opt.optimize.template import Template
 from alloc_opt.planning.horizons.choice import horizon_of
 from alloc_opt.results.sensitivity import Status
 from alloc_opt.version import __version__
 
 _ONE_AT_A_TIME = threading.Lock()  # IPOPT's linear solver is not safe in a worker's threads
+_templates: dict[str, Template[Any]] = {}
 
 
 class Job(NamedTuple):
@@ -62,7 +64,27 @@ def answer_all(job: Job, points: Sequence[Point]) -> list[Answer]:
     if job.version != __version__:
         raise InputError(f"A worker runs alloc-opt {__version__}; expected {job.version}, as here.")
     with _ONE_AT_A_TIME:
-        return [_answer(job, point) for point in points]
+        template = _template_of(job.scenario)
+        return [_answer(job, point, template) for point in points]
+
+
+def _template_of(scenario: Scenario) -> Template[Any]:
+    """A worker keeps that of its last scenario."""
+    key = scenario.model_dump_json()
+    if key not in _templates:
+        _templates.clear()
+        _templates[key] = horizon_of(scenario).optimiser.template()
+    return _templates[key]
+
+
+def prepare(scenario: Scenario) -> None:
+    """What a worker can do before it has any point."""
+    with _ONE_AT_A_TIME:
+        _template_of(scenario).prepared()
+
+
+def forget_templates() -> None:
+    _templates.clear()
 
 
 def mean_alpha(plan: Plan) -> list[float]:
@@ -75,15 +97,15 @@ def mean_use(prediction: Prediction, budget: int) -> list[float]:
     return park.by_ride(park.ride_use(prediction.rates)[budget]).mean(axis=1).tolist()
 
 
-def _answer(job: Job, point: Point) -> Answer:
+def _answer(job: Job, point: Point, template: Template[Any]) -> Answer:
     try:
         horizon = horizon_of(changed(job.scenario, point.changes))
     except InputError as error:
         return Answer("invalid", " ".join(error.problems[:3]))
     answer = _with_kept_plan(Prediction(horizon.park, job.kept)) if job.kept else Answer("infeasible")
     try:
-        starts = [job.kept] if job.kept else []
-        solution = horizon.optimiser.best(horizon.deadline(job.time_limit), starts, quick=point.quick)
+        starts, deadline = [job.kept] if job.kept else [], horizon.deadline(job.time_limit)
+        solution = horizon.optimiser.again(deadline, starts, template, point.quick, point.budget is not None)
     except (SolverError, InputError) as error:
         return answer._replace(status="failed", message=str(error))
     if solution is None:

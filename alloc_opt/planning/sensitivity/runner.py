@@ -11,6 +11,7 @@ from alloc_opt.planning.sensitivity.workers import Batch, Cores
 from alloc_opt.results.sensitivity import Outcome
 from alloc_opt.runtime.progress import Progress
 
+BATCH_EFFORT = 130  # of the points that go to a worker together
 _NO_PLAN = "No plan keeps every budget and limit."
 
 
@@ -57,7 +58,7 @@ class Runner:
         )
 
     def _batches(self, points: Iterable[Point], ready: dict[int, Answer]) -> Iterator[Batch]:
-        size, batch = max(130 // self.effort, 1), {}
+        size, batch = max(BATCH_EFFORT // self.effort, 1), {}
         for position, point in enumerate(points):
             if answer := self._journal and self._journal.get(point):
                 ready[position] = answer

@@ -16,7 +16,7 @@ from alloc_opt.planning.sensitivity.elasticities import elasticities
 from alloc_opt.planning.sensitivity.frontier import frontiers
 from alloc_opt.planning.sensitivity.points import Job, mean_alpha
 from alloc_opt.planning.sensitivity.ranges import Vary, parse_ranges
-from alloc_opt.planning.sensitivity.runner import Runner
+from alloc_opt.planning.sensitivity.runner import BATCH_EFFORT, Runner
 from alloc_opt.planning.sensitivity.sweep import sweep
 from alloc_opt.planning.sensitivity.workers import Cores
 from alloc_opt.results.provenance import Provenance
@@ -53,7 +53,9 @@ def studied(
     ]
     names = horizon.park.names
     with closing(
-        Cores(sharing.cores) if sharing.scheduler is None else Cluster(sharing.scheduler, progress)
+        Cores(sharing.cores, scenario, horizon.solve_effort > BATCH_EFFORT)
+        if sharing.scheduler is None
+        else Cluster(sharing.scheduler, progress)
     ) as workers:
         deadline = horizon.deadline(time_limit)
         solution = horizon.optimiser.best(deadline, horizon.starts(horizon.rivals(deadline)), progress)

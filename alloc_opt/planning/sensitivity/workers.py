@@ -5,61 +5,81 @@ import os
 import signal
 import threading
 from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+from concurrent.futures import BrokenExecutor
 from itertools import islice
+from queue import Empty, SimpleQueue
 from typing import Any
 
-from alloc_opt.planning.sensitivity.points import Answer, Job, Point, answer_all
+from alloc_opt.domain.schema import Scenario
+from alloc_opt.planning.sensitivity.points import Answer, Job, Point, answer_all, forget_templates, prepare
+from alloc_opt.runtime.libraries import set_up_worker
 
 Batch = tuple[Sequence[int], Sequence[Point]]  # the points' positions, and the points
 Done = tuple[Batch, list[Answer]]
 
 
 class Cores:
-    """This process works too, so a short run ends before the others have even started."""
+    """This process works too. The others take batches only once they are ready, so a short run never waits for them."""
 
-    def __init__(self, jobs: int) -> None:
-        self._helpers, self._started = jobs - 1, False
+    def __init__(self, jobs: int, scenario: Scenario, slow_points: bool) -> None:
+        """Quick batches are sent two at a time, so that a helper does not idle between them."""
+        self._waiting, self._done = SimpleQueue[tuple[Job, Batch] | None](), SimpleQueue[tuple[Batch, Any]]()
         self._pool: Any = None
+        self._couriers = (jobs - 1) * (1 if slow_points else 2)
+        if jobs > 1:
+            import loky
 
-    def run(self, job: Job, batches: Iterator[Batch]) -> Iterator[Done]:
-        pending: dict[Any, Batch] = {}
-        while True:
-            own = next(batches, None)
-            for batch in islice(batches, max(3 * self._helpers - len(pending), 0)):
-                pending[self._submit(job, batch)] = batch
-            if own is None and pending and not self._started:
-                _, own = pending.popitem()
-            if own is not None:
-                yield own, answer_all(job, own[1])
-            elif not pending:
-                return
-            for future in wait(pending, timeout=None if own is None else 0, return_when=FIRST_COMPLETED).done:
-                self._started, batch = True, pending.pop(future)
-                if isinstance(future.exception(), BrokenExecutor):  # a helper was ended; go on alone
-                    self._helpers = 0
-                    yield batch, answer_all(job, batch[1])
-                else:
-                    yield batch, future.result()
-
-    def _submit(self, job: Job, batch: Batch) -> Any:
-        import loky
-
-        if self._pool is None:
             threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
             with _quiet_children():
-                self._pool = loky.ProcessPoolExecutor(self._helpers, timeout=30, env=threads)
-                return self._pool.submit(answer_all, job, batch[1])
-        try:
-            return self._pool.submit(answer_all, job, batch[1])
-        except BrokenExecutor as error:
-            failed = loky.Future()
-            failed.set_exception(error)
-            return failed
+                self._pool = loky.ProcessPoolExecutor(jobs - 1, timeout=30, env=threads, initializer=set_up_worker)
+                ready = [self._pool.submit(prepare, scenario) for _ in range(jobs - 1)]
+            for courier in range(self._couriers):
+                threading.Thread(target=self._carry, args=[ready[courier % len(ready)]], daemon=True).start()
+
+    def _carry(self, ready: Any) -> None:
+        """Take batches to a helper, and bring back their answers or what went wrong."""
+        with contextlib.suppress(Exception):  # a fault here shows again in the first batch
+            ready.result()
+        while task := self._waiting.get():
+            job, batch = task
+            try:
+                self._done.put((batch, self._pool.submit(answer_all, job, batch[1]).result()))
+            except BaseException as error:
+                self._done.put((batch, error))
+                return
+
+    def run(self, job: Job, batches: Iterator[Batch]) -> Iterator[Done]:
+        unanswered = 0
+        while True:
+            for batch in islice(batches, 3 * self._couriers + 1 - unanswered):
+                self._waiting.put((job, batch))
+                unanswered += 1
+            if not unanswered:
+                return
+            batch, answers = self._next()
+            if answers is None or isinstance(answers, BrokenExecutor):  # this process goes on where a helper was ended
+                answers = answer_all(job, batch[1])
+            elif isinstance(answers, BaseException):
+                raise answers
+            unanswered -= 1
+            yield batch, answers
+
+    def _next(self) -> tuple[Batch, Any]:
+        """A batch that a helper has finished, or else one that nobody has begun."""
+        with contextlib.suppress(Empty):
+            if self._done.empty() and (task := self._waiting.get_nowait()):
+                return task[1], None
+        return self._done.get()
 
     def close(self) -> None:
+        with contextlib.suppress(Empty):
+            while True:
+                self._waiting.get_nowait()
+        for _ in range(self._couriers):
+            self._waiting.put(None)
         if self._pool is not None:
             self._pool.shutdown(kill_workers=True)
+        forget_templates()
 
 
 @contextlib.contextmanager

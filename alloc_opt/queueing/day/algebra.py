@@ -6,11 +6,18 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.arrays import Array, Mask
 
 Outcome = TypeVar("Outcome")
 
 _MOST_TRIES = 60
+
+
+def nonzero(values: Array) -> Mask:
+    """An expression counts as not 0."""
+    if values.dtype != object:
+        return values != 0
+    return np.array([not isinstance(each, int | float) or each != 0 for each in values])
 
 
 class Algebra(Protocol):

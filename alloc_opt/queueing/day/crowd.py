@@ -7,7 +7,10 @@ Each ride is tried at its fresh rate F times one number c for the whole park, wh
 
 from typing import NamedTuple
 
+import numpy as np
+
 from alloc_opt.domain.arrays import Array
+from alloc_opt.queueing.day.algebra import nonzero
 
 _LEAST_TRIES = 1e-3  # the width of the corner at which everyone in the park is standing in line
 
@@ -20,11 +23,14 @@ class Crowd(NamedTuple):
     wishes: Array  # ΣF
 
     def at(self, period: int) -> "Crowd":
-        return Crowd(self.retry_share, self.attendance[period], self.wishes[period])
+        return Crowd(self.retry_share, self.attendance[period], self.wishes[period, None])
 
     def pressure(self, joins: Array, standing: Array) -> Array:
         """Each ride's part of the equation, which is then (1 - retry_share)·c + Σ pressure = 1."""
-        return joins * float(self.retry_share / (self.wishes or 1.0)) + standing * float(1 / self.attendance)
+        wishes = np.atleast_1d(self.wishes)
+        return joins * (self.retry_share / np.where(nonzero(wishes), wishes, 1.0)) + standing * float(
+            1 / self.attendance
+        )
 
 
 def never_negative(factor: Array) -> Array:

@@ -1,6 +1,7 @@
 """A park through a day. A plan has a row for each ride and a column for each period."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -135,10 +136,14 @@ class DayPark(Park):
         """How far each ride's α may move between periods, in whole seats where it must be."""
         return in_whole_seats(np.full(len(self.names), min(self.max_step, 1.0)), self.lattice, np.floor)
 
-    def path_by(self, plan: Plan, algebra: Algebra) -> DayPath:
+    def path_by(self, plan: Plan, algebra: Algebra, given: Mapping[str, Array] | None = None) -> DayPath:
+        """`given` stand in for the `wishes` and for columns of the rides."""
+        columns = dict(given or {})
+        wishes = columns.pop("wishes", self.wishes)
+        crowd = Crowd(self.retry_share, self.attendance, wishes.sum(axis=0)) if self.coupled else None
         alpha, extra = np.broadcast_arrays(*plan)
         decision = Decision(alpha, extra, alpha)
-        return day_path(self.rides, self.clock, self.wishes, self.coupling, decision, algebra, self.timetable)
+        return day_path(self.rides._replace(**columns), self.clock, wishes, crowd, decision, algebra, self.timetable)
 
     @cached_property
     def _paths(self) -> dict[bytes, DayPath]:

@@ -49,7 +49,7 @@ def day_path(
     for period, (count, hours) in enumerate(zip(clock.steps, clock.hours.tolist(), strict=True)):
         now, decision = algebra.at("period", period), Decision(*(part[..., period] for part in plan))
         running = Running(table.pace[:, period], table.stopped[:, period])
-        tries = wishes[:, period] * table.open[:, period]
+        tries = np.where(table.open[:, period], wishes[:, period], 0.0)
         inputs = Inputs.of(rides, hours / count, tries, crowd and crowd.at(period), decision, now, running)
         if period == 0:
             state = State.counted(inputs, *table.lines[:2]) if table.lines else State.at_opening(inputs)

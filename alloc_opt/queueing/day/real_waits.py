@@ -19,7 +19,7 @@ import numpy as np
 from alloc_opt.domain.arrays import Array, Numbers
 from alloc_opt.domain.rides import Rides
 from alloc_opt.queueing.balance import blend
-from alloc_opt.queueing.day.algebra import Algebra
+from alloc_opt.queueing.day.algebra import Algebra, nonzero
 from alloc_opt.queueing.day.clock import Clock
 from alloc_opt.queueing.day.inputs import Inputs
 from alloc_opt.queueing.day.smoothing import CLOSED_SHARE, blurred, blurred_step, positive_part, rounded
@@ -80,12 +80,14 @@ class LineWaits:
         for period, (given, steps) in enumerate(zip(self._inputs, self._steps, strict=True)):
             rates = [getattr(each, f"{self._line}_service") for each in steps]
             service = _mean(rates)
-            if not given.wishes.all():  # a ride that nobody joins runs empty, and its spare seats then serve nobody
+            if not nonzero(
+                given.wishes
+            ).all():  # a ride that nobody joins runs empty, and its spare seats then serve nobody
                 weights = [getattr(each, f"{self._line}_queue") + _TRICKLE for each in steps]
                 while_waiting = _mean([weight * rate for weight, rate in zip(weights, rates, strict=True)]) / _mean(
                     weights
                 )
-                service = np.where(given.wishes > 0, service, while_waiting)
+                service = np.where(nonzero(given.wishes), service, while_waiting)
             service = self._algebra.at("period", period).named(f"mean_{self._line}_service", service)
             found.append(_Stretch(self._clock.minutes[period] / 60, service, given.capacity))
         return found

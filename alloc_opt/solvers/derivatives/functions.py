@@ -56,6 +56,11 @@ class TapeFunctions:
         self._nodes = np.full(len(tape.operations.code), np.nan)
         self._entries_current, self._live = False, np.zeros(0, bool)
 
+    def constants_changed(self) -> None:
+        coefficients = self._tape.linear[2]
+        self._entries[len(self._entries) - len(coefficients) :] = coefficients
+        self._at = np.full(len(self._at), np.nan)
+
     @cached_property
     def blocks(self) -> list[tuple[Indices, Indices]]:
         blocks = self._tape.blocks

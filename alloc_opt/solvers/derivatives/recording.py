@@ -13,6 +13,7 @@ from pyomo.core import expr as nodes
 from alloc_opt.errors import InputError, shown
 from alloc_opt.solvers.derivatives import operations
 from alloc_opt.solvers.derivatives.operations import ABS, ADD, AFFINE, DIVIDE, EXP, LOG, MULTIPLY, POWER, SQRT, VARIABLE
+from alloc_opt.solvers.derivatives.parameters import Formulas, Varying
 from alloc_opt.solvers.derivatives.tape import Operand, Tape, laid_out
 from alloc_opt.solvers.expressions import UNDEFINED, chosen_branch, fold, leaf_value
 from alloc_opt.solvers.reading import Definition
@@ -35,9 +36,11 @@ class Recorder:
     """Call `substitute` if there are states, then `add_row` for each row, then `finish`.
 
     Subexpressions are known by their `id`, so the caller keeps the expressions alive until then.
+    With `formulas`, the constants follow the mutable parameters, which may take part only in arithmetic.
     """
 
-    def __init__(self, held: Iterable[tuple[Any, float]] = ()) -> None:
+    def __init__(self, held: Iterable[tuple[Any, float]] = (), formulas: Formulas | None = None) -> None:
+        self._formulas = formulas
         self._constant: list[float] = []
         self._nodes: list[float] = []  # five numbers a node
         self._count = 0
@@ -79,7 +82,11 @@ class Recorder:
             self._add_summand(summand, row, weight)
 
     def finish(self) -> Tape:
-        return laid_out(self._nodes, self._variables, self._constant, self._linear, self._terms, self._defined)
+        tape = laid_out(self._nodes, self._variables, self._constant, self._linear, self._terms, self._defined)
+        if self._formulas:
+            self._formulas.find_marks([*tape.operations[3:], tape.terms.weight, tape.constant, tape.linear[2]])
+            self._formulas.fill_in()
+        return tape
 
     def _parts(self, expression: Any, weight: float) -> list[tuple[Any, float]]:
         """The expression as a weighted sum, or nothing if it is none."""
@@ -223,6 +230,8 @@ class Recorder:
             return node
         if math.isnan(value := leaf_value(leaf)):
             self._refuse(f"uses {leaf.name}, which is fixed or a parameter but has no value")
+        if self._formulas and leaf.is_parameter_type():
+            value = self._seen[id(leaf)] = self._formulas.of(leaf)
         return value
 
     def _sum(self, parts: Iterable[Any], depth: int | None = None) -> Operand:
@@ -253,7 +262,12 @@ class Recorder:
         if kind not in _ARITHMETIC and (node.is_named_expression_type() or isinstance(node, nodes.Expr_ifExpression)):
             return operands[-1]
         if int not in map(type, operands):
-            return float(node._apply_operation(operands))
+            value = node._apply_operation(operands)
+            if Varying not in map(type, operands):
+                return float(value)
+            if isinstance(node, nodes.UnaryFunctionExpression) and not isinstance(value, Varying):
+                self._refuse(f"uses {node.getname()} of a parameter that is followed")
+            return value if isinstance(value, float) else float(value)
         if kind is nodes.DivisionExpression:
             return self._quotient(*operands)
         if kind is nodes.PowExpression:

@@ -59,7 +59,7 @@ def laid_out(
 ) -> Tape:
     """The tape of a recording. `nodes` has five numbers a node, and a term is a node, a row and a weight."""
     table = np.fromiter(nodes, float, len(nodes)).reshape(-1, 5)
-    code, left, right = table[:, :3].T.astype(np.int64)
+    code, left, right = table[:, :3].T.astype(np.int64, order="C")
     leaf, right = code == VARIABLE, np.where(right >= 0, right, left)
     leaves, inner = np.flatnonzero(leaf), np.flatnonzero(~leaf)
     block_count, block = _blocks(len(code), inner, left, right)

@@ -1,5 +1,6 @@
 """Cores and resuming give the same table. The tests of a cluster are in tests/cli/test_cluster.py."""
 
+import multiprocessing
 import sys
 from functools import cache
 
@@ -18,12 +19,25 @@ def on_one_core():
 
 
 def test_two_cores(monkeypatch):
-    here, wait = [], workers.wait
-    monkeypatch.setattr(workers, "wait", lambda pending, timeout, return_when: wait(pending, None, return_when))
+    """This process takes its first batch, and then leaves the rest to the helper."""
+    expected, here, take = on_one_core(), [], workers.Cores._next
+    monkeypatch.setattr(workers.Cores, "_next", lambda cores: cores._done.get() if here else take(cores))
     monkeypatch.setattr(points, "_answer", lambda *given, answer=points._answer: here.append(1) or answer(*given))
-    shared = sensitivity(two_rides(), VARY, jobs=2)
-    assert 0 < len(here) < 250
-    assert shared == on_one_core()
+    assert sensitivity(two_rides(), VARY, jobs=2) == expected
+    assert 0 < len(here) < 50
+
+
+def test_this_process_goes_on_alone_if_its_helper_is_ended():
+    expected, ended = on_one_core(), []
+
+    def end_helpers(label, done, total):
+        if label == "Sweep" and not ended:
+            ended.extend(multiprocessing.active_children())
+            for helper in ended:
+                helper.terminate()
+
+    assert sensitivity(two_rides(), VARY, jobs=2, progress=end_helpers) == expected
+    assert ended
 
 
 def test_without_dask_the_message_says_how_to_install_it(monkeypatch):

@@ -17,17 +17,19 @@ from alloc_opt.optimize.solution import Solution
 from alloc_opt.optimize.steady.certificate.branching import Brancher, blended
 from alloc_opt.optimize.steady.certificate.relaxation import Relaxation, Relaxed
 from alloc_opt.optimize.steady.model import steady_model
+from alloc_opt.optimize.template import Recorded
 from alloc_opt.queueing.steady.park import SteadyPark
 
 _TARGET_GAP = 0.5 * OPTIMAL_GAP
+_NEAR_GAP = _TARGET_GAP / 25  # as near as the full search comes where the problem is convex
 _BOUND_ROUNDING = 1e-7  # of the terms that make up the cost
 
 
 class Search:
     """Branch and bound. The root is always finished; the deadline applies from there on."""
 
-    def __init__(self, park: SteadyPark, deadline: float) -> None:
-        self.park, self._deadline = park, deadline
+    def __init__(self, park: SteadyPark, deadline: float, recorded: Recorded | None = None) -> None:
+        self.park, self._deadline, self._recorded = park, deadline, recorded
         self.relaxation = Relaxation(park)
         self.best: Solution | None = None
         self.lower_bound = -math.inf
@@ -39,8 +41,8 @@ class Search:
 
     @cached_property
     def _local(self) -> LocalSolver:
-        park = self.park
-        return LocalSolver(park, steady_model(park, self.root.plans[0]), lambda plan, crowding: self._valid(plan))
+        recorded = self._recorded or Recorded.of(steady_model(self.park, self.park.box.low))
+        return LocalSolver(self.park, recorded, lambda plan, crowding: self._valid(plan))
 
     @property
     def _cost(self) -> float:
@@ -88,6 +90,20 @@ class Search:
             rigid = park.lattice.all() and not park.rides.extra_capacity_max.any()
             if not (rigid and (park.over_budget(park.used(state)).any() or state.over_any_limit().any())):
                 self.improve(start)
+
+    def proven_near(self, start: Plan) -> Solution | None:
+        """IPOPT's answer from the plan, if its own prices prove it the best. That spares the search for prices."""
+        box = self.park.box
+        start = Plan(*np.clip(start, *box))
+        if not (np.less_equal(*box).all() and self.park.settles(start).all()):
+            return None
+        found = self._local.solve(start, self._bounds(start), 1e-2, patient=False)
+        if found is None:
+            return None
+        found = replace(found, cost=self._objective(found.plan))
+        gap = _NEAR_GAP * abs(found.cost)
+        bound = self.relaxation.pricer.respond(found.prices, box, found.plan, gap / 2).bound
+        return replace(found, lower_bound=self._rounded_down(bound, found)) if bound >= found.cost - gap else None
 
     def run(self, any_plan: bool = False) -> Solution | None:
         """The best plan found, or None if it is proven that there is none. `any_plan` stops at the first."""

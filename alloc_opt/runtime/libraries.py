@@ -1,7 +1,21 @@
-"""Loading the large libraries, in a process that is the command's own."""
+"""Loading the large libraries, in a process that is the package's own."""
 
+import gc
 import sys
 from importlib import import_module
+
+
+def collect_rarely() -> None:
+    """The libraries load a million objects that never become garbage.
+
+    Searching them at the default rate would take a quarter of a short run.
+    """
+    gc.set_threshold(1_000_000, 3, 30)
+
+
+def set_up_worker() -> None:
+    collect_rarely()
+    load_pyomo_alone()
 
 
 def load_pyomo_alone() -> None:

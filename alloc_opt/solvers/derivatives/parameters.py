@@ -1,0 +1,115 @@
+"""A tape's constants as functions of a model's mutable parameters, so that new values need no new recording."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array
+from alloc_opt.solvers.derivatives.operations import (
+    ABS,
+    ADD,
+    AFFINE,
+    DIVIDE,
+    MULTIPLY,
+    POWER,
+    VARIABLE,
+    Operations,
+    node_values,
+)
+from alloc_opt.solvers.expressions import leaf_value
+
+_MARK = math.ldexp(1.0, 960)  # far beyond any real constant
+
+
+class Formulas:
+    """A small tape of its own, whose variables are the parameters."""
+
+    def __init__(self) -> None:
+        self._nodes: dict[tuple[int, int, int, float, float], Varying] = {}
+        self._parameters: dict[int, tuple[int, Any]] = {}
+        self._marked: list[tuple[Array, Any, Any]] = []
+
+    def of(self, parameter: Any) -> "Varying":
+        column, _ = self._parameters.setdefault(id(parameter), (len(self._parameters), parameter))
+        return self.node(VARIABLE, column, column)
+
+    def node(self, code: int, left: int, right: int, first: float = 0.0, second: float = 0.0) -> "Varying":
+        key = (code, left, right, first, second)
+        if (found := self._nodes.get(key)) is None:
+            found = self._nodes[key] = Varying((len(self._nodes) + 1) * _MARK)
+            found.formulas, found.place = self, len(self._nodes) - 1
+        return found
+
+    def find_marks(self, constants: Sequence[Array]) -> None:
+        """Note where the finished tape's arrays hold a `Varying`."""
+        for array in constants:
+            places = np.flatnonzero(np.isfinite(array) & (array >= _MARK))
+            self._marked.append((array, places, (array[places] / _MARK).astype(np.int64) - 1))
+        code, left, right, first, second = np.array(list(self._nodes), float).reshape(-1, 5).T.copy()
+        self._operations = Operations(
+            code.astype(np.int8), left.astype(np.int32), right.astype(np.int32), first, second
+        )
+
+    def fill_in(self) -> None:
+        """Write the constants that follow from the parameters' present values."""
+        values, given = np.empty(len(self._nodes)), [leaf_value(each) for _, each in self._parameters.values()]
+        node_values(self._operations, np.array(given, float), (0, len(values)), values)
+        for array, places, nodes in self._marked:
+            array[places] = values[nodes]
+
+
+class Varying(float):
+    """A constant that depends on parameters. As a number it is only a mark, by which `find_marks` knows it.
+
+    It equals nothing, so that no shortcut is taken for a value that may change.
+    """
+
+    __slots__ = ("formulas", "place")
+    formulas: Formulas
+    place: int
+
+    def _with(self, code: int, other: "Varying | None" = None, first: float = 0.0, second: float = 0.0) -> "Varying":
+        return self.formulas.node(code, self.place, (other or self).place, first, second)
+
+    def __add__(self, other: float) -> "Varying":
+        if isinstance(other, Varying):
+            return self._with(ADD, other, 1.0)
+        return self._with(AFFINE, None, 1.0, other) if other else self
+
+    def __mul__(self, other: float) -> float:
+        if isinstance(other, Varying):
+            return self._with(MULTIPLY, other)
+        return self if other == 1 else self._with(AFFINE, None, other) if other else 0.0
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> float:
+        return self * -1.0
+
+    def __sub__(self, other: float) -> "Varying":
+        return self + -other
+
+    def __rsub__(self, other: float) -> float:
+        return -self + other
+
+    def __truediv__(self, other: float) -> float:
+        return self._with(DIVIDE, other) if isinstance(other, Varying) else self * (1 / other)
+
+    def __rtruediv__(self, other: float) -> float:
+        return self._with(POWER, None, -1.0) * other
+
+    def __pow__(self, exponent: float, modulus: None = None) -> "Varying":
+        if isinstance(exponent, Varying):
+            raise TypeError("A parameter that is followed cannot be an exponent.")
+        return self._with(POWER, None, exponent)
+
+    def __abs__(self) -> "Varying":
+        return self._with(ABS)
+
+    def __eq__(self, other: object) -> bool:
+        return False
+
+    def __ne__(self, other: object) -> bool:
+        return True
