@@ -22,9 +22,9 @@ from alloc_opt.solvers.ipopt import RUGGED, Outcome, near
 _AT_BOUND, _NEAR_BOUND = 1e-7, 1e-4  # of a variable's range
 _NEWTON_STEPS, _SETTLED = 24, 1e-12
 # Left to itself, IPOPT buys a lower cost by breaking the crowding's equations, and takes long to find back. So they
-# may be off by only this much in all.
+# may be off by only this much in all, and the barrier falls sooner still.
 _LEEWAY = 0.1
-_COUPLED = {"tol": 1e-6}
+_COUPLED = {"barrier_tol_factor": 100.0, "tol": 1e-6}
 _HASTY: dict[str, Any] = {
     "max_iter": 40,
     "barrier_tol_factor": 1e3,
@@ -35,7 +35,7 @@ _HASTY: dict[str, Any] = {
     "mumps_scaling": 0,
     "mumps_mem_percent": 100,
 }
-_DAY = RUGGED | {"barrier_tol_factor": 100.0, "mumps_permuting_scaling": 0}  # the barrier falls sooner
+_DAY = RUGGED | {"barrier_tol_factor": 30.0, "mumps_permuting_scaling": 0}  # the barrier falls sooner
 
 
 def _lookup(component: Any, *axes: Any) -> list[Any]:

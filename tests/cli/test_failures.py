@@ -25,7 +25,7 @@ def test_a_solvers_failure_is_named_as_one(cli, monkeypatch):
 
 
 def test_a_crash_is_named_as_one_and_never_passes_for_a_solvers_failure(cli, monkeypatch):
-    monkeypatch.setattr(points, "_answer", lambda job, point: 1 / 0)
+    monkeypatch.setattr(points, "_answer", lambda *given: 1 / 0)
     words = ("sensitivity", BALANCED, "--jobs", 1, "--json")
     done = cli(*words, code=4, crash=True)
     assert done.stdout == ""

@@ -72,7 +72,7 @@ def test_jobs_sets_the_simulations_threads_and_not_its_figures(command, cli, wri
     alone = cli(*words, "--jobs", 1).json
     threads_alone = len(started)
     assert cli(*words, "--jobs", 2).json["rides"] == alone["rides"]
-    assert (threads_alone, len(started) - threads_alone) == (1, 2)
+    assert (threads_alone, len(started) - threads_alone) == (2, 3)  # with the one that shows progress
 
 
 @covers("sensitivity", "--jobs --vary")
