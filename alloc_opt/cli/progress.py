@@ -6,7 +6,7 @@ from typing import Any
 
 from alloc_opt.report.terminal import Terminal
 
-_QUIET_SECONDS, _LINE_SECONDS = 1.5, 10.0
+_QUIET_SECONDS, _LINE_SECONDS = 1.2, 10.0
 
 
 class ProgressDisplay:
@@ -15,6 +15,7 @@ class ProgressDisplay:
     def __init__(self, err: Terminal) -> None:
         self._err, self._stop = err, threading.Event()
         self._state: tuple[str, float | None] = ("", None)
+        self.compiling = False
         self._thread: threading.Thread | None = None
 
     def show(self, label: str, share: float | None = None) -> None:
@@ -26,6 +27,9 @@ class ProgressDisplay:
             work, given = (self._draw, [self._new_bar()]) if in_terminal else (self._write_lines, [])
             self._thread = threading.Thread(target=work, args=given, daemon=True)
             self._thread.start()
+
+    def _now(self) -> tuple[str, float | None]:
+        return ("Compiling", None) if self.compiling else self._state
 
     def _new_bar(self) -> Any:
         from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
@@ -39,7 +43,7 @@ class ProgressDisplay:
         (task,) = bar.tasks
         with bar:
             while not self._stop.wait(0.25):
-                task.description, share = self._state
+                task.description, share = self._now()
                 task.total, task.completed = (None, 0) if share is None else (1, min(share, 0.999))
                 bar.refresh()
 
@@ -47,7 +51,7 @@ class ProgressDisplay:
         """Sooner if the work has changed."""
         written, at = None, 0.0
         while not self._stop.wait(_QUIET_SECONDS):
-            label, share = self._state
+            label, share = self._now()
             if label != written or time.monotonic() > at + _LINE_SECONDS:
                 written, at = label, time.monotonic()
                 self._err.say(f"{label}..." if share is None else f"{label}: {min(share, 1):.0%}")

@@ -72,16 +72,22 @@ class Run:
         raise SystemExit(FAILED)
 
     def announce_compiling(self, to_simulate: Scenario | None) -> None:
-        from alloc_opt.runtime.compiled import announcing_compiles
+        from alloc_opt.runtime.compiled import watching_compiles
 
-        def announce() -> None:
-            self.err.say("Compiling for this machine. That takes some seconds, once.")
-            if to_simulate:
-                from alloc_opt.cli.ahead import compiling_simulator
+        announced = False
 
-                self._cleanup.enter_context(compiling_simulator(to_simulate))
+        def tell(compiling: bool) -> None:
+            nonlocal announced
+            self.display.compiling = compiling
+            if compiling and not announced:
+                announced = True
+                self.err.say("Compiling for this machine. That takes up to half a minute, once.")
+                if to_simulate:
+                    from alloc_opt.cli.ahead import compiling_simulator
 
-        self._cleanup.enter_context(announcing_compiles(announce))
+                    self._cleanup.enter_context(compiling_simulator(to_simulate))
+
+        self._cleanup.enter_context(watching_compiles(tell))
 
     def progress(self, label: str, done: float, total: float) -> None:
         """With a total of 0, the label is a message."""

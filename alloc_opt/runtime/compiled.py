@@ -40,16 +40,19 @@ def unsigned(index: int) -> Any:
     return np.uint64(index)
 
 
-def announcing_compiles(announce: Callable[[], None]) -> AbstractContextManager[Any]:
-    """Within it, `announce` is called once if a kernel turns out not to be in the cache."""
-    waiting = [announce]
+def watching_compiles(tell: Callable[[bool], None]) -> AbstractContextManager[Any]:
+    """Within it, `tell` is given True when a kernel turns out not to be in the cache, and False once it is compiled."""
+    begun = list[Any]()
 
     class Listener(event.Listener):
         def on_start(self, compiling: Any) -> None:
-            if waiting and compiling.data["dispatcher"].py_func.__module__.startswith("alloc_opt"):
-                waiting.pop()()
+            begun.append(compiling.data["dispatcher"])
+            if len(begun) == 1 and begun[0].py_func.__module__.startswith("alloc_opt"):
+                tell(True)
 
         def on_end(self, compiling: Any) -> None:
-            """Nothing to add."""
+            begun.pop()
+            if not begun:
+                tell(False)
 
     return event.install_listener("numba:compile", Listener())

@@ -239,7 +239,7 @@ def test_a_rate_that_is_shown_as_a_percentage_is_refused(book, style):
 
 
 def test_the_glossarys_words_are_settings_and_doubtful_ride_columns_get_notices(book):
-    rides = [[*RIDES[0], "Posted wait (min)", "No-show rate"], [*RIDES[1], 20, "18%"], [*RIDES[2], 5, None, 30]]
+    rides = [[*RIDES[0], "Posted wait（min）", "No-show rate"], [*RIDES[1], 20, "18%"], [*RIDES[2], 5, None, 30]]
     park = load(book(Rides=rides, Settings=[*SETTINGS, ["Max virtual wait", 90], ["Tolerance", 45]]))
     ride, notices = park.rides[0], " ".join(park.source.notices)
     assert (ride.max_offline_wait_minutes, ride.tolerated_wait_minutes, ride.current_wait_minutes) == (90, 45, 20)

@@ -31,7 +31,7 @@ _OWN_HEADERS = {
 
 _BY_LETTERS = {key.replace("_", ""): key for key in Ride.model_fields}
 _BY_LETTERS |= {"currentstandbyshare": "current_alpha", "currentvirtualshare": "current_offline_share"}
-_WITH_UNIT = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]])?\s*[:*]?", re.DOTALL)
+_WITH_UNIT = re.compile(r"(.*?)\s*(?:[(（\[](.*)[)）\]])?\s*[:*]?", re.DOTALL)
 _ANY_UNIT = {"per", "a", "an", "in", "of", "and", "1", "0", "guest", "guests", "rider", "riders", "people"}
 _ANY_UNIT |= {"persons", "customers", "calls", "patients", "pax", "optional", "required", "assumed"}
 _SAME_AS = {

@@ -30,7 +30,7 @@ class Runner:
         self._job, self._workers, self._progress, self._describe = job, workers, progress, describe
         self._journal, self.effort = journal and Journal(journal, job), effort
         if self._journal and self._journal.found:
-            progress(f"Resuming: {self._journal.found:,} points were already finished.", 0, 0)
+            progress(f"Resuming: {self._journal.found:,} solves were already finished.", 0, 0)
 
     def answers(self, label: str, points: Iterable[Point], count: int) -> Iterator[Answer]:
         """Only a window of points is in memory at a time."""

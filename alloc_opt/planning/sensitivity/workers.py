@@ -16,6 +16,8 @@ from alloc_opt.runtime.libraries import set_up_worker
 
 Batch = tuple[Sequence[int], Sequence[Point]]  # the points' positions, and the points
 Done = tuple[Batch, list[Answer]]
+# loky would take a day's model for a leak, and restart the helper that holds it.
+_ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "8e9"}
 
 
 class Cores:
@@ -29,9 +31,8 @@ class Cores:
         if jobs > 1:
             import loky
 
-            threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
             with _quiet_children():
-                self._pool = loky.ProcessPoolExecutor(jobs - 1, timeout=30, env=threads, initializer=set_up_worker)
+                self._pool = loky.ProcessPoolExecutor(jobs - 1, timeout=30, env=_ENVIRONMENT, initializer=set_up_worker)
                 ready = [self._pool.submit(prepare, scenario) for _ in range(jobs - 1)]
             for courier in range(self._couriers):
                 threading.Thread(target=self._carry, args=[ready[courier % len(ready)]], daemon=True).start()
