@@ -1,6 +1,7 @@
 """`--scheduler`, with the scheduler, each worker and the command in processes of their own."""
 
 import json
+import logging
 import os
 import signal
 import socket
@@ -9,8 +10,11 @@ from contextlib import closing
 from functools import cache
 from pathlib import Path
 
+import distributed
 import pytest
 
+from alloc_opt.planning.sensitivity.cluster import Cluster
+from alloc_opt.runtime.progress import silent
 from tests.support.cluster import LoopbackCluster, eventually
 from tests.support.commands import covers, ended, run_process, running
 from tests.support.parks import two_rides
@@ -106,6 +110,21 @@ def test_a_scheduler_that_goes_away_midway_gets_a_message(cluster, how):
         message = last_line(ended(command, code=4))
     assert message.startswith(f"The cluster failed. The scheduler at '{cluster.address}' no longer answers")
     assert finished_points() > 0
+
+
+def test_only_our_own_clients_logs_are_dropped(cluster, caplog, monkeypatch):
+    """Which part of Dask notices a lost scheduler is a matter of timing, so here each is made to log it."""
+    loggers = [logging.getLogger(f"distributed.{part}") for part in ("batched", "client", "core", "comm.tcp")]
+
+    async def complain(whose):
+        for logger in loggers:
+            logger.error(whose, exc_info=ConnectionResetError())
+
+    monkeypatch.setattr(logging.getLogger("distributed"), "propagate", True)
+    with closing(Cluster(cluster.address, silent)) as ours, distributed.Client(cluster.address) as callers:
+        ours._client.sync(complain, "ours")
+        callers.sync(complain, "the caller's")
+    assert [text for text in caplog.messages if text in ("ours", "the caller's")] == ["the caller's"] * len(loggers)
 
 
 def test_an_address_without_a_scheduler_is_bad_input():

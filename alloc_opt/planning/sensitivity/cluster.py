@@ -6,8 +6,10 @@ import contextlib
 import logging
 import pickle
 import queue
+import threading
 import time
 import traceback
+import weakref
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
@@ -23,6 +25,8 @@ _LOOK_SECONDS = 0.5  # how often the workers are counted
 _CONNECT_SECONDS = 10.0  # a mistyped address should fail soon
 _CONNECTION_ERRORS = (OSError, asyncio.CancelledError, concurrent.futures.CancelledError)
 _INSTALL = "Each worker needs this version of alloc-opt."
+_DASK_LOGGERS = ("distributed", "tornado", "asyncio")
+_hushed: weakref.WeakSet[threading.Thread] = weakref.WeakSet()
 
 
 class Cluster:
@@ -55,7 +59,8 @@ class Cluster:
             self._client = distributed.Client(address, timeout=timeout, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"No Dask scheduler answers at {shown(address)} ({error}).") from error
-        logging.getLogger("distributed.client").addFilter(_is_no_lost_connection)
+        with self._connection():
+            self._client.sync(_hush_this_thread, callback_timeout=self._patience)
 
     def run(self, job: Job, batches: Iterator[Batch]) -> Iterator[Done]:
         pending: dict[Any, Batch] = {}
@@ -130,12 +135,22 @@ class Cluster:
     def close(self) -> None:
         with contextlib.suppress(*_CONNECTION_ERRORS):  # a lost scheduler must not hide the run's own outcome
             self._client.close(timeout=min(self._patience, _CONNECT_SECONDS))
-        logging.getLogger("distributed.client").removeFilter(_is_no_lost_connection)
 
 
-def _is_no_lost_connection(record: logging.LogRecord) -> bool:
-    """Dask logs a long traceback for a lost scheduler, which `ClusterError` reports in a sentence."""
-    return not (record.exc_info and isinstance(record.exc_info[1], _CONNECTION_ERRORS))
+async def _hush_this_thread() -> None:
+    """Drop what is logged on our client's own thread, which leaves the logs of a caller's own Dask work alone.
+
+    When a scheduler is lost, whichever part of Dask notices first logs a long traceback, perhaps after the client
+    has closed. `ClusterError` reports the loss in a sentence.
+    """
+    _hushed.add(threading.current_thread())
+    for name in list(logging.root.manager.loggerDict):
+        if name.partition(".")[0] in _DASK_LOGGERS:
+            logging.getLogger(name).addFilter(_is_from_another_thread)
+
+
+def _is_from_another_thread(record: logging.LogRecord) -> bool:
+    return threading.current_thread() not in _hushed
 
 
 def _answer_task(job: Job, points: Sequence[Point]) -> list[Answer] | Exception:
