@@ -137,7 +137,7 @@ def test_a_tape_that_is_dealt_out_to_several_cores_has_the_same_derivatives(monk
     at, weights, found = np.linspace(-1, 1, 9), np.arange(1.0, 10), []
     for cores in (1, 3):
         monkeypatch.setattr("alloc_opt.solvers.derivatives.shares.core_count", lambda _, cores=cores: cores)
-        monkeypatch.setattr("alloc_opt.solvers.derivatives.shares._NODES_FOR_A_THREAD", 1)
+        monkeypatch.setattr("alloc_opt.solvers.derivatives.shares._VECTORS_FOR_A_THREAD", 1)
         functions = Nlp(model).functions
         found.append(np.concatenate([functions.jacobian(at), functions.hessian(at, weights)]).tolist())
     assert found[0] == found[1] and np.count_nonzero(found[0]) > 40

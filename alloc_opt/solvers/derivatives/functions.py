@@ -6,10 +6,10 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.solvers.derivatives import kernels
-from alloc_opt.solvers.derivatives.lanes import aligned
-from alloc_opt.solvers.derivatives.operations import node_values
-from alloc_opt.solvers.derivatives.shares import Share, for_each, shares_of
-from alloc_opt.solvers.derivatives.tape import Blocks, Tape
+from alloc_opt.solvers.derivatives.lanes import LANES, aligned
+from alloc_opt.solvers.derivatives.shapes import spans
+from alloc_opt.solvers.derivatives.shares import for_each, shares_of
+from alloc_opt.solvers.derivatives.tape import FIGURES, GRADIENTS, HESSIAN, PARTIALS, Blocks, Tape
 
 
 @cache
@@ -33,33 +33,29 @@ class TapeFunctions:
 
     def __init__(self, tape: Tape) -> None:
         self._tape = tape
-        pieces, blocks, terms = tape.pieces, tape.blocks, tape.terms
+        blocks, terms = tape.blocks, tape.terms
         self._shares = shares_of(tape)
-        self._slopes, self._bends = np.empty(len(pieces.inputs)), aligned(len(pieces.inputs))
-        self._tangents = aligned(pieces.vectors[-1])
+        self._local = kernels.Local(aligned(tape.lengths[FIGURES]), aligned(tape.lengths[PARTIALS]))
+        self._gradients = aligned(tape.lengths[GRADIENTS])
 
-        lengths = pieces.reach[terms.piece]
-        block_of_term = np.searchsorted(blocks.pieces, terms.piece, side="right") - 1
-        shifts = blocks.variables[block_of_term] - (np.cumsum(lengths) - lengths)
-        linear_rows, linear_columns, coefficients = tape.linear
-        self.rows = np.concatenate([np.repeat(terms.row, lengths), linear_rows])
+        linear_rows, linear_columns, _ = tape.linear
+        self.rows = np.concatenate([np.repeat(terms.row, terms.reach), linear_rows])
         self.columns = np.concatenate(
-            [blocks.columns[np.arange(lengths.sum()) + np.repeat(shifts, lengths)], linear_columns]
+            [blocks.columns[spans(blocks.variables[terms.block], terms.reach)], linear_columns]
         )
-        self._entries = np.concatenate([np.zeros(lengths.sum()), coefficients])
+        self._slopes, self._entries = spans(terms.gradient, terms.reach, LANES), np.empty(len(self.rows))
 
         widths = np.diff(blocks.variables)
         triangles = [start + _triangle(width) for start, width in zip(blocks.variables, widths, strict=False)]
         pairs = blocks.columns[np.hstack([np.empty((2, 0), np.int64), *triangles])]
         self.hessian_structure = np.array([pairs.max(axis=0), pairs.min(axis=0)])
-        self._at = np.full(len(tape.variables), np.nan)
-        self._nodes = np.full(len(tape.operations.code), np.nan)
-        self._entries_current, self._live = False, np.zeros(0, bool)
+        self._bends = spans(blocks.hessian, widths * (widths + 1) // 2, LANES)
+        self.constants_changed()
 
     def constants_changed(self) -> None:
-        coefficients = self._tape.linear[2]
-        self._entries[len(self._entries) - len(coefficients) :] = coefficients
-        self._at = np.full(len(self._at), np.nan)
+        terms = self._tape.terms
+        self._entries[len(self._slopes) :], self._weights = self._tape.linear[2], np.repeat(terms.weight, terms.reach)
+        self._at, self._entries_current = np.full(len(self._tape.variables), np.nan), False
 
     @cached_property
     def blocks(self) -> list[tuple[Indices, Indices]]:
@@ -76,14 +72,17 @@ class TapeFunctions:
             found.append((blocks.columns[members], firsts[chosen, None] + rows * (rows + 1) // 2 + columns))
         return found
 
-    def nodes(self, x: Array) -> Array:
+    def registers(self, x: Array) -> Array:
+        """With every node's value."""
+        tape = self._tape
         if not np.array_equal(x, self._at):
             self._at, self._entries_current = x.copy(), False
-            for_each(self._shares, lambda share: node_values(self._tape.operations, self._at, share.nodes, self._nodes))
-        return self._nodes
+            tape.registers[tape.blocks.leaves] = x[tape.blocks.columns]
+            for_each(self._shares, lambda share: kernels.values(tape.programs.values, share.batches, tape.registers))
+        return tape.registers
 
     def _terms(self, x: Array) -> Array:
-        return self._tape.terms.weight * self.nodes(x)[self._tape.terms.node]
+        return self._tape.terms.weight * self.registers(x)[self._tape.terms.value]
 
     def objective_terms(self, x: Array) -> Array:
         return self._terms(x)[self._tape.terms.row == 0]
@@ -97,24 +96,24 @@ class TapeFunctions:
             + np.bincount(rows, coefficients * x[columns], count)
         )
 
+    @np.errstate(invalid="ignore", over="ignore")
     def jacobian(self, x: Array) -> Array:
-        self.nodes(x)
+        tape, registers = self._tape, self.registers(x)
         if not self._entries_current:
-            self._live = np.bincount(self._tape.terms.piece, minlength=len(self._tape.pieces.reach)) > 0
-            for_each(self._shares, self._differentiate)
+            self._local.live[:] = 0.0
+            self._local.live[tape.terms.piece] = 1.0
+            known = (tape.programs, tape.results, registers, self._local)
+            for_each(self._shares, lambda share: kernels.gradients(*known, share, self._gradients))
+            np.multiply(self._weights, self._gradients[self._slopes], out=self._entries[: len(self._slopes)])
             self._entries_current = True
         return self._entries
 
-    def _differentiate(self, share: Share) -> None:
-        tape, slopes, live = self._tape, self._slopes, self._live
-        kernels.within_pieces(tape.operations, tape.pieces, self._nodes, share, slopes, self._bends, live)
-        kernels.term_gradients(tape.pieces, tape.terms, share, slopes, live, self._tangents, self._entries)
-
     def hessian(self, x: Array, row_weights: Array) -> Array:
-        self.jacobian(x)  # leaves the pieces' own derivatives and their tangents
-        pieces, blocks, terms = self._tape.pieces, self._tape.blocks, self._tape.terms
-        adjoints = np.bincount(terms.piece, row_weights[terms.row] * terms.weight, len(pieces.reach)).astype(float)
-        out = np.empty(self.hessian_structure.shape[1])
-        known = (self._slopes, self._bends, self._live, self._tangents)
-        for_each(self._shares, lambda share: kernels.hessian(pieces, blocks, *known, adjoints, share, out))
-        return out
+        self.jacobian(x)  # leaves the pieces' own derivatives
+        tape, terms = self._tape, self._tape.terms
+        adjoints = np.bincount(terms.piece, row_weights[terms.row] * terms.weight, len(self._local.live)).astype(
+            float, copy=False
+        )
+        known, out = (tape.programs, self._local, adjoints), aligned(tape.lengths[HESSIAN])
+        for_each(self._shares, lambda share: kernels.hessians(*known, share, out))
+        return out[self._bends]

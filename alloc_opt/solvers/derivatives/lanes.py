@@ -1,20 +1,24 @@
-"""Arithmetic on eight numbers at once.
+"""Arithmetic on four numbers at once, for kernels.
 
-Gradients here are a few dozen numbers long. A loop that LLVM vectorises by itself spends most of that on
-checking for overlap and on the remainder, so the one operation that the kernels need is given as vector code.
+Blocks of one shape are worked on side by side, each in a lane of its own. Numba has no type for such a vector, so
+this module gives it one, with `+`, `*`, `/`, `abs` and the functions below.
 """
 
+import operator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
-from numba.extending import intrinsic
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from alloc_opt.domain.arrays import Array
 
-LANES = 8
-ALL_LANES = 2**LANES - 1
+LANES = 4
+_DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
+_ZEROS = _DOUBLES([0.0] * LANES)
 
 
 def aligned(count: int) -> Array:
@@ -24,30 +28,102 @@ def aligned(count: int) -> Array:
     return room[start : start + count * LANES]
 
 
+class _Vector(types.Type):
+    pass
+
+
+@register_model(_Vector)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _DOUBLES)
+
+
+_VECTOR, _ARRAY = _Vector("lanes"), types.float64[::1]
+
+
+def _address(context: Any, builder: Any, array: Any, index: Any) -> Any:
+    data = context.make_array(_ARRAY)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [builder.mul(index, index.type(LANES))]), _DOUBLES.as_pointer())
+
+
+def _called(builder: Any, name: str, vector: Any) -> Any:
+    kind = ir.FunctionType(_DOUBLES, [_DOUBLES])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64"), [vector])
+
+
+def _operator(function: Any, count: int, generate: Callable[..., Any]) -> None:
+    def result(*given: Any) -> Any:
+        return _VECTOR if all(each == _VECTOR for each in given) else None
+
+    type_callable(function)(lambda context: (lambda a, b: result(a, b)) if count == 2 else (lambda a: result(a)))
+    lower_builtin(function, *[_Vector] * count)(lambda context, builder, signature, given: generate(builder, *given))
+
+
+_operator(operator.add, 2, ir.IRBuilder.fadd)
+_operator(operator.mul, 2, ir.IRBuilder.fmul)
+_operator(operator.truediv, 2, ir.IRBuilder.fdiv)
+_operator(abs, 1, lambda builder, vector: _called(builder, "fabs", vector))
+
+
 @intrinsic
-def add_scaled(typing: Any, target: Any, to: Any, factor: Any, source: Any, at: Any, lanes: Any) -> Any:
-    """Vector `to` of `target` += factor · vector `at` of `source`, in the lanes whose bit is set in `lanes`.
+def load(typing: Any, array: Any, index: Any) -> Any:
+    """Vector number `index` of the array."""
 
-    The other lanes stay as they are even if the factor is infinite. Only a kernel can call this.
-    """
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        return builder.load(_address(context, builder, *given), align=8, typ=_DOUBLES)
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        target, to, factor, source, at, lanes = arguments
-        vector, whole = ir.VectorType(ir.DoubleType(), LANES), ir.VectorType(ir.IntType(64), LANES)
+    return _VECTOR(_ARRAY, types.int64), generate
 
-        def address(array: Any, index: Any) -> Any:
-            data = context.make_array(signature.args[0])(context, builder, array).data
-            return builder.bitcast(builder.gep(data, [builder.mul(index, index.type(LANES))]), vector.as_pointer())
 
-        def repeated(number: Any, kind: Any) -> Any:
-            first = builder.insert_element(kind(None), number, ir.IntType(32)(0))
-            return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+@intrinsic
+def store(typing: Any, array: Any, index: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> None:
+        builder.store(given[2], _address(context, builder, *given[:2]), align=8)
 
-        bits = builder.and_(repeated(lanes, whole), whole([1 << lane for lane in range(LANES)]))
-        old = builder.load(address(target, to), align=8, typ=vector)
-        added = builder.fmul(repeated(factor, vector), builder.load(address(source, at), align=8, typ=vector))
-        new = builder.select(builder.icmp_unsigned("!=", bits, whole(None)), builder.fadd(old, added), old)
-        builder.store(new, address(target, to), align=8)
+    return types.void(_ARRAY, types.int64, _VECTOR), generate
 
-    array = types.float64[::1]
-    return types.void(array, types.int64, types.float64, array, types.int64, types.int64), generate
+
+@intrinsic
+def filled(typing: Any, number: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        first = builder.insert_element(_ZEROS, given[0], ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+
+    return _VECTOR(types.float64), generate
+
+
+@intrinsic
+def root(typing: Any, vector: Any) -> Any:
+    return _VECTOR(_VECTOR), lambda context, builder, signature, given: _called(builder, "sqrt", given[0])
+
+
+@intrinsic
+def sign(typing: Any, vector: Any) -> Any:
+    """1 at 0 and above, and otherwise -1."""
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        above = builder.fcmp_ordered(">=", given[0], _ZEROS)
+        return builder.select(above, _DOUBLES([1.0] * LANES), _DOUBLES([-1.0] * LANES))
+
+    return _VECTOR(_VECTOR), generate
+
+
+@intrinsic
+def only_where(typing: Any, test: Any, vector: Any) -> Any:
+    """The vector, with 0 in the lanes where `test` is 0, even if it is not finite there."""
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        return builder.select(builder.fcmp_unordered("!=", given[0], _ZEROS), given[1], _ZEROS)
+
+    return _VECTOR(_VECTOR, _VECTOR), generate
+
+
+@intrinsic
+def is_zero(typing: Any, vector: Any) -> Any:
+    """In every lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_unordered("!=", given[0], _ZEROS), ir.IntType(LANES))
+        return builder.icmp_unsigned("==", bits, bits.type(0))
+
+    return types.boolean(_VECTOR), generate

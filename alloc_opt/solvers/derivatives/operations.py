@@ -1,4 +1,4 @@
-"""The elementary operations: their values, and their first and second derivatives."""
+"""The elementary operations, as a recording has them and as instructions, and the kernel that carries those out."""
 
 import math
 from typing import NamedTuple
@@ -6,117 +6,86 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from alloc_opt.domain.arrays import Array
-from alloc_opt.runtime.compiled import inlined, kernel, lean_kernel, unsigned
+from alloc_opt.domain.arrays import Array, Indices
+from alloc_opt.runtime.compiled import lean_kernel, unsigned
+from alloc_opt.solvers.derivatives.lanes import LANES, load, root, sign, store
 
-# The operations up to DIVIDE take two operands. ADD is a + first·b + second, and AFFINE is first·a + second.
-ADD, MULTIPLY, DIVIDE, VARIABLE, AFFINE, POWER, SQRT, EXP, LOG, ABS = range(10)
-SIN, COS, TAN, ASIN, ACOS, ATAN, SINH, COSH, TANH, ASINH, ACOSH, ATANH = range(10, 22)
+# The operations up to DIVIDE take two operands. ADD is a + first·b, AFFINE is first·a + second, and POWER is a^first.
+ADD, MULTIPLY, DIVIDE, VARIABLE, AFFINE, RECIPROCAL = range(6)
+MULTIPLY_ADD, SIGN = range(6, 8)  # only instructions; the first is a·b + c, and nine in ten are that
+SQRT, ABS, POWER, EXP, LOG = range(8, 13)
+SIN, COS, TAN, ASIN, ACOS, ATAN, SINH, COSH, TANH, ASINH, ACOSH, ATANH = range(13, 25)
+
+COMMON = (0.0, 1.0, -1.0, 2.0, -2.0, 0.5, -0.5)  # what the first registers always hold
+ZERO, ONE, MINUS_ONE, TWO, MINUS_TWO, HALF, MINUS_HALF = range(len(COMMON))
+
+Program = NDArray[np.int32]  # a row for each instruction: its code, and the registers of a, b and c
 
 
-class Operations(NamedTuple):
-    """A list of nodes, each after its operands. The integers are short, because reading them is much of the work."""
+class Nodes(NamedTuple):
+    """Operations, each after its operands."""
 
-    code: NDArray[np.int8]
-    left: NDArray[np.int32]  # for VARIABLE: its column
-    right: NDArray[np.int32]  # the same as `left` if there is one operand
+    code: Indices
+    left: Indices  # for VARIABLE: its column
+    right: Indices  # the same as `left` if there is one operand
     first: Array
     second: Array
 
 
-@kernel
-def _trigonometric(code: int, a: float) -> tuple[float, float, float]:
-    """The value and two derivatives of a circular or hyperbolic function, or of an inverse of one."""
-    if code == SIN:
-        return math.sin(a), math.cos(a), -math.sin(a)
-    if code == COS:
-        return math.cos(a), -math.sin(a), -math.cos(a)
-    if code == SINH:
-        return math.sinh(a), math.cosh(a), math.sinh(a)
-    if code == COSH:
-        return math.cosh(a), math.sinh(a), math.cosh(a)
-    if code == TAN:
-        f = math.tan(a)
-        return f, 1 + f * f, 2 * f * (1 + f * f)
-    if code == TANH:
-        f = math.tanh(a)
-        return f, 1 - f * f, -2 * f * (1 - f * f)
-    if code == ATAN:
-        slope = 1 / (1 + a * a)
-        return math.atan(a), slope, -2 * a * slope**2
-    if code == ATANH:
-        slope = 1 / (1 - a * a) if abs(a) < 1 else math.nan
-        return math.atanh(a), slope, 2 * a * slope**2
-    if code == ASINH:
-        slope = 1 / math.sqrt(a * a + 1)
-        return math.asinh(a), slope, -a * slope**3
-    if code == ACOSH:
-        slope = 1 / (math.sqrt(a - 1) * math.sqrt(a + 1))
-        return math.acosh(a), slope, -a * slope**3
-    slope = 1 / math.sqrt(1 - a * a)
-    return (math.asin(a), slope, a * slope**3) if code == ASIN else (math.acos(a), -slope, -a * slope**3)
+class Registers(NamedTuple):
+    """Where each node's value and its two constants are kept."""
+
+    value: Indices
+    first: Indices
+    second: Indices
 
 
-@inlined
-def _value(code: int, a: float, b: float, first: float, second: float) -> float:
-    if code == AFFINE:
-        return first * a + second
-    if code == ADD:
-        return a + first * b + second
-    if code == MULTIPLY:
-        return a * b
-    if code == DIVIDE:
-        return a / b
-    if code == POWER:
-        return a * a if first == 2 else 1 / a if first == -1 else a**first
-    if code == SQRT:
-        return math.sqrt(a)
-    if code == ABS:
-        return abs(a)
-    if code == EXP:
-        return math.exp(a)
-    if code == LOG:
-        return math.log(a)
-    return _trigonometric(code, a)[0]
-
-
-@inlined
-def partials(code: int, a: float, b: float, f: float, first: float) -> tuple[float, float, float, float, float]:
-    """∂a, ∂b, ∂aa, ∂ab and ∂bb of an operation whose value is f."""
-    if code == ADD:
-        return 1.0, first, 0.0, 0.0, 0.0
-    if code == MULTIPLY:
-        return b, a, 0.0, 1.0, 0.0
-    if code == DIVIDE:
-        return 1 / b, -f / b, 0.0, -1 / (b * b), 2 * f / (b * b)
-    if code == AFFINE:
-        slope, bend = first, 0.0
-    elif code == POWER and first == 2:
-        slope, bend = 2 * a, 2.0
-    elif code == POWER and first == -1:
-        slope, bend = -f * f, 2 * f * f * f
-    elif code == POWER:
-        slope, bend = first * a ** (first - 1), first * (first - 1) * a ** (first - 2)
-    elif code == SQRT:
-        slope, bend = 0.5 / f, -0.25 / (f * a)
-    elif code == ABS:  # one-sided at 0, which is exact where the models' kinks cancel
-        slope, bend = 1.0 if a >= 0 else -1.0, 0.0
-    elif code == EXP:
-        slope, bend = f, f
-    elif code == LOG:
-        slope, bend = 1 / a if a > 0 else math.nan, -1 / (a * a)
-    else:
-        _, slope, bend = _trigonometric(code, a)
-    return slope, 0.0, bend, 0.0, 0.0
+def value_program(nodes: Nodes, at: Registers) -> Program:
+    """An instruction for each node that is no variable. Their values' registers must follow one another."""
+    inner = np.flatnonzero(nodes.code != VARIABLE)
+    code, first, second = nodes.code[inner], at.first[inner], at.second[inner]
+    left, right = at.value[nodes.left[inner]], at.value[nodes.right[inner]]
+    kinds = [code == each for each in (ADD, AFFINE, MULTIPLY, RECIPROCAL, POWER)]
+    columns = (
+        np.select(kinds, [MULTIPLY_ADD, MULTIPLY_ADD, MULTIPLY_ADD, DIVIDE, POWER], code),
+        np.select(kinds, [first, first, left, ONE, left], left),
+        np.where(code == POWER, first, right),
+        np.select(kinds[:2], [left, second], ZERO),
+    )
+    return np.stack(columns, axis=1).astype(np.int32)
 
 
 @lean_kernel
-def node_values(operations: Operations, x: Array, nodes: tuple[int, int], values: Array) -> None:
-    """Of the nodes from the first of that pair up to the second, which must be whole blocks."""
-    codes, lefts, rights, firsts, seconds = operations
-    for node in range(unsigned(nodes[0]), unsigned(nodes[1])):
-        left, right = unsigned(lefts[node]), unsigned(rights[node])
-        if codes[node] == VARIABLE:
-            values[node] = x[left]
+def _function(code: int, a: float, b: float) -> float:
+    if code <= LOG:
+        return math.log(a) if code == LOG else math.exp(a) if code == EXP else a**b
+    if code <= TAN:
+        return math.sin(a) if code == SIN else math.cos(a) if code == COS else math.tan(a)
+    if code <= ATAN:
+        return math.asin(a) if code == ASIN else math.acos(a) if code == ACOS else math.atan(a)
+    if code <= TANH:
+        return math.sinh(a) if code == SINH else math.cosh(a) if code == COSH else math.tanh(a)
+    return math.asinh(a) if code == ASINH else math.acosh(a) if code == ACOSH else math.atanh(a)
+
+
+@lean_kernel
+def carry_out(program: Program, start: int, end: int, registers: Array, base: int, result: int) -> None:
+    """The instructions from `start` up to `end`, with register 0 at vector number `base`.
+
+    The results go to the vectors from `result` on. To look up where each goes would take three times as long on a
+    processor that lets no load pass a store whose address it does not know yet, as is usual on shared machines.
+    """
+    for step in range(unsigned(start), unsigned(end)):
+        code, left, right = program[step, 0], base + program[step, 1], base + program[step, 2]
+        a = load(registers, left)
+        if code == MULTIPLY_ADD:
+            store(registers, result, a * load(registers, right) + load(registers, base + program[step, 3]))
+        elif code == DIVIDE:
+            store(registers, result, a / load(registers, right))
+        elif code <= ABS:
+            store(registers, result, abs(a) if code == ABS else root(a) if code == SQRT else sign(a))
         else:
-            values[node] = _value(codes[node], values[left], values[right], firsts[node], seconds[node])
+            for lane in range(LANES):
+                number = _function(int(code), registers[left * LANES + lane], registers[right * LANES + lane])
+                registers[result * LANES + lane] = number
+        result += 1

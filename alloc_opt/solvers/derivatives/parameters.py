@@ -7,16 +7,20 @@ from typing import Any
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
+from alloc_opt.solvers.derivatives.lanes import LANES, aligned
 from alloc_opt.solvers.derivatives.operations import (
     ABS,
     ADD,
     AFFINE,
+    COMMON,
     DIVIDE,
     MULTIPLY,
     POWER,
     VARIABLE,
-    Operations,
-    node_values,
+    Nodes,
+    Registers,
+    carry_out,
+    value_program,
 )
 from alloc_opt.solvers.expressions import leaf_value
 
@@ -47,17 +51,21 @@ class Formulas:
         for array in constants:
             places = np.flatnonzero(np.isfinite(array) & (array >= _MARK))
             self._marked.append((array, places, (array[places] / _MARK).astype(np.int64) - 1))
-        code, left, right, first, second = np.array(list(self._nodes), float).reshape(-1, 5).T.copy()
-        self._operations = Operations(
-            code.astype(np.int8), left.astype(np.int32), right.astype(np.int32), first, second
-        )
+        table = np.array(list(self._nodes), float).reshape(-1, 5).T
+        (code, left, right), (first, second) = table[:3].astype(np.int64), table[3:]
+        values = len(COMMON) + np.argsort(np.argsort(code != VARIABLE, kind="stable"))  # the parameters' come first
+        at = Registers(values, *(len(COMMON) + np.arange(len(code), 3 * len(code)).reshape(2, -1)))
+        self._program, self._values = value_program(Nodes(code, left, right, first, second), at), LANES * values
+        self._registers = aligned(len(COMMON) + 3 * len(code))
+        self._registers[::LANES] = np.concatenate([COMMON, 0 * code, first, second])  # one lane will do
 
     def fill_in(self) -> None:
         """Write the constants that follow from the parameters' present values."""
-        values, given = np.empty(len(self._nodes)), [leaf_value(each) for _, each in self._parameters.values()]
-        node_values(self._operations, np.array(given, float), (0, len(values)), values)
+        given = [leaf_value(each) for _, each in self._parameters.values()]
+        self._registers[::LANES][len(COMMON) : len(COMMON) + len(given)] = given
+        carry_out(self._program, 0, len(self._program), self._registers, 0, len(COMMON) + len(given))
         for array, places, nodes in self._marked:
-            array[places] = values[nodes]
+            array[places] = self._registers[self._values[nodes]]
 
 
 class Varying(float):

@@ -84,7 +84,7 @@ class Recorder:
     def finish(self) -> Tape:
         tape = laid_out(self._nodes, self._variables, self._constant, self._linear, self._terms, self._defined)
         if self._formulas:
-            self._formulas.find_marks([*tape.operations[3:], tape.terms.weight, tape.constant, tape.linear[2]])
+            self._formulas.find_marks([tape.registers, tape.terms.weight, tape.constant, tape.linear[2]])
             self._formulas.fill_in()
         return tape
 
@@ -254,7 +254,7 @@ class Recorder:
                     total, operand, weight = operand, total, scale
                 elif scale != 1:
                     total = self._emit(AFFINE, total, -1, scale)
-                total, scale, offset = self._emit(ADD, total, operand, weight, offset), 1.0, 0.0
+                total, scale = self._emit(ADD, total, operand, weight), 1.0
         return offset if total < 0 else self._affine(total, scale, offset)
 
     def _operation(self, node: Any, operands: list[Any]) -> Operand:

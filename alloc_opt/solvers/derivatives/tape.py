@@ -1,143 +1,137 @@
-"""Expressions as one flat list of operations, sorted into blocks.
+"""A recording, laid out for the kernels.
 
-Each row is split into its summands. Summands that share no subexpression form separate blocks, so the
-derivatives of a long sum cost a constant amount per summand. A variable that they share does not join them.
+Up to four blocks of one shape make a batch, in which each has a lane. A place is a position in an array of vectors,
+counted in numbers.
 """
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from alloc_opt.domain.arrays import Array, Indices
-from alloc_opt.runtime.compiled import kernel
-from alloc_opt.solvers.derivatives.lanes import LANES
-from alloc_opt.solvers.derivatives.operations import VARIABLE, Operations
-from alloc_opt.solvers.derivatives.pieces import Pieces, cut, pieces_of
+from alloc_opt.solvers.derivatives.lanes import LANES, aligned
+from alloc_opt.solvers.derivatives.operations import COMMON, MULTIPLY, POWER, RECIPROCAL, VARIABLE, Nodes
+from alloc_opt.solvers.derivatives.pieces import cut
+from alloc_opt.solvers.derivatives.programs import SLOPES, Programs, layout_of
+from alloc_opt.solvers.derivatives.shapes import shapes_of, spans, starts_of
 
 Operand = int | float  # a node's position, or a constant
+
+# A batch's row has its shape's range of value instructions, of pieces and of results, and the vector at which it
+# starts among the registers, the pieces' figures, their partials, the gradients and the Hessians.
+FIRST_STEP, END_STEP, FIRST_PIECE, END_PIECE, FIRST_RESULT, END_RESULT = range(6)
+REGISTERS, FIGURES, PARTIALS, GRADIENTS, HESSIAN = range(6, 11)
+FIRST_VALUE = 11  # the vector that its first instruction's result goes to
 
 
 class Terms(NamedTuple):
     """The rows' nonlinear summands."""
 
-    node: Indices
-    piece: Indices  # the one that ends in the node
     row: Indices
     weight: Array
+    block: Indices
+    reach: Indices  # the length of its gradient
+    value: Indices  # its place among the registers
+    piece: Indices  # that of the piece that it ends, among the pieces' figures
+    gradient: Indices  # where that starts
 
 
 class Blocks(NamedTuple):
-    pieces: Indices  # where each block starts, and where the last one ends
-    variables: Indices  # the same, in `columns`
+    variables: Indices  # where each block starts in `columns`, and where the last one ends
     columns: Indices
+    leaves: Indices  # the variables' places among the registers
+    hessian: Indices  # the place where each block's lower triangle starts
 
 
 @dataclass(frozen=True)
 class Tape:
-    """Row r is constant[r] + its linear part + the weighted nodes of its terms."""
+    """Row r is constant[r] + its linear part + its weighted terms."""
 
-    operations: Operations
-    pieces: Pieces
+    programs: Programs
+    results: Indices  # the pieces that end in a term
+    batches: Indices
+    lengths: dict[int, int]  # how many vectors the array has that each of those columns points into
+    registers: Array  # which hold the constants from the start
     blocks: Blocks
     terms: Terms
     variables: list[Any]
     constant: Array
     linear: tuple[Indices, Indices, Array]  # row, variable, coefficient
-    defined: list[tuple[Any, Operand]]  # substituted variables, each with its node or constant
+    defined: list[tuple[Any, Operand]]  # substituted variables, each with its place among the registers or its constant
 
 
 def laid_out(
-    nodes: list[float],
+    recorded: list[float],
     variables: list[Any],
     constant: list[float],
     linear: list[tuple[int, int, float]],
     terms: list[tuple[int, int, float]],
     defined: list[tuple[Any, Operand]],
 ) -> Tape:
-    """The tape of a recording. `nodes` has five numbers a node, and a term is a node, a row and a weight."""
-    table = np.fromiter(nodes, float, len(nodes)).reshape(-1, 5)
-    code, left, right = table[:, :3].T.astype(np.int64, order="C")
-    leaf, right = code == VARIABLE, np.where(right >= 0, right, left)
-    leaves, inner = np.flatnonzero(leaf), np.flatnonzero(~leaf)
-    block_count, block = _blocks(len(code), inner, left, right)
-    edges = np.arange(block_count + 1)
+    """The tape of a recording, which has five numbers a node. A term is a node, a row and a weight."""
+    nodes, (summands, rows, weights) = _nodes(recorded), _columns(terms)
+    shapes = shapes_of(nodes, summands)
+    pieces = cut(shapes)
+    layout, pattern_node, block = layout_of(nodes, shapes, pieces), shapes.pattern_node, shapes.block
 
-    # A block keeps only its first leaf for each variable.
-    _, firsts, repeats = np.unique(block[leaves] * len(variables) + left[leaves], True, True)
-    same = np.arange(len(code))
-    same[leaves], leaves = leaves[firsts][repeats], leaves[firsts]
-    left[inner], right[inner] = same[left[inner]], same[right[inner]]
-    term_node, term_row, term_weight = _columns(terms)
-    by_block = np.argsort(block[term_node], kind="stable")
-    term_node = same[term_node[by_block]]
+    results, result_shape = pieces.piece[shapes.results], shapes.of_pattern_node[shapes.results]
+    first_result = np.searchsorted(result_shape, np.arange(len(layout.sizes) + 1))
+    gradients = starts_of(pieces.reach[results])
+    widths = np.bincount(shapes.of_pattern_node[shapes.patterns.code == VARIABLE], minlength=len(layout.sizes))
+    edges = (layout.pieces, layout.programs.pieces[layout.pieces, SLOPES], gradients[first_result])
+    sizes = (layout.sizes, *map(np.diff, edges), widths * (widths + 1) // 2)
+    shape, batch, lane = _batched(shapes.of_block)
+    starts = np.array([starts_of(each[shape]) for each in sizes])
+    ranges = [each[shape + end] for each in (layout.steps, layout.pieces, first_result) for end in (0, 1)]
+    of_registers, of_figures, _, of_gradients, of_hessians = starts[:, batch] * LANES + lane  # for each block
 
-    # Nothing in a trajectory depends on later steps. With the early variables first, a gradient ends in zeros.
-    block_variables = np.searchsorted(block[leaves], edges)
-    wide = np.diff(block_variables)[block[leaves]] > LANES
-    leaves = leaves[np.lexsort((-_heights(inner, left, right)[leaves] * wide, block[leaves]))]
-    reach = np.zeros(len(code), np.int64)
-    reach[leaves] = np.arange(len(leaves)) - block_variables[block[leaves]] + 1
-    _spread(reach, inner, left, right)
+    registers, base = aligned(starts[0, -1]), of_registers[block]
+    registers.reshape(-1, LANES)[starts[0, :-1, None] + np.arange(len(COMMON))] = np.array(COMMON)[:, None]
+    registers[base + LANES * layout.registers.first[pattern_node]] = nodes.first
+    registers[base + LANES * layout.registers.second[pattern_node]] = nodes.second
+    values, piece = base + LANES * layout.registers.value[pattern_node], pieces.piece[pattern_node]
 
-    end, inputs = cut(inner, left, right, term_node)
-    order = np.flatnonzero(same == np.arange(len(code)))
-    order = order[np.argsort(block[order] * len(code) + end[order], kind="stable")]
-    pieces, piece = pieces_of(order, end, inputs, left, right, reach)
-    blocks = Blocks(np.searchsorted(block[order[pieces.nodes[:-1]]], edges), block_variables, left[leaves])
-
-    moved = np.empty(len(code), np.int64)
-    moved[order] = np.arange(len(order))
-    left[inner], right[inner], moved = moved[left[inner]], moved[right[inner]], moved[same]
+    leaves = np.setdiff1d(np.flatnonzero(nodes.code == VARIABLE), shapes.repeats)
+    leaves = leaves[np.lexsort((pieces.reach[piece[leaves]], block[leaves]))]
+    owner, result = block[summands], np.searchsorted(shapes.results, pattern_node[summands])
     return Tape(
-        Operations(
-            code[order].astype(np.int8),
-            left[order].astype(np.int32),
-            right[order].astype(np.int32),
-            table[order, 3],
-            table[order, 4],
+        layout.programs,
+        results,
+        np.column_stack([*ranges, *starts[:, :-1], starts[0, 1:] - np.diff(layout.steps)[shape]]),
+        dict(enumerate(starts[:, -1].tolist(), REGISTERS)),
+        registers,
+        Blocks(starts_of(widths[shapes.of_block]), nodes.left[leaves], values[leaves], of_hessians),
+        Terms(
+            rows,
+            weights,
+            owner,
+            pieces.reach[piece[summands]],
+            values[summands],
+            of_figures[owner] + LANES * (piece[summands] - layout.pieces[shapes.of_block[owner]]),
+            of_gradients[owner] + LANES * (gradients[result] - gradients[first_result[shapes.of_block[owner]]]),
         ),
-        pieces,
-        blocks,
-        Terms(moved[term_node], piece[term_node], term_row[by_block], term_weight[by_block]),
         variables,
         np.array(constant),
         _columns(linear),
-        [(state, at if isinstance(at, float) else int(moved[at])) for state, at in defined],
+        [(state, at if isinstance(at, float) else int(values[at])) for state, at in defined],
     )
 
 
-def _blocks(count: int, inner: Indices, left: Indices, right: Indices) -> tuple[int, Indices]:
-    """How many blocks there are, and each node's."""
-    if not count:
-        return 0, inner
-    ends = np.tile(inner, 2), np.concatenate([left[inner], right[inner]])
-    found, block = connected_components(coo_array((np.ones(2 * len(inner), bool), ends), (count, count)), False)
-    return found, block.astype(np.int64)
+def _nodes(recorded: list[float]) -> Nodes:
+    table = np.fromiter(recorded, float, len(recorded)).reshape(-1, 5).T
+    (code, left, right), (first, second) = table[:3].astype(np.int64, order="C"), table[3:].copy()
+    powers = np.flatnonzero(code == POWER)
+    code[powers] = np.select([first[powers] == 2, first[powers] == -1], [MULTIPLY, RECIPROCAL], POWER)
+    return Nodes(code, left, np.where(right >= 0, right, left), first, second)
 
 
-def _heights(inner: Indices, left: Indices, right: Indices) -> Indices:
-    """The length of the longest chain of operations that starts from each node."""
-    heights = np.zeros(len(left), np.int64)
-    _raise_operands(heights, inner, left, right)
-    return heights
-
-
-@kernel
-def _raise_operands(heights: Indices, inner: Indices, left: Indices, right: Indices) -> None:
-    for place in range(len(inner) - 1, -1, -1):
-        node = inner[place]
-        heights[left[node]] = max(heights[left[node]], heights[node] + 1)
-        heights[right[node]] = max(heights[right[node]], heights[node] + 1)
-
-
-@kernel
-def _spread(reach: Indices, inner: Indices, left: Indices, right: Indices) -> None:
-    """Give each operation the larger of its operands' reaches."""
-    for node in inner:
-        reach[node] = max(reach[left[node]], reach[right[node]])
+def _batched(shapes: Indices) -> tuple[Indices, Indices, Indices]:
+    """Each batch's shape; and each block's batch and lane."""
+    counts = np.bincount(shapes)
+    batches, turn = -(-counts // LANES), np.empty(len(shapes), np.int64)
+    turn[np.argsort(shapes, kind="stable")] = spans(0 * counts, counts)
+    return np.repeat(np.arange(len(counts)), batches), starts_of(batches)[shapes] + turn // LANES, turn % LANES
 
 
 def _columns(triples: list[tuple[int, int, float]]) -> tuple[Indices, Indices, Array]:
