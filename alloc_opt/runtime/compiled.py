@@ -5,8 +5,8 @@ from contextlib import AbstractContextManager
 from typing import Any, TypeVar
 
 import numba
-import numpy as np
 from numba.core import event
+from numba.extending import intrinsic
 
 from alloc_opt.runtime.kernel_cache import cache_for
 
@@ -34,10 +34,10 @@ def inlined(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
-@inlined
-def unsigned(index: int) -> Any:
-    """An index that spares each access the test for a negative one."""
-    return np.uint64(index)
+@intrinsic
+def unsigned(typing: Any, index: Any) -> Any:
+    """An index that spares each access the test for a negative one. Only a kernel can call this."""
+    return numba.uint64(numba.int64), lambda context, builder, signature, given: given[0]
 
 
 def watching_compiles(tell: Callable[[bool], None]) -> AbstractContextManager[Any]:

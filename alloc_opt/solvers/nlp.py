@@ -79,10 +79,10 @@ class Nlp:
 
     def answer(self, x: Array) -> list[tuple[Any, float]]:
         """Each variable and each substituted state, with its value at x."""
-        registers = self.functions.registers(x)
+        pieces = self.functions.pieces(x)
         return [
             *zip(self.variables, x.tolist(), strict=True),
-            *((state, at if isinstance(at, float) else float(registers[at])) for state, at in self._tape.defined),
+            *((state, at if isinstance(at, float) else float(pieces[at])) for state, at in self._tape.defined),
         ]
 
     def load(self, x: Array) -> None:

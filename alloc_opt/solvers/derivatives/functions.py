@@ -9,7 +9,7 @@ from alloc_opt.solvers.derivatives import kernels
 from alloc_opt.solvers.derivatives.lanes import LANES, aligned
 from alloc_opt.solvers.derivatives.shapes import spans
 from alloc_opt.solvers.derivatives.shares import for_each, shares_of
-from alloc_opt.solvers.derivatives.tape import FIGURES, GRADIENTS, HESSIAN, PARTIALS, Blocks, Tape
+from alloc_opt.solvers.derivatives.tape import BENDS, GRADIENTS, HESSIAN, RESULTS, VALUES, Blocks, Tape
 
 
 @cache
@@ -35,7 +35,11 @@ class TapeFunctions:
         self._tape = tape
         blocks, terms = tape.blocks, tape.terms
         self._shares = shares_of(tape)
-        self._local = kernels.Local(aligned(tape.lengths[FIGURES]), aligned(tape.lengths[PARTIALS]))
+        pieces, partials = tape.lengths[VALUES], tape.lengths[BENDS]
+        self._results = np.zeros(pieces, np.uint8)  # the lanes in which each piece is one
+        np.bitwise_or.at(self._results, terms.value // LANES, (1 << terms.value % LANES).astype(np.uint8))
+        listed = aligned(partials), np.empty((partials, 3), np.int32), np.empty((len(tape.batches), 2), np.int64)
+        self._point = kernels.Point(tape.constants, aligned(pieces), self._results.copy(), *listed)
         self._gradients = aligned(tape.lengths[GRADIENTS])
 
         linear_rows, linear_columns, _ = tape.linear
@@ -72,17 +76,17 @@ class TapeFunctions:
             found.append((blocks.columns[members], firsts[chosen, None] + rows * (rows + 1) // 2 + columns))
         return found
 
-    def registers(self, x: Array) -> Array:
-        """With every node's value."""
-        tape = self._tape
+    def pieces(self, x: Array) -> Array:
+        """Their values."""
+        tape, point = self._tape, self._point
         if not np.array_equal(x, self._at):
             self._at, self._entries_current = x.copy(), False
-            tape.registers[tape.blocks.leaves] = x[tape.blocks.columns]
-            for_each(self._shares, lambda share: kernels.values(tape.programs.values, share.batches, tape.registers))
-        return tape.registers
+            point.values[tape.blocks.leaves] = x[tape.blocks.columns]
+            for_each(self._shares, lambda share: kernels.values(tape.programs, point, share))
+        return point.values
 
     def _terms(self, x: Array) -> Array:
-        return self._tape.terms.weight * self.registers(x)[self._tape.terms.value]
+        return self._tape.terms.weight * self.pieces(x)[self._tape.terms.value]
 
     def objective_terms(self, x: Array) -> Array:
         return self._terms(x)[self._tape.terms.row == 0]
@@ -98,11 +102,9 @@ class TapeFunctions:
 
     @np.errstate(invalid="ignore", over="ignore")
     def jacobian(self, x: Array) -> Array:
-        tape, registers = self._tape, self.registers(x)
+        self.pieces(x)
         if not self._entries_current:
-            self._local.live[:] = 0.0
-            self._local.live[tape.terms.piece] = 1.0
-            known = (tape.programs, tape.results, registers, self._local)
+            self._point.live[:], known = self._results, (self._tape.programs, self._tape.results, self._point)
             for_each(self._shares, lambda share: kernels.gradients(*known, share, self._gradients))
             np.multiply(self._weights, self._gradients[self._slopes], out=self._entries[: len(self._slopes)])
             self._entries_current = True
@@ -111,9 +113,7 @@ class TapeFunctions:
     def hessian(self, x: Array, row_weights: Array) -> Array:
         self.jacobian(x)  # leaves the pieces' own derivatives
         tape, terms = self._tape, self._tape.terms
-        adjoints = np.bincount(terms.piece, row_weights[terms.row] * terms.weight, len(self._local.live)).astype(
-            float, copy=False
-        )
-        known, out = (tape.programs, self._local, adjoints), aligned(tape.lengths[HESSIAN])
+        weights = np.bincount(terms.result, row_weights[terms.row] * terms.weight, LANES * tape.lengths[RESULTS])
+        known, out = (tape.programs, tape.results, self._point, weights.astype(float)), aligned(tape.lengths[HESSIAN])
         for_each(self._shares, lambda share: kernels.hessians(*known, share, out))
         return out[self._bends]

@@ -119,11 +119,22 @@ def only_where(typing: Any, test: Any, vector: Any) -> Any:
 
 
 @intrinsic
-def is_zero(typing: Any, vector: Any) -> Any:
-    """In every lane."""
+def nonzero_lanes(typing: Any, vector: Any) -> Any:
+    """A bit for each lane, which is set unless that lane is 0."""
 
     def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
         bits = builder.bitcast(builder.fcmp_unordered("!=", given[0], _ZEROS), ir.IntType(LANES))
-        return builder.icmp_unsigned("==", bits, bits.type(0))
+        return builder.zext(bits, ir.IntType(64))
 
-    return types.boolean(_VECTOR), generate
+    return types.int64(_VECTOR), generate
+
+
+@intrinsic
+def only_in(typing: Any, bits: Any, vector: Any) -> Any:
+    """The vector, with 0 in the lanes whose bit is not set."""
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        lanes = builder.bitcast(builder.trunc(given[0], ir.IntType(LANES)), ir.VectorType(ir.IntType(1), LANES))
+        return builder.select(lanes, given[1], _ZEROS)
+
+    return _VECTOR(types.int64, _VECTOR), generate

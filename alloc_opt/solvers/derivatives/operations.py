@@ -32,27 +32,33 @@ class Nodes(NamedTuple):
     second: Array
 
 
-class Registers(NamedTuple):
-    """Where each node's value and its two constants are kept."""
+class Writer:
+    """Collects instructions, whose results take the registers from `first_free` on. Methods return a register."""
 
-    value: Indices
-    first: Indices
-    second: Indices
+    def __init__(self, first_free: int) -> None:
+        self._first_free, self.written = first_free, dict[tuple[int, int, int, int], int]()
 
+    def of(self, code: int, a: int, b: int = ZERO, c: int = ZERO) -> int:
+        return self.written.setdefault((code, a, b, c), self._first_free + len(self.written))
 
-def value_program(nodes: Nodes, at: Registers) -> Program:
-    """An instruction for each node that is no variable. Their values' registers must follow one another."""
-    inner = np.flatnonzero(nodes.code != VARIABLE)
-    code, first, second = nodes.code[inner], at.first[inner], at.second[inner]
-    left, right = at.value[nodes.left[inner]], at.value[nodes.right[inner]]
-    kinds = [code == each for each in (ADD, AFFINE, MULTIPLY, RECIPROCAL, POWER)]
-    columns = (
-        np.select(kinds, [MULTIPLY_ADD, MULTIPLY_ADD, MULTIPLY_ADD, DIVIDE, POWER], code),
-        np.select(kinds, [first, first, left, ONE, left], left),
-        np.where(code == POWER, first, right),
-        np.select(kinds[:2], [left, second], ZERO),
-    )
-    return np.stack(columns, axis=1).astype(np.int32)
+    def times(self, a: int, b: int, plus: int = ZERO) -> int:
+        if plus == ZERO and ONE in (a, b):
+            return b if a == ONE else a
+        return self.of(MULTIPLY_ADD, min(a, b), max(a, b), plus)
+
+    def over(self, a: int, b: int) -> int:
+        return self.of(DIVIDE, a, b)
+
+    def minus(self, a: int) -> int:
+        return self.times(MINUS_ONE, a)
+
+    def value(self, code: int, a: int, b: int, first: int, second: int) -> int:
+        """Of a node, from the registers of its operands and constants."""
+        if code == ADD:
+            return self.times(first, b, a)
+        if code in (AFFINE, MULTIPLY):
+            return self.times(first, a, second) if code == AFFINE else self.times(a, b)
+        return self.over(ONE, a) if code == RECIPROCAL else self.of(code, a, first if code == POWER else b)
 
 
 @lean_kernel
@@ -69,17 +75,13 @@ def _function(code: int, a: float, b: float) -> float:
 
 
 @lean_kernel
-def carry_out(program: Program, start: int, end: int, registers: Array, base: int, result: int) -> None:
-    """The instructions from `start` up to `end`, with register 0 at vector number `base`.
-
-    The results go to the vectors from `result` on. To look up where each goes would take three times as long on a
-    processor that lets no load pass a store whose address it does not know yet, as is usual on shared machines.
-    """
+def carry_out(program: Program, start: int, end: int, registers: Array, result: int) -> None:
+    """The instructions from `start` up to `end`, with their results in the registers from `result` on."""
     for step in range(unsigned(start), unsigned(end)):
-        code, left, right = program[step, 0], base + program[step, 1], base + program[step, 2]
+        code, left, right = program[step, 0], int(program[step, 1]), int(program[step, 2])
         a = load(registers, left)
         if code == MULTIPLY_ADD:
-            store(registers, result, a * load(registers, right) + load(registers, base + program[step, 3]))
+            store(registers, result, a * load(registers, right) + load(registers, program[step, 3]))
         elif code == DIVIDE:
             store(registers, result, a / load(registers, right))
         elif code <= ABS:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,8 @@ from alloc_opt.solvers.derivatives.operations import (
     MULTIPLY,
     POWER,
     VARIABLE,
-    Nodes,
-    Registers,
+    Writer,
     carry_out,
-    value_program,
 )
 from alloc_opt.solvers.expressions import leaf_value
 
@@ -51,19 +50,28 @@ class Formulas:
         for array in constants:
             places = np.flatnonzero(np.isfinite(array) & (array >= _MARK))
             self._marked.append((array, places, (array[places] / _MARK).astype(np.int64) - 1))
-        table = np.array(list(self._nodes), float).reshape(-1, 5).T
-        (code, left, right), (first, second) = table[:3].astype(np.int64), table[3:]
-        values = len(COMMON) + np.argsort(np.argsort(code != VARIABLE, kind="stable"))  # the parameters' come first
-        at = Registers(values, *(len(COMMON) + np.arange(len(code), 3 * len(code)).reshape(2, -1)))
-        self._program, self._values = value_program(Nodes(code, left, right, first, second), at), LANES * values
-        self._registers = aligned(len(COMMON) + 3 * len(code))
-        self._registers[::LANES] = np.concatenate([COMMON, 0 * code, first, second])  # one lane will do
+        # The registers are the common ones, the parameters, each node's two constants, and the instructions' results.
+        first = len(COMMON) + len(self._parameters)
+        self._first_result, values = first + 2 * len(self._nodes), list[int]()
+        writer = Writer(self._first_result)
+        for own, (code, left, right, _, _) in zip(count(first, 2), self._nodes):
+            is_given = code == VARIABLE
+            values.append(
+                len(COMMON) + left if is_given else writer.value(code, values[left], values[right], own, own + 1)
+            )
+        self._program, self._values = (
+            np.array(list(writer.written), np.int32).reshape(-1, 4),
+            LANES * np.array(values, int),
+        )
+        self._registers = aligned(self._first_result + len(self._program))
+        numbers = [*COMMON, *[0.0] * len(self._parameters), *(number for node in self._nodes for number in node[3:])]
+        self._registers[: LANES * len(numbers) : LANES] = numbers  # one lane will do
 
     def fill_in(self) -> None:
         """Write the constants that follow from the parameters' present values."""
         given = [leaf_value(each) for _, each in self._parameters.values()]
         self._registers[::LANES][len(COMMON) : len(COMMON) + len(given)] = given
-        carry_out(self._program, 0, len(self._program), self._registers, 0, len(COMMON) + len(given))
+        carry_out(self._program, 0, len(self._program), self._registers, self._first_result)
         for array, places, nodes in self._marked:
             array[places] = self._registers[self._values[nodes]]
 

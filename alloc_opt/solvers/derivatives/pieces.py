@@ -32,7 +32,7 @@ def cut(shapes: Shapes) -> Cut:
     (code, left, right, _, _), shape = shapes.patterns, shapes.of_pattern_node
     leaves, inner = np.flatnonzero(code == VARIABLE), np.flatnonzero(code != VARIABLE)
     user, end, heights = np.full(len(code), _UNUSED), np.arange(len(code)), np.zeros(len(code), np.int64)
-    user[shapes.results] = _SHARED
+    user[shapes.wanted] = _SHARED
     inputs = np.full((len(code), MOST_INPUTS), -1)
     _grow(inner, left, right, user, end, inputs, np.zeros(len(code), np.int64), heights)
 

@@ -84,7 +84,7 @@ class Recorder:
     def finish(self) -> Tape:
         tape = laid_out(self._nodes, self._variables, self._constant, self._linear, self._terms, self._defined)
         if self._formulas:
-            self._formulas.find_marks([tape.registers, tape.terms.weight, tape.constant, tape.linear[2]])
+            self._formulas.find_marks([tape.constants, tape.terms.weight, tape.constant, tape.linear[2]])
             self._formulas.fill_in()
         return tape
 

@@ -1,16 +1,14 @@
-"""The instructions for a piece's slopes and second derivatives in its own inputs.
+"""The instructions for a piece's value, and for its slopes and second derivatives in its own inputs.
 
 They are found once for each kind of piece, by edge pushing (Gower and Mello, 2012): a reverse sweep that carries the
 second derivatives along, and so writes no instruction for one that is always 0.
 """
 
 from collections.abc import Sequence
-from itertools import combinations_with_replacement
+from functools import lru_cache
+from itertools import combinations_with_replacement, count
 from typing import NamedTuple
 
-import numpy as np
-
-from alloc_opt.domain.arrays import Indices
 from alloc_opt.solvers.derivatives import operations as op
 from alloc_opt.solvers.derivatives.operations import (
     COMMON,
@@ -21,40 +19,26 @@ from alloc_opt.solvers.derivatives.operations import (
     ONE,
     TWO,
     ZERO,
+    Writer,
 )
 from alloc_opt.solvers.derivatives.pieces import MOST_INPUTS
 
+FIRST_INPUT = len(COMMON)
+FIRST_CONSTANT = FIRST_INPUT + MOST_INPUTS
+
 
 class Recipe(NamedTuple):
-    """Its registers are, in this order: the `COMMON` ones, the piece's slots, each node's first constant, and each
-    instruction's result."""
+    """Its registers are the `COMMON` ones, the piece's inputs, its constants, and each instruction's result."""
 
-    program: Indices  # as in `Program`
-    partials: Indices  # a row for each slope, then for each second derivative: two inputs, and its register
-
-
-class _Writer:
-    """Each method returns the register of its result."""
-
-    def __init__(self, first_free: int) -> None:
-        self.first_free, self.results = first_free, dict[tuple[int, int, int, int], int]()
-
-    def of(self, code: int, a: int, b: int = ZERO, c: int = ZERO) -> int:
-        return self.results.setdefault((code, a, b, c), self.first_free + len(self.results))
-
-    def times(self, a: int, b: int, plus: int = ZERO) -> int:
-        if plus == ZERO and ONE in (a, b):
-            return b if a == ONE else a
-        return self.of(op.MULTIPLY_ADD, min(a, b), max(a, b), plus)
-
-    def over(self, a: int, b: int) -> int:
-        return self.of(op.DIVIDE, a, b)
-
-    def minus(self, a: int) -> int:
-        return self.times(MINUS_ONE, a)
+    program: list[tuple[int, int, int, int]]  # for the value, and then for the derivatives
+    partials: list[tuple[int, int, int]]  # each slope, then each second derivative: two inputs, and its register
+    inputs: int
+    constants: int
+    value_steps: int
+    value: int  # its register
 
 
-def _of_two(w: _Writer, code: int, a: int, b: int, f: int, first: int) -> tuple[list[int], list[int]]:
+def _of_two(w: Writer, code: int, a: int, b: int, f: int, first: int) -> tuple[list[int], list[int]]:
     """∂a and ∂b, then ∂aa, ∂ab and ∂bb, of an operation whose value is f."""
     if code == op.ADD:
         return [ONE, first], [ZERO, ZERO, ZERO]
@@ -65,7 +49,7 @@ def _of_two(w: _Writer, code: int, a: int, b: int, f: int, first: int) -> tuple[
     return [by_a, by_b], [ZERO, w.times(by_a, w.minus(by_a)), w.times(by_b, w.times(MINUS_TWO, by_a))]
 
 
-def _of_one(w: _Writer, code: int, a: int, f: int, first: int) -> tuple[int, int]:
+def _of_one(w: Writer, code: int, a: int, f: int, first: int) -> tuple[int, int]:
     """The first and second derivative of an operation whose value is f."""
     if code == op.AFFINE:
         return first, ZERO
@@ -89,7 +73,7 @@ def _of_one(w: _Writer, code: int, a: int, f: int, first: int) -> tuple[int, int
     return _trigonometric(w, code, a, f)
 
 
-def _trigonometric(w: _Writer, code: int, a: int, f: int) -> tuple[int, int]:
+def _trigonometric(w: Writer, code: int, a: int, f: int) -> tuple[int, int]:
     """The same for a circular or hyperbolic function, or for an inverse of one."""
     if code in (op.SIN, op.COS):
         return w.of(op.COS, a) if code == op.SIN else w.minus(w.of(op.SIN, a)), w.minus(f)
@@ -108,32 +92,36 @@ def _trigonometric(w: _Writer, code: int, a: int, f: int) -> tuple[int, int]:
     return slope, w.over(w.times(w.times(MINUS_ONE if rooted else MINUS_TWO, signed), slope), u)
 
 
-def _partials(w: _Writer, code: int, a: int, b: int, f: int, first: int) -> tuple[dict[int, int], list[int]]:
+def _partials(w: Writer, code: int, a: int, b: int, f: int, first: int, same: bool) -> tuple[list[int], list[int]]:
     """The slope in each distinct operand, and the second derivative in each pair of them."""
     if code > op.DIVIDE:
         slope, bend = _of_one(w, code, a, f, first)
-        return {a: slope}, [bend]
-    (by_a, by_b), bends = _of_two(w, code, a, b, f, first)
-    if a != b:
-        return {a: by_a, b: by_b}, bends
-    return {a: w.times(ONE, by_a, by_b)}, [TWO if bends[1] == ONE else bends[1] and w.times(TWO, *bends[1:])]
+        return [slope], [bend]
+    slopes, (_, across, in_b) = found = _of_two(w, code, a, b, f, first)
+    return ([w.times(ONE, *slopes)], [ZERO if across == ZERO else w.times(TWO, across, in_b)]) if same else found
 
 
+@lru_cache(2048)
 def recipe_for(nodes: Sequence[Sequence[int]], inputs: int) -> Recipe:
-    """Each node is its code, its operands' slots, and whether its first constant is always 1."""
-    first_slot = len(COMMON)
-    first_node = first_slot + MOST_INPUTS
-    w = _Writer(first_node + 2 * len(nodes))
-    adjoints, edges = {first_node + len(nodes) - 1: ONE}, dict[tuple[int, int], int]()
+    """Each node is its code, its operands' slots, and its constants' common registers, or -1 for one of its own."""
+    if not inputs:  # a variable
+        return Recipe([], [], 0, 0, 0, ZERO)
+    constants = sum(each < 0 for node in nodes for each in node[3:])
+    w, own_constants = Writer(FIRST_CONSTANT + constants), count(FIRST_CONSTANT)
+    values, firsts = list(range(FIRST_INPUT, FIRST_CONSTANT)), [ZERO] * MOST_INPUTS  # of each slot
+    for code, left, right, *given in nodes:
+        first, second = (next(own_constants) if each < 0 else each for each in given)
+        values.append(w.value(code, values[left], values[right], first, second))
+        firsts.append(first)
+    value_steps, adjoints, edges = len(w.written), {len(values) - 1: ONE}, dict[tuple[int, int], int]()
 
     def add_edge(one: int, other: int, a: int, b: int) -> None:
         pair = (max(one, other), min(one, other))
         edges[pair] = w.times(a, b, edges.get(pair, ZERO))
 
-    for own, (code, left, right, unit) in reversed(list(enumerate(nodes, first_node))):
-        slopes, bends = _partials(
-            w, code, first_slot + left, first_slot + right, own, ONE if unit else own + len(nodes)
-        )
+    for own, (code, left, right, *_) in reversed(list(enumerate(nodes, MOST_INPUTS))):
+        found, bends = _partials(w, code, values[left], values[right], values[own], firsts[own], left == right)
+        slopes = dict(zip((left, right), found, strict=False))
         adjoint, itself = adjoints.pop(own), edges.pop((own, own), ZERO)
         for pair in [pair for pair in edges if pair[0] == own]:
             weight = edges.pop(pair)
@@ -146,7 +134,5 @@ def recipe_for(nodes: Sequence[Sequence[int]], inputs: int) -> Recipe:
                 add_edge(one, other, adjoint, bend)
         for operand, slope in slopes.items():
             adjoints[operand] = w.times(adjoint, slope, adjoints.get(operand, ZERO))
-    partials = [(slot, slot, adjoints[slot]) for slot in range(first_slot, first_slot + inputs)]
-    partials += [(*pair, register) for pair, register in edges.items()]
-    program = np.array(list(w.results), np.int64).reshape(-1, 4)
-    return Recipe(program, np.array(partials) - np.array([first_slot, first_slot, 0]))
+    partials = [(slot, slot, adjoints[slot]) for slot in range(inputs)] + [(*pair, at) for pair, at in edges.items()]
+    return Recipe(list(w.written), partials, inputs, constants, value_steps, values[-1])

@@ -25,10 +25,10 @@ class Shapes(NamedTuple):
     repeats: Indices  # the leaves for a variable that their block has a leaf for already
     patterns: Nodes  # one after the other
     of_pattern_node: Indices
-    results: Indices  # the patterns' nodes that are summands
+    wanted: Indices  # the patterns' nodes that are summands, or whose values are wanted
 
 
-def starts_of(lengths: Indices) -> Indices:
+def starts_of(lengths: NDArray[np.signedinteger | np.bool_]) -> Indices:
     """Where each of some runs starts, and where the last one ends."""
     return np.concatenate([np.zeros(1, np.int64), np.cumsum(lengths, dtype=np.int64)])
 
@@ -47,7 +47,7 @@ def numbered(table: NDArray[np.signedinteger], starts: Indices) -> tuple[Indices
     return found, np.unique(found, return_index=True)[1]
 
 
-def shapes_of(nodes: Nodes, summands: Indices) -> Shapes:
+def shapes_of(nodes: Nodes, summands: Indices, wanted: Indices) -> Shapes:
     everything, leaf = np.arange(len(nodes.code)), nodes.code == VARIABLE
     left, right = (np.where(leaf, everything, operands) for operands in (nodes.left, nodes.right))
     count, block = _blocks(left, right)
@@ -65,9 +65,10 @@ def shapes_of(nodes: Nodes, summands: Indices) -> Shapes:
     place[order] = spans(np.zeros(count, np.int64), sizes)
     place = place[same]
 
-    is_summand = np.zeros(len(leaf), np.int32)
-    is_summand[same[summands]] = 1
-    table = np.stack([nodes.code, place[left], place[right], is_summand], axis=1, dtype=np.int32, casting="unsafe")
+    role = np.zeros(len(leaf), np.int32)
+    role[same[wanted]] = 1
+    role[same[summands]] = 2
+    table = np.stack([nodes.code, place[left], place[right], role], axis=1, dtype=np.int32, casting="unsafe")
     starts = starts_of(sizes)
     of_block, chosen = numbered(table[order], starts)
     kept = order[spans(starts[chosen], sizes[chosen])]
@@ -75,8 +76,8 @@ def shapes_of(nodes: Nodes, summands: Indices) -> Shapes:
     patterns = Nodes(
         nodes.code[kept], pattern_node[left[kept]], pattern_node[right[kept]], *(x[kept] for x in nodes[3:])
     )
-    repeats, results = np.flatnonzero(same != everything), np.flatnonzero(is_summand[kept])
-    return Shapes(of_block, block, pattern_node, repeats, patterns, of_block[block[kept]], results)
+    repeats = np.flatnonzero(same != everything)
+    return Shapes(of_block, block, pattern_node, repeats, patterns, of_block[block[kept]], np.flatnonzero(role[kept]))
 
 
 def _blocks(left: Indices, right: Indices) -> tuple[int, Indices]:

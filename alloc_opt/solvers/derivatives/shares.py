@@ -4,41 +4,50 @@ import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices
 from alloc_opt.runtime.progress import core_count
-from alloc_opt.solvers.derivatives.lanes import aligned
-from alloc_opt.solvers.derivatives.programs import REACH
+from alloc_opt.solvers.derivatives.lanes import LANES, aligned
+from alloc_opt.solvers.derivatives.operations import COMMON
+from alloc_opt.solvers.derivatives.programs import ALL_STEPS, CONSTANT_COUNT, REACH
+from alloc_opt.solvers.derivatives.rules import FIRST_CONSTANT
 from alloc_opt.solvers.derivatives.shapes import starts_of
 from alloc_opt.solvers.derivatives.tape import END_PIECE, FIRST_PIECE, Tape
 
 _VECTORS_FOR_A_THREAD = 100_000  # in the pieces' gradients: about a millisecond's work
+STRIP = 16  # variables that are differentiated in at a time, so that the tangents stay in the processor's cache
 
 
 class Share(NamedTuple):
-    """Some batches, and room to work on the largest."""
+    """Some batches, and room to work on one of them."""
 
     batches: Indices
-    starts: Indices  # of each piece's vectors in the next two
+    first: int  # the number of its first batch
+    registers: Array
+    spans: Indices  # for each piece, where its vectors start in the next two, and how many it has
     tangents: Array
     duals: Array
+    adjoints: Array  # a vector for each piece
 
 
 def shares_of(tape: Tape) -> list[Share]:
-    ends = starts_of(tape.programs.pieces[:-1, REACH])
-    vectors = ends[tape.batches[:, END_PIECE]] - ends[tape.batches[:, FIRST_PIECE]]
+    ends, recipes = starts_of(tape.programs.pieces[:, REACH]), tape.programs.recipes
+    first, last = tape.batches[:, FIRST_PIECE], tape.batches[:, END_PIECE]
+    vectors, most = ends[last] - ends[first], (last - first).max(initial=0)
     count = int(np.clip(vectors.sum() // _VECTORS_FOR_A_THREAD, 1, core_count(None)))
-    edges = np.searchsorted(np.cumsum(vectors) - vectors / 2, np.arange(1, count) * vectors.sum() / count, "right")
-    return [
-        Share(batches, np.empty(len(ends), np.int64), aligned(each.max(initial=0)), aligned(each.max(initial=0)))
-        for number, (batches, each) in enumerate(
-            zip(*(np.split(x, edges) for x in (tape.batches, vectors)), strict=True)
-        )
-        if len(batches) or not number
-    ]
+    middles = (np.cumsum(vectors) - vectors / 2) * count / max(vectors.sum(), 1)
+    edges = sorted({0, *np.searchsorted(middles, range(1, count + 1)).tolist()})
+    needed = FIRST_CONSTANT + (recipes[:, ALL_STEPS] + recipes[:, CONSTANT_COUNT]).max(initial=0)
+    found = []
+    for start, end in pairwise(edges):
+        registers, room = aligned(needed), (aligned(most * STRIP), aligned(most * STRIP), aligned(most))
+        registers[: len(COMMON) * LANES] = np.repeat(COMMON, LANES)
+        found.append(Share(tape.batches[start:end], start, registers, np.empty((most, 2), np.int64), *room))
+    return found
 
 
 @cache
@@ -50,6 +59,7 @@ def _threads(process: int) -> ThreadPoolExecutor:
 def for_each(shares: Sequence[Share], work: Callable[[Share], None]) -> None:
     """At the same time, since the kernels release the GIL."""
     others = [_threads(os.getpid()).submit(work, share) for share in shares[1:]]
-    work(shares[0])
+    for share in shares[:1]:
+        work(share)
     for other in others:
         other.result()

@@ -11,18 +11,18 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices
 from alloc_opt.solvers.derivatives.lanes import LANES, aligned
-from alloc_opt.solvers.derivatives.operations import COMMON, MULTIPLY, POWER, RECIPROCAL, VARIABLE, Nodes
+from alloc_opt.solvers.derivatives.operations import MULTIPLY, POWER, RECIPROCAL, VARIABLE, Nodes
 from alloc_opt.solvers.derivatives.pieces import cut
-from alloc_opt.solvers.derivatives.programs import SLOPES, Programs, layout_of
+from alloc_opt.solvers.derivatives.programs import INPUT_COUNT, PARTIAL_COUNT, RECIPE, Programs, programs_of
 from alloc_opt.solvers.derivatives.shapes import shapes_of, spans, starts_of
 
 Operand = int | float  # a node's position, or a constant
 
-# A batch's row has its shape's range of value instructions, of pieces and of results, and the vector at which it
-# starts among the registers, the pieces' figures, their partials, the gradients and the Hessians.
-FIRST_STEP, END_STEP, FIRST_PIECE, END_PIECE, FIRST_RESULT, END_RESULT = range(6)
-REGISTERS, FIGURES, PARTIALS, GRADIENTS, HESSIAN = range(6, 11)
-FIRST_VALUE = 11  # the vector that its first instruction's result goes to
+# A batch's row has its shape's range of pieces and of results, and how many variables it has.
+FIRST_PIECE, END_PIECE, FIRST_RESULT, END_RESULT, WIDTH = range(5)
+# Then comes the vector at which it starts in each of these arrays. The first two are less the number of its first
+# piece and of that piece's first constant, so that any piece's or constant's number can be added.
+VALUES, CONSTANTS, SLOPES, BENDS, RESULTS, GRADIENTS, HESSIAN = range(5, 12)
 
 
 class Terms(NamedTuple):
@@ -32,15 +32,15 @@ class Terms(NamedTuple):
     weight: Array
     block: Indices
     reach: Indices  # the length of its gradient
-    value: Indices  # its place among the registers
-    piece: Indices  # that of the piece that it ends, among the pieces' figures
+    value: Indices  # its place among the pieces' values
+    result: Indices  # and among the results
     gradient: Indices  # where that starts
 
 
 class Blocks(NamedTuple):
     variables: Indices  # where each block starts in `columns`, and where the last one ends
     columns: Indices
-    leaves: Indices  # the variables' places among the registers
+    leaves: Indices  # the variables' places among the pieces' values
     hessian: Indices  # the place where each block's lower triangle starts
 
 
@@ -52,13 +52,13 @@ class Tape:
     results: Indices  # the pieces that end in a term
     batches: Indices
     lengths: dict[int, int]  # how many vectors the array has that each of those columns points into
-    registers: Array  # which hold the constants from the start
+    constants: Array
     blocks: Blocks
     terms: Terms
     variables: list[Any]
     constant: Array
     linear: tuple[Indices, Indices, Array]  # row, variable, coefficient
-    defined: list[tuple[Any, Operand]]  # substituted variables, each with its place among the registers or its constant
+    defined: list[tuple[Any, Operand]]  # substituted variables, each with its place among the values or its constant
 
 
 def laid_out(
@@ -71,50 +71,66 @@ def laid_out(
 ) -> Tape:
     """The tape of a recording, which has five numbers a node. A term is a node, a row and a weight."""
     nodes, (summands, rows, weights) = _nodes(recorded), _columns(terms)
-    shapes = shapes_of(nodes, summands)
-    pieces = cut(shapes)
-    layout, pattern_node, block = layout_of(nodes, shapes, pieces), shapes.pattern_node, shapes.block
+    states = np.array([at for _, at in defined if not isinstance(at, float)], np.int64)
+    shapes = shapes_of(nodes, summands, states)
+    pieces, pattern_node, block = cut(shapes), shapes.pattern_node, shapes.block
+    (programs, positions), piece = programs_of(nodes, shapes, pieces), pieces.piece[pattern_node]
 
-    results, result_shape = pieces.piece[shapes.results], shapes.of_pattern_node[shapes.results]
-    first_result = np.searchsorted(result_shape, np.arange(len(layout.sizes) + 1))
-    gradients = starts_of(pieces.reach[results])
-    widths = np.bincount(shapes.of_pattern_node[shapes.patterns.code == VARIABLE], minlength=len(layout.sizes))
-    edges = (layout.pieces, layout.programs.pieces[layout.pieces, SLOPES], gradients[first_result])
-    sizes = (layout.sizes, *map(np.diff, edges), widths * (widths + 1) // 2)
+    # Where each shape starts among the pieces, the results and the constants, and where the last one ends.
     shape, batch, lane = _batched(shapes.of_block)
-    starts = np.array([starts_of(each[shape]) for each in sizes])
-    ranges = [each[shape + end] for each in (layout.steps, layout.pieces, first_result) for end in (0, 1)]
-    of_registers, of_figures, _, of_gradients, of_hessians = starts[:, batch] * LANES + lane  # for each block
+    first_node = np.searchsorted(shapes.of_pattern_node, np.arange(shape.max(initial=-1) + 2))
+    first_piece, (results, result) = np.searchsorted(pieces.starts, first_node), np.unique(piece[summands], False, True)
+    first_result, first_constant = (
+        np.searchsorted(results, first_piece),
+        starts_of((positions >= 0).sum(axis=1))[first_node],
+    )
+    recipes, gradients = programs.pieces[:, RECIPE], starts_of(pieces.reach[results])
+    slopes, partials = programs.recipes[recipes, INPUT_COUNT], programs.recipes[recipes, PARTIAL_COUNT]
+    widths = np.diff(starts_of(slopes == 0)[first_piece])
+    edges = (
+        first_piece,
+        first_constant,
+        starts_of(slopes)[first_piece],
+        starts_of(partials - slopes)[first_piece],
+        first_result,
+        gradients[first_result],
+        starts_of(widths * (widths + 1) // 2),
+    )
+    starts = np.array([starts_of(np.diff(each)[shape]) for each in edges])
+    starts[3] += starts[2, -1]  # the second derivatives follow all slopes, in the same array
+    shifts = starts[:, :-1] - np.array([each[shape] for each in edges])
+    of_values, of_constants, _, _, of_results, of_gradients, _ = shifts[:, batch] * LANES + lane  # for each block
+    ranges = [each[shape + end] for each in (first_piece, first_result) for end in (0, 1)]
 
-    registers, base = aligned(starts[0, -1]), of_registers[block]
-    registers.reshape(-1, LANES)[starts[0, :-1, None] + np.arange(len(COMMON))] = np.array(COMMON)[:, None]
-    registers[base + LANES * layout.registers.first[pattern_node]] = nodes.first
-    registers[base + LANES * layout.registers.second[pattern_node]] = nodes.second
-    values, piece = base + LANES * layout.registers.value[pattern_node], pieces.piece[pattern_node]
-
-    leaves = np.setdiff1d(np.flatnonzero(nodes.code == VARIABLE), shapes.repeats)
+    constants, values = aligned(starts[1, -1]), of_values[block] + LANES * piece
+    for numbers, position in zip(nodes[3:], positions.T, strict=True):
+        own = np.flatnonzero((position >= 0)[pattern_node])
+        constants[of_constants[block[own]] + LANES * position[pattern_node[own]]] = numbers[own]
+    leaves, owner = np.setdiff1d(np.flatnonzero(nodes.code == VARIABLE), shapes.repeats), block[summands]
     leaves = leaves[np.lexsort((pieces.reach[piece[leaves]], block[leaves]))]
-    owner, result = block[summands], np.searchsorted(shapes.results, pattern_node[summands])
+    places = iter(values[states].tolist())
     return Tape(
-        layout.programs,
+        programs,
         results,
-        np.column_stack([*ranges, *starts[:, :-1], starts[0, 1:] - np.diff(layout.steps)[shape]]),
-        dict(enumerate(starts[:, -1].tolist(), REGISTERS)),
-        registers,
-        Blocks(starts_of(widths[shapes.of_block]), nodes.left[leaves], values[leaves], of_hessians),
+        np.column_stack([*ranges, widths[shape], *shifts[:2], *starts[2:, :-1]]),
+        dict(enumerate(starts[:, -1].tolist(), VALUES)),
+        constants,
+        Blocks(
+            starts_of(widths[shapes.of_block]), nodes.left[leaves], values[leaves], starts[-1, batch] * LANES + lane
+        ),
         Terms(
             rows,
             weights,
             owner,
             pieces.reach[piece[summands]],
             values[summands],
-            of_figures[owner] + LANES * (piece[summands] - layout.pieces[shapes.of_block[owner]]),
-            of_gradients[owner] + LANES * (gradients[result] - gradients[first_result[shapes.of_block[owner]]]),
+            of_results[owner] + LANES * result,
+            of_gradients[owner] + LANES * gradients[result],
         ),
         variables,
         np.array(constant),
         _columns(linear),
-        [(state, at if isinstance(at, float) else int(values[at])) for state, at in defined],
+        [(state, at if isinstance(at, float) else next(places)) for state, at in defined],
     )
 
 
