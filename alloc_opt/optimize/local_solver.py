@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from itertools import product
 from typing import Any
 
 import numpy as np
 from scipy.linalg import solve_triangular
-from scipy.sparse import coo_array
 
 from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.domain.measures import DAY_LIMITS, LIMITS, PROMISES
@@ -25,17 +25,17 @@ _NEWTON_STEPS, _SETTLED = 24, 1e-12
 # may be off by only this much in all, and the barrier falls sooner still.
 _LEEWAY = 0.1
 _COUPLED = {"barrier_tol_factor": 100.0, "tol": 1e-6}
+_LEAN_MUMPS = {"mumps_permuting_scaling": 0, "mumps_scaling": 0, "mumps_mem_percent": 100}
 _HASTY: dict[str, Any] = {
     "max_iter": 40,
     "barrier_tol_factor": 1e3,
     "mu_superlinear_decrease_power": 1.9,
     "mu_linear_decrease_factor": 0.05,
     "fast_step_computation": "yes",
-    "mumps_permuting_scaling": 0,
-    "mumps_scaling": 0,
-    "mumps_mem_percent": 100,
+    **_LEAN_MUMPS,
 }
-_DAY = RUGGED | {"barrier_tol_factor": 30.0, "mumps_permuting_scaling": 0}  # the barrier falls sooner
+# The barrier falls sooner, and a step that is exact enough is not refined.
+_DAY = RUGGED | _LEAN_MUMPS | {"barrier_tol_factor": 30.0, "min_refinement_steps": 0}
 
 
 def _lookup(component: Any, *axes: Any) -> list[Any]:
@@ -104,19 +104,30 @@ class LocalSolver:
         least[self._crowd_columns], most[self._crowd_columns] = -np.inf, np.inf
         return least, most
 
+    @cached_property
+    def _crowd_entries(self) -> tuple[Indices, Indices]:
+        """The Jacobian's entries for the crowding in its own equations, and their places in that square."""
+        nlp, count = self._nlp, len(self._crowd_rows)
+        row, column = np.full(len(nlp.row_high) + 1, -1), np.full(len(nlp.variables), -1)
+        row[self._crowd_rows + 1] = column[self._crowd_columns] = np.arange(count)
+        row, column = row[nlp.functions.rows], column[nlp.functions.columns]
+        chosen = np.flatnonzero((row >= 0) & (column >= 0))
+        return chosen, row[chosen] * count + column[chosen]
+
     def _point(self, plan: Plan) -> Array:
         """The plan with its crowding, by Newton's method. Each step's depends only on earlier ones."""
         nlp, x, columns, rows = self._nlp, self._flat(plan), self._crowd_columns, self._crowd_rows
         x[columns] = self._crowding
-        slopes = np.zeros(0)
+        slopes: Array = np.zeros(0)
         for attempt in range(_NEWTON_STEPS if len(columns) else 0):
             miss = nlp.values(x)[rows + 1] - nlp.row_high[rows]
             if not np.abs(miss).max() > _SETTLED:
                 break
             if attempt % 3 == 0:
-                at_rows, at_columns, entries = nlp.jacobian(x)
-                whole = coo_array((entries, (at_rows, at_columns)), shape=(len(nlp.row_high) + 1, len(x))).tocsr()
-                slopes = whole[rows + 1][:, columns].toarray()
+                chosen, places = self._crowd_entries
+                slopes = (
+                    np.bincount(places, nlp.jacobian(x)[2][chosen], len(rows) ** 2).reshape(len(rows), -1).astype(float)
+                )
             x[columns] -= np.clip(
                 solve_triangular(slopes, miss, lower=True, check_finite=False), -x[columns].max(), 0.5
             )
@@ -154,13 +165,17 @@ class LocalSolver:
         self.message = outcome.message
         return outcome
 
-    def solve(self, start: Plan, box: Box, barrier: float, patient: bool = True) -> Solution | None:
+    def solve(
+        self, start: Plan, box: Box, barrier: float, patient: bool = True, rough_above: float = math.inf
+    ) -> Solution | None:
         """A local optimum that has been checked against the NumPy formulas, or None.
 
-        A run that is not `patient` is quicker to its answer, and quicker to give up.
+        A run that is not `patient` is quicker to its answer, and quicker to give up. One that settles at a valid plan
+        whose cost is `rough_above` that figure stops there, without the last digits of its cost and its prices.
         """
         least, most = self._bounds(box)
-        outcome = self._run(self._point(start), least, most, barrier, **{} if patient else _HASTY)
+        options = {"enough": lambda x: rough_above < self._cost_at(x) < math.inf} if patient else _HASTY
+        outcome = self._run(self._point(start), least, most, barrier, **options)
         if not outcome.converged and not patient:
             return None
         if not outcome.converged and not self._rugged:

@@ -1,9 +1,16 @@
 """The callbacks that cyipopt takes, in scaled variables and rows."""
 
+from collections.abc import Callable
+from functools import cache
+
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.solvers.problem import Functions
+
+Enough = Callable[[Array], bool]  # is given a point at which the objective has settled, and says whether to stop there
+_SETTLED_CHANGE, _SETTLED_ITERATIONS, _SETTLED_BARRIER = 2e-6, 4, 1e-4
+_triangle = cache(np.tril_indices)
 
 
 class _Merged:
@@ -16,7 +23,7 @@ class _Merged:
         self.structure, self._scale = np.divmod(places, stride), scale[chosen]
 
     def __call__(self, entries: Array) -> Array:
-        return np.bincount(self._place, entries[self._chosen] * self._scale).astype(float)
+        return np.bincount(self._place, entries[self._chosen] * self._scale).astype(float, copy=False)
 
 
 class Callbacks:
@@ -27,10 +34,17 @@ class Callbacks:
     """
 
     def __init__(
-        self, functions: Functions, unit: Array, sizes: Array, kept: Mask, box: tuple[Array, Array] | None
+        self,
+        functions: Functions,
+        unit: Array,
+        sizes: Array,
+        kept: Mask,
+        box: tuple[Array, Array] | None,
+        enough: Enough | None = None,
     ) -> None:
         self._functions, self._unit, self._sizes, self._box = functions, unit, sizes, box
-        self._barrier = 0.0
+        self._barrier, self._enough = 0.0, enough
+        self._point, self._objective, self._calm = unit, 0.0, 0  # of the last iterate; and how many hardly changed it
         self._kept = np.concatenate([[False], kept])
         rows, columns, pairs = functions.rows, functions.columns, functions.hessian_structure
         scale = unit[columns] / sizes[rows]
@@ -47,8 +61,8 @@ class Callbacks:
         return (self._functions.values(z * self._unit) / self._sizes)[self._kept]
 
     def gradient(self, z: Array) -> Array:
-        gradient = np.zeros(len(z))
-        gradient[self._gradient.structure[1]] = self._gradient(self._functions.jacobian(z * self._unit))
+        gradient, self._point = np.zeros(len(z)), z * self._unit
+        gradient[self._gradient.structure[1]] = self._gradient(self._functions.jacobian(self._point))
         return gradient
 
     def jacobianstructure(self) -> tuple[Indices, Indices]:
@@ -72,14 +86,19 @@ class Callbacks:
         return self._hessian(entries)
 
     def intermediate(self, mode: int, iteration: int, *progress: float) -> bool:
-        self.iterations, self._barrier = iteration, progress[3]
-        return True
+        """False stops IPOPT. Mode 1 is its search for a feasible point."""
+        objective, self.iterations, self._barrier = progress[0], iteration, progress[3]
+        calm = (
+            abs(objective - self._objective) <= _SETTLED_CHANGE * abs(objective) and self._barrier <= _SETTLED_BARRIER
+        )
+        self._objective, self._calm = objective, self._calm + 1 if calm and not mode else 0
+        return not (self._enough and self._calm >= _SETTLED_ITERATIONS and self._enough(self._point))
 
 
 def _correction(triangles: Array, walls: Array) -> Array:
     """What turns each block's negative curvature, with the bounds' barrier counted in, to positive."""
     width = walls.shape[1]
-    rows, columns = np.tril_indices(width)
+    rows, columns = _triangle(width)
     matrices = np.zeros((len(walls), width, width))
     matrices[:, rows, columns] = np.nan_to_num(triangles, posinf=0, neginf=0)
     matrices[:, np.arange(width), np.arange(width)] += walls

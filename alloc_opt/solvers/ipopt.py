@@ -7,7 +7,7 @@ import cyipopt
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.solvers.callbacks import Callbacks
+from alloc_opt.solvers.callbacks import Callbacks, Enough
 from alloc_opt.solvers.problem import Bounds, Functions
 from alloc_opt.solvers.scaling import Scales
 
@@ -28,8 +28,8 @@ _OPTIONS = {
     "mumps_pivot_order": 6,  # QAMD, which copes with a budget's dense row
 }
 RUGGED: dict[str, Any] = {"rugged": True, "tol": 1e-7, "acceptable_tol": 1e-4, "acceptable_iter": 8, "max_iter": 400}
-# To the tolerance, to the acceptable one, until the steps vanish, or to a point that the equations alone fix.
-_CONVERGED = (0, 1, 3, 6)
+# To the tolerance or the acceptable one, until the steps vanish or it is `enough`, or to what the equations fix.
+_CONVERGED = (0, 1, 3, 5, 6)
 
 
 def near(barrier: float) -> dict[str, Any]:
@@ -56,6 +56,7 @@ def run(
     scales: Scales,
     maximise: bool = False,
     rugged: bool = False,
+    enough: Enough | None = None,
     **options: Any,
 ) -> Outcome:
     """Constraints with no bound or no variable are left out; it is for the caller to check the latter."""
@@ -70,7 +71,7 @@ def run(
     row_low, row_high = (bounds.row_low / sizes[1:])[kept], (bounds.row_high / sizes[1:])[kept]
     if (row_low == row_high).sum() > (low < high).sum():  # IPOPT may crash on this
         return Outcome(False, "There are more equations than free variables.", 0, start, multipliers, 0 * start)
-    scaled = Callbacks(functions, units, sizes, kept, (low, high) if rugged else None)
+    scaled = Callbacks(functions, units, sizes, kept, (low, high) if rugged else None, enough)
     problem = cyipopt.Problem(len(start), len(row_high), scaled, low, high, row_low, row_high)
     for name, value in (_OPTIONS | options).items():
         problem.add_option(name, value)

@@ -136,3 +136,13 @@ def test_convex_blocks_lead_to_the_same_optimum():
     assert rugged.converged
     assert rugged.x == approx(plain.x, abs=1e-4)
     assert exact_rows(model, nlp, rugged.x)[1:].astype(float) == approx(2)
+
+
+def test_a_run_stops_early_only_where_its_caller_has_enough():
+    nlp = Nlp(coupled())
+    endless = RUGGED | {"tol": 1e-30, "acceptable_iter": 0, "max_iter": 60, "tiny_step_tol": 0.0}
+    whole = nlp.solve(nlp.current(), **endless, enough=lambda x: False)
+    rough = nlp.solve(nlp.current(), **endless, enough=lambda x: True)
+    assert rough.converged
+    assert rough.iterations < whole.iterations
+    assert nlp.values(rough.x)[0] == approx(nlp.values(whole.x)[0], rel=1e-5)

@@ -34,7 +34,7 @@ class DaySearch:
         recorded = recorded or Recorded.of(day_model(day, day.box.low, levelled=True))
         self._solver = LocalSolver(day, recorded, self._valid, rugged=True)
         self._found: list[Solution] = []
-        self._cut_short = False
+        self._cut_short = self._only_guide = False
         self._tried: list[Plan] = []
         self._nearest: Plan | None = None
 
@@ -49,13 +49,19 @@ class DaySearch:
     def _best(self) -> Solution | None:
         return min(self._found, key=lambda solution: solution.cost, default=None)
 
+    def _rough_above(self) -> float:
+        """A run needs its last digits only if its plan will be the best, and is more than a guide to whole seats."""
+        if self._only_guide:
+            return -math.inf
+        return best.cost if (best := self._best) else math.inf
+
     def _try(self, start: Plan, barrier: float) -> None:
         if self._found and time.monotonic() > self._deadline:
             self._cut_short = True
         elif not any(np.array_equal(start, earlier) for earlier in self._tried):
             self._progress("Planning the day", len(self._tried) + 1, len(self._tried) + 4)
             self._tried.append(start)
-            solution = self._solver.solve(start, self.day.box, barrier)
+            solution = self._solver.solve(start, self.day.box, barrier, rough_above=self._rough_above())
             start_cost = self._solver.cost_of(start)
             if start_cost < (solution.cost if solution else math.inf):  # IPOPT left the start's valley
                 self._found += filter(
@@ -76,7 +82,7 @@ class DaySearch:
         `given` are further starts, such as today's plan. `quick` trusts them to be near the best.
         """
         day, high = self.day, self.day.box.high
-        simple = starts.simple_paths(day)
+        simple, self._only_guide = starts.simple_paths(day), not priced and bool(day.lattice.all())
         guesses = [Plan(allowed(day, plan.alpha), np.minimum(plan.extra, high.extra)) for plan in given]
         for start in guesses if quick else ():
             self._try(start, 1e-5)
