@@ -11,9 +11,10 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.runtime.progress import Progress, silent
-from alloc_opt.simulate.crew import Crew
+from alloc_opt.simulate.crew import Crew, Task
 from alloc_opt.simulate.experiment import Experiment, Observed, Request
-from alloc_opt.simulate.replica import Replica
+from alloc_opt.simulate.head_start import HeadStart
+from alloc_opt.simulate.replica import Replica, Run
 
 _LONE_EFFORT, _LEAST_EFFORT, _MOST_EFFORT = 600e6, 200e6, 2e9
 _EFFORT_PER_RIDE, _EFFORT_PER_DAY_RIDE = 1e6, 25e6
@@ -33,17 +34,18 @@ def default_effort(rides: int, day: bool) -> float:
 
 
 def simulate(
-    requests: Sequence[Request], seed: int, arrivals: int | None, jobs: int, progress: Progress = silent
+    requests: Sequence[Request],
+    seed: int,
+    arrivals: int | None,
+    jobs: int,
+    progress: Progress = silent,
+    begun: HeadStart | None = None,
 ) -> Iterator[Observed]:
     """Each request's observations, in order: of this many arrivals, or until the cost is known to 2%."""
     if not requests:
         return
-    first = requests[0].run
-    share = default_effort(len(requests), first.period_hours is not None) / len(requests)
-    # Compile here, where Ctrl-C can reach it, and not in a worker.
-    quiet = replace(first, periods=(first.periods[0]._replace(arrival_rate=1.0),), opening_queue=0)
-    list(Replica(quiet, (0,)).extend(1))
-
+    share = default_effort(len(requests), requests[0].run.period_hours is not None) / len(requests)
+    _load_kernels(requests[0].run)
     with Crew(jobs, progress) as crew:
         for start in range(0, len(requests), _GROUP):
             group = [
@@ -51,6 +53,7 @@ def simulate(
                     request,
                     (seed, index),
                     max(min(share, _WARM_UP_EFFORT), arrivals * request.weight) if arrivals else share,
+                    begun or HeadStart(),
                 )
                 for index, request in enumerate(requests[start : start + _GROUP], start)
             ]
@@ -60,6 +63,30 @@ def simulate(
             else:
                 _run_until_precise(crew, group, share)
             yield from (experiment.observed() for experiment in group)
+
+
+def begin_rivals(requests: Sequence[Request], seed: int, begun: HeadStart) -> list[Task]:
+    """The rivals' days that `simulate` will ask for first, at the default effort and for a plan like the requests'."""
+    tasks = list[Task]()
+    for index, request in enumerate(requests[:_GROUP]):
+        share = default_effort(len(requests), True) / len(requests)
+        experiment = Experiment(request, (seed, index), share, begun)
+        tasks += experiment.begin_rivals(_pilot(experiment, share))
+    if tasks:
+        _load_kernels(requests[0].run)
+    return tasks
+
+
+def _load_kernels(run: Run) -> None:
+    """Here, where Ctrl-C can reach a compile, and not in a worker."""
+    quiet = replace(run, periods=(run.periods[0]._replace(arrival_rate=1.0),), opening_queue=0)
+    list(Replica(quiet, (0,)).extend(1))
+
+
+def _pilot(each: Experiment, share: float) -> float:
+    if each.request.run.period_hours:
+        return min(_PILOT_DAYS / each.size, share / each.effort_per_unit)
+    return min(_units(each, _PILOT_ARRIVALS), _RIVALS_SHARE * share / each.effort_per_unit)
 
 
 def _units(experiment: Experiment, arrivals: float) -> float:
@@ -83,13 +110,7 @@ def _run_until_precise(crew: Crew, group: list[Experiment], share: float) -> Non
         wanted = (np.array([each.wanted_units() for each in group]) - done) * per_unit
         return done + _fair_shares(wanted, limit - crew.planned) / per_unit
 
-    pilots = [
-        min(_PILOT_DAYS / each.size, share / each.effort_per_unit)
-        if each.request.run.period_hours
-        else min(_units(each, _PILOT_ARRIVALS), _RIVALS_SHARE * share / each.effort_per_unit)
-        for each in group
-    ]
-    _extend(crew, group, pilots, rivals=True)
+    _extend(crew, group, [_pilot(each, share) for each in group], rivals=True)
     _extend(crew, group, (_RIVALS_SHARE * targets()).tolist(), rivals=True)
     for _ in range(_ROUNDS):
         if limit - crew.planned > 0.01 * share:

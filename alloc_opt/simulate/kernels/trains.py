@@ -39,52 +39,64 @@ def run_trains(
     clocks, counts, gaps, cursor = lines.clocks, lines.counts, lines.gaps, lines.cursor[0]
     follow = log.shape[1] > 0
     per_inline, per_offline, closed = choice_weights(system, period)
+    # A guest stands while the `lead` is not negative, and then moves it down, or else up, by the `swing` from `midway`.
+    midway, swing = (per_offline - per_inline) / 2, (per_offline + per_inline) / 2
     inline_quote, offline_quote = quote_rates(period)
     resolve, (inline_deterrence, offline_deterrence) = lines.resolve, deterrence(system, period)
     mean_gap, headway = 1 / period.arrival_rate, system.seats / period.capacity
     now, left = clocks[at.NOW], clocks[at.PATIENCE]
     arrival = now + clocks[at.NEXT_ARRIVAL] * mean_gap if period.arrival_rate > 0 else math.inf
     train = now + clocks[at.NEXT_TRAIN] * headway
-    inline, offline = counts[INLINE, at.WAITING], counts[OFFLINE, at.WAITING]
+    inline, offline = float(counts[INLINE, at.WAITING]), float(counts[OFFLINE, at.WAITING])
     inline_tail, offline_tail = counts[INLINE, at.TAIL], counts[OFFLINE, at.TAIL]
     inline_area = offline_area = inline_square = offline_square = 0.0
     inline_riders = offline_riders = quitters = walked_on = 0
     first_train = train
 
     while cursor < len(gaps):
-        stop = min(train, until)
-        arriving = arrival <= stop
-        step = (arrival if arriving else stop) - now
+        # Most events are arrivals, so they have a loop of their own, with no branch that is hard to foresee.
+        stop, lead = min(train, until), per_offline * offline - per_inline * inline - closed
+        while arrival <= stop and cursor < len(gaps):
+            standing, roaming = inline * (arrival - now), offline * (arrival - now)
+            if roaming > left:
+                break
+            now, left = arrival, left - roaming
+            inline_area, inline_square = inline_area + standing, inline_square + standing * inline
+            offline_area, offline_square = offline_area + roaming, offline_square + roaming * offline
+            if follow:
+                log_joining(log, inline_tail, offline_tail, now, inline * inline_quote, offline * offline_quote)
+            stands = 0.5 + math.copysign(0.5, lead)
+            roams = 1 - stands
+            if len(resolve):
+                felt = inline * inline_deterrence if stands else offline * offline_deterrence
+                walks = int(felt > resolve[unsigned(cursor)])
+                stands, roams, walked_on = stands * (1 - walks), roams * (1 - walks), walked_on + walks
+                lead += per_offline * roams - per_inline * stands
+            else:
+                lead = lead + midway - math.copysign(swing, lead)
+            inline, inline_tail = inline + stands, inline_tail + int(stands)
+            offline, offline_tail = offline + roams, offline_tail + int(roams)
+            arrival += gaps[unsigned(cursor)] * mean_gap
+            cursor += 1
+        if cursor == len(gaps):
+            break
+
+        step = min(arrival, stop) - now
         giving_up = offline * step > left
         if giving_up:
             step = left / offline
         now += step
         left -= offline * step
-        inline_area += inline * step
-        offline_area += offline * step
-        inline_square += inline * step * inline
-        offline_square += offline * step * offline
+        inline_area, inline_square = inline_area + inline * step, inline_square + inline * step * inline
+        offline_area, offline_square = offline_area + offline * step, offline_square + offline * step * offline
         if giving_up:
             offline -= 1
             quitters += 1
             left = patience(draws.patience, system.abandonment_rate)
             if follow:
                 log_quitter(log, counts, offline_tail, now, draws.choice)
-        elif arriving:
-            if follow:
-                log_joining(log, inline_tail, offline_tail, now, inline * inline_quote, offline * offline_quote)
-            stands = int(per_inline * inline + closed <= per_offline * offline)
-            roams = 1 - stands
-            if len(resolve):
-                felt = inline * inline_deterrence if stands else offline * offline_deterrence
-                walks = int(felt > resolve[unsigned(cursor)])
-                stands, roams, walked_on = stands * (1 - walks), roams * (1 - walks), walked_on + walks
-            inline, inline_tail = inline + stands, inline_tail + stands
-            offline, offline_tail = offline + roams, offline_tail + roams
-            arrival += gaps[unsigned(cursor)] * mean_gap
-            cursor += 1
         elif train <= until:
-            from_inline, from_offline = board(inline, offline, system.seats, period.alpha)
+            from_inline, from_offline = board(int(inline), int(offline), system.seats, period.alpha)
             inline, inline_riders = inline - from_inline, inline_riders + from_inline
             offline, offline_riders = offline - from_offline, offline_riders + from_offline
             if follow:
@@ -105,8 +117,9 @@ def run_trains(
     trains, own = round((train - first_train) / headway), own_seats(system.seats, period.alpha)
     tally[INLINE, at.OFFERED] += trains * own
     tally[OFFLINE, at.OFFERED] += trains * (system.seats - own)
-    close_books(counts[INLINE], tally[INLINE], inline, inline_tail, inline_area, inline_square, inline_riders, 0)
+    stood, roamed = int(inline), int(offline)
+    close_books(counts[INLINE], tally[INLINE], stood, inline_tail, inline_area, inline_square, inline_riders, 0)
     close_books(
-        counts[OFFLINE], tally[OFFLINE], offline, offline_tail, offline_area, offline_square, offline_riders, quitters
+        counts[OFFLINE], tally[OFFLINE], roamed, offline_tail, offline_area, offline_square, offline_riders, quitters
     )
     return cursor < len(gaps)

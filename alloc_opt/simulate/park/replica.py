@@ -95,6 +95,7 @@ class ParkReplica:
     def __init__(self, run: ParkRun, key: tuple[int, ...], follow_guests: bool = True) -> None:
         self.run, self._follow, self._generator = run, follow_guests, generator(key)
         self.tally = np.zeros((len(run.rides), len(run.schedule.periods) + 1, 2, FIELDS))
+        self.units = 0  # the days that the tally covers
         self._bins: tuple[Array, Array] | None = None
 
     def extend(self, days: int) -> Iterator[float]:
@@ -111,6 +112,7 @@ class ParkReplica:
         for done in range(0, max(days, 1), most):
             streams = self._generator.bit_generator.random_raw(min(most, days - done))
             log = run_days(run.schedule, streams, park, wishes, log, Books(self.tally, *bins))
+            self.units += len(streams)
             yield len(streams) * run.effort_per_day
 
     def take_bins(self) -> tuple[Array, Array]:
