@@ -1,4 +1,4 @@
-"""The one decorator for Numba kernels."""
+"""The decorators for Numba kernels."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core import event
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
 from alloc_opt.runtime.kernel_cache import cache_for
 
@@ -27,6 +27,16 @@ def kernel(function: Function) -> Function:
 def lean_kernel(function: Function) -> Function:
     """A kernel that allocates nothing, and so need not count references to the arrays that it passes on."""
     return _compile(function, _nrt=False)
+
+
+def helper(function: Function) -> Function:
+    """A function that kernels call. It compiles sooner than a kernel, since Python's calls get the plain function."""
+    return register_jitable(error_model="numpy")(function)
+
+
+def lean_helper(function: Function) -> Function:
+    """A helper that allocates nothing."""
+    return register_jitable(error_model="numpy", _nrt=False)(function)
 
 
 def inlined(function: Function) -> Function:

@@ -3,7 +3,7 @@
 import math
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.runtime.compiled import lean_kernel, unsigned
+from alloc_opt.runtime.compiled import lean_helper, unsigned
 from alloc_opt.simulate.kernels import state as at
 from alloc_opt.simulate.kernels.rules import (
     choice_weights,
@@ -20,7 +20,7 @@ from alloc_opt.simulate.kernels.rules import (
 from alloc_opt.simulate.kernels.state import INLINE, OFFLINE, Draws, Lines, Period, System
 
 
-@lean_kernel
+@lean_helper
 def run_continuous(
     system: System, period: Period, until: float, lines: Lines, log: Array, draws: Draws, tally: Array
 ) -> bool:

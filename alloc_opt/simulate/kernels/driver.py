@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices
-from alloc_opt.runtime.compiled import kernel
+from alloc_opt.runtime.compiled import helper, kernel, lean_helper
 from alloc_opt.simulate.kernels import state as at
 from alloc_opt.simulate.kernels.continuous import run_continuous
 from alloc_opt.simulate.kernels.rules import choice_weights, duration, patience, quote_rates
@@ -14,7 +14,7 @@ from alloc_opt.simulate.kernels.trains import run_trains
 from alloc_opt.simulate.kernels.waits import Book, tally_waits
 
 
-@kernel
+@helper
 def _with_room(log: Array, counts: Indices, coming: int) -> Array:
     """The log, rid of the guests already booked, and larger if the coming ones would not fit."""
     if log.shape[1] == 0 or max(counts[0, at.TAIL], counts[1, at.TAIL]) + coming < log.shape[1]:
@@ -31,7 +31,7 @@ def _with_room(log: Array, counts: Indices, coming: int) -> Array:
     return target
 
 
-@kernel
+@lean_helper
 def _draw_durations(generator: np.random.Generator, scv: float, durations: Array) -> None:
     for index in range(len(durations)):
         durations[index] = duration(generator, scv)
@@ -57,11 +57,11 @@ def advance(
     return log
 
 
-@kernel
+@lean_helper
 def open_empty(system: System, lines: Lines, draws: Draws) -> None:
     """Time zero. The first train leaves one headway later."""
     clocks = lines.clocks
-    lines.counts[:] = 0
+    lines.counts.fill(0)
     clocks[at.NOW], clocks[at.NEXT_TRAIN] = 0.0, 1.0
     clocks[at.NEXT_ARRIVAL] = duration(draws.arrivals, system.arrival_scv)
     clocks[at.PATIENCE] = patience(draws.patience, system.abandonment_rate)
@@ -69,7 +69,7 @@ def open_empty(system: System, lines: Lines, draws: Draws) -> None:
     clocks[at.OFFLINE_WORK] = duration(draws.service, system.service_scv)
 
 
-@kernel
+@helper
 def _admit(system: System, period: Period, guests: int, lines: Lines, log: Array, tally: Array) -> Array:
     """The opening queue: each guest in turn chooses a line, a moment before time zero."""
     counts, log = lines.counts, _with_room(log, lines.counts, guests)

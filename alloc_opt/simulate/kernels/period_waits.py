@@ -3,7 +3,7 @@
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.runtime.compiled import lean_kernel, unsigned
+from alloc_opt.runtime.compiled import lean_helper, unsigned
 from alloc_opt.simulate.kernels import state as at
 
 # A double's exponent and first few bits name its bin. The bins run from 2^-9 hours, or 7 seconds, to 2^7.
@@ -21,7 +21,7 @@ def empty_histograms(periods: int, *rides: int) -> Array:
     return np.zeros((*rides, periods, 2, _DOUBLINGS << bits), np.uint32)
 
 
-@lean_kernel
+@lean_helper
 def _bits(bins: int) -> int:
     bits = _FEWEST_BITS
     while _DOUBLINGS << bits < bins:
@@ -29,7 +29,7 @@ def _bits(bins: int) -> int:
     return bits
 
 
-@lean_kernel
+@lean_helper
 def tally_period(
     guests: Array, first: int, end: int, wait_limit: float, late_limit: float, tally: Array, histogram: Array
 ) -> None:

@@ -5,12 +5,12 @@ import math
 from numpy.random import Generator
 
 from alloc_opt.domain.arrays import Array, Indices
-from alloc_opt.runtime.compiled import inlined, lean_kernel, unsigned
+from alloc_opt.runtime.compiled import inlined, lean_helper, unsigned
 from alloc_opt.simulate.kernels import state as at
 from alloc_opt.simulate.kernels.state import GONE, HEAD, LEFT_AT, OFFLINE, QUOTE, Lines, Period, System
 
 
-@inlined
+@lean_helper
 def duration(generator: Generator, scv: float) -> float:
     """A time with mean 1: fixed, exponential or gamma."""
     if scv == 1:
@@ -18,13 +18,13 @@ def duration(generator: Generator, scv: float) -> float:
     return scv * generator.standard_gamma(1 / scv) if scv > 1e-12 else 1.0
 
 
-@lean_kernel
+@lean_helper
 def patience(generator: Generator, abandonment_rate: float) -> float:
     """Guest-hours in the virtual queue until the next guest gives up: the process N of (2)."""
     return generator.standard_exponential() / abandonment_rate if abandonment_rate > 0 else math.inf
 
 
-@lean_kernel
+@lean_helper
 def choice_weights(system: System, period: Period) -> tuple[float, float, float]:
     """a, b and c such that a guest joins inline when a·Q_I + c ≤ b·Q_O.
 
@@ -39,13 +39,13 @@ def choice_weights(system: System, period: Period) -> tuple[float, float, float]
     )
 
 
-@lean_kernel
+@lean_helper
 def quote_rates(period: Period) -> tuple[float, float]:
     """The hours quoted for each guest ahead, in each line."""
     return 1 / (period.capacity * period.alpha), 1 / (period.capacity * (1 - period.alpha))
 
 
-@lean_kernel
+@lean_helper
 def deterrence(system: System, period: Period) -> tuple[float, float]:
     """For each line, the d such that a guest who chooses it behind Q others joins with probability exp(-d·Q).
 
@@ -84,7 +84,7 @@ def first_waiting(log: Array, line: int, head: int, tail: int) -> int:
     return head
 
 
-@lean_kernel
+@lean_helper
 def log_quitter(log: Array, counts: Indices, tail: int, now: float, generator: Generator) -> None:
     """Strike out one guest of the virtual queue, each with the same chance."""
     head = counts[OFFLINE, HEAD]
@@ -95,14 +95,14 @@ def log_quitter(log: Array, counts: Indices, tail: int, now: float, generator: G
     counts[OFFLINE, HEAD] = first_waiting(log, OFFLINE, head, tail)
 
 
-@lean_kernel
+@lean_helper
 def count_wishes(lines: Lines, cursor: int, walked_on: int, tally: Array) -> None:
     tally[at.INLINE, at.WISHES] += cursor - lines.cursor[0]
     tally[at.INLINE, at.MISSED] += walked_on
     lines.cursor[0] = cursor
 
 
-@lean_kernel
+@lean_helper
 def close_books(
     counts: Indices, tally: Array, waiting: int, tail: int, area: float, square: float, riders: int, quitters: int
 ) -> None:

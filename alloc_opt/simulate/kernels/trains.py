@@ -3,7 +3,7 @@
 import math
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.runtime.compiled import inlined, lean_kernel, unsigned
+from alloc_opt.runtime.compiled import inlined, lean_helper, unsigned
 from alloc_opt.simulate.kernels import state as at
 from alloc_opt.simulate.kernels.rules import (
     choice_weights,
@@ -31,7 +31,7 @@ def board(inline: int, offline: int, seats: int, alpha: float) -> tuple[int, int
     return from_inline, min(offline, seats - from_inline)
 
 
-@lean_kernel
+@lean_helper
 def run_trains(
     system: System, period: Period, until: float, lines: Lines, log: Array, draws: Draws, tally: Array
 ) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices
-from alloc_opt.runtime.compiled import inlined, lean_kernel, unsigned
+from alloc_opt.runtime.compiled import inlined, lean_helper, unsigned
 from alloc_opt.simulate.kernels import state as at
 from alloc_opt.simulate.kernels.period_waits import tally_period
 from alloc_opt.simulate.kernels.rules import first_waiting
@@ -38,7 +38,7 @@ def _bin(time: float) -> int:
     return unsigned(min(max((bits >> _SHIFT) - _FIRST, 0), BINS - 1))
 
 
-@lean_kernel
+@lean_helper
 def tally_waits(log: Array, counts: Indices, book: Book) -> None:
     """Book the guests who have passed the head of their line."""
     last = len(book.tally) - 2
@@ -48,7 +48,9 @@ def tally_waits(log: Array, counts: Indices, book: Book) -> None:
         head = counts[line, at.HEAD] = first_waiting(log, line, counts[line, at.HEAD], counts[line, at.TAIL])
         while place < head:
             joined = guests[unsigned(place), at.JOINED_AT]
-            period = min(np.searchsorted(book.ends, joined, "right"), last) if joined >= 0 else -1
+            period = 0 if joined >= 0 else -1
+            while 0 <= period < last and book.ends[period] <= joined:
+                period += 1
             riders, rider_hours, tally = 0, 0.0, book.tally[period, line]
             ends = 0.0 if period < 0 else book.ends[period] if period < last else np.inf
             first = place

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alloc_opt.domain.arrays import Array, Indices
-from alloc_opt.runtime.compiled import lean_kernel, unsigned
+from alloc_opt.runtime.compiled import lean_helper, lean_kernel, unsigned
 from alloc_opt.solvers.derivatives import programs as of
 from alloc_opt.solvers.derivatives import tape as at
 from alloc_opt.solvers.derivatives.lanes import filled, load, nonzero_lanes, only_in, only_where, store
@@ -31,7 +31,7 @@ class Point(NamedTuple):
     ends: Indices  # for each batch, where its slopes end, and its second derivatives
 
 
-@lean_kernel
+@lean_helper
 def _work_out(programs: Programs, point: Point, registers: Array, piece: int, batch: Indices, steps: int) -> None:
     """Carry out the first steps of a piece's recipe."""
     row, recipes = unsigned(piece), programs.recipes
@@ -58,7 +58,7 @@ def values(programs: Programs, point: Point, share: Share) -> None:
                 store(point.values, batch[at.VALUES] + piece, load(share.registers, programs.recipes[recipe, of.VALUE]))
 
 
-@lean_kernel
+@lean_helper
 def _list_partials(programs: Programs, point: Point, registers: Array, batch: Indices, ends: Indices) -> None:
     """At first only the results are live. A live piece's inputs become so where it varies with them."""
     (pieces, inputs, recipes, _, listed), (_, _, live, partials, links, _) = programs, point
@@ -88,14 +88,14 @@ def _list_partials(programs: Programs, point: Point, registers: Array, batch: In
     ends[0], ends[1] = slopes, bends
 
 
-@lean_kernel
+@lean_helper
 def _add_run(target: Array, to: int, factor: Any, source: Array, start: int, length: int) -> None:
     """That many vectors of the source, times the factor, are added to the target's."""
     for k in range(length):
         store(target, to + k, load(target, to + k) + only_where(factor, factor * load(source, start + k)))
 
 
-@lean_kernel
+@lean_helper
 def _tangents(programs: Programs, point: Point, share: Share, number: int, low: int) -> int:
     """Each live piece's tangent in the strip of variables from `low` on. Returns how many vectors they take."""
     batch, spans, tangents, used = share.batches[number], share.spans, share.tangents, 0

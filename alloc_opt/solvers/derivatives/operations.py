@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alloc_opt.domain.arrays import Array, Indices
-from alloc_opt.runtime.compiled import lean_kernel, unsigned
+from alloc_opt.runtime.compiled import lean_helper, lean_kernel, unsigned
 from alloc_opt.solvers.derivatives.lanes import LANES, load, root, sign, store
 
 # The operations up to DIVIDE take two operands. ADD is a + first·b, AFFINE is first·a + second, and POWER is a^first.
@@ -61,7 +61,7 @@ class Writer:
         return self.over(ONE, a) if code == RECIPROCAL else self.of(code, a, first if code == POWER else b)
 
 
-@lean_kernel
+@lean_helper
 def _function(code: int, a: float, b: float) -> float:
     if code <= LOG:
         return math.log(a) if code == LOG else math.exp(a) if code == EXP else a**b

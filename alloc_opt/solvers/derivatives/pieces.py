@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc_opt.domain.arrays import Indices
-from alloc_opt.runtime.compiled import lean_kernel
+from alloc_opt.runtime.compiled import lean_helper, lean_kernel
 from alloc_opt.solvers.derivatives.operations import VARIABLE
 from alloc_opt.solvers.derivatives.shapes import Shapes, starts_of
 
@@ -53,7 +53,7 @@ def cut(shapes: Shapes) -> Cut:
     return Cut(order, starts, piece, np.stack(slots, axis=1), inputs[ends], reach[ends])
 
 
-@lean_kernel
+@lean_helper
 def _place(inputs: Indices, piece: int, node: int) -> int:
     for place in range(MOST_INPUTS):
         if inputs[piece, place] == node:

@@ -9,7 +9,7 @@ of which every measure is a multiple.
 import math
 from typing import NamedTuple
 
-from alloc_opt.runtime.compiled import kernel
+from alloc_opt.runtime.compiled import helper
 
 Interval = tuple[float, float]
 
@@ -26,30 +26,30 @@ class Queue(NamedTuple):
     service_scv: float
 
 
-@kernel
+@helper
 def times(a: Interval, b: Interval) -> Interval:
     p, q, r, s = a[0] * b[0], a[0] * b[1], a[1] * b[0], a[1] * b[1]
     return min(p, q, r, s), max(p, q, r, s)
 
 
-@kernel
+@helper
 def plus(a: Interval, b: Interval) -> Interval:
     return a[0] + b[0], a[1] + b[1]
 
 
-@kernel
+@helper
 def scaled(a: Interval, factor: float) -> Interval:
     return (a[0] * factor, a[1] * factor) if factor >= 0 else (a[1] * factor, a[0] * factor)
 
 
-@kernel
+@helper
 def line(at_zero: float, at_one: float, alpha: Interval) -> Interval:
     """The range of (1-α)·at_zero + α·at_one."""
     a, b = (1 - alpha[0]) * at_zero + alpha[0] * at_one, (1 - alpha[1]) * at_zero + alpha[1] * at_one
     return min(a, b), max(a, b)
 
 
-@kernel
+@helper
 def moments(u: float, v: float) -> tuple[float, float, float]:
     """Q, ∂Q/∂u = Var Z and -∂Q/∂v = Cov(Z, Z²)."""
     if u < 0 and u * u > 50 * v:  # x < -5: ratios of successive moments, by their continued fraction
@@ -65,7 +65,7 @@ def moments(u: float, v: float) -> tuple[float, float, float]:
     return s * g, s * s * slope, s * s * s * (g + x * slope)
 
 
-@kernel
+@helper
 def _natural(queue: Queue, alpha: float, extra: float) -> tuple[float, float, float, float]:
     """u, κ, σ² and the blend of weights. The first two fall, and σ² rises, as α or capacity rises."""
     capacity = queue.capacity + extra
@@ -75,14 +75,14 @@ def _natural(queue: Queue, alpha: float, extra: float) -> tuple[float, float, fl
     return 2 * (queue.arrival_rate - capacity) / variance, kappa, variance, blend
 
 
-@kernel
+@helper
 def value(queue: Queue, alpha: float, extra: float) -> float:
     """R at one point."""
     u, kappa, variance, blend = _natural(queue, alpha, extra)
     return moments(u, kappa / variance)[0] / blend
 
 
-@kernel
+@helper
 def enclose(queue: Queue, alpha: Interval, extra: Interval) -> tuple[Interval, Interval, Interval]:
     """Ranges of R, ∂R/∂α and ∂R/∂extra that hold on the whole cell."""
     u_high, kappa_high, variance_low, _ = _natural(queue, alpha[0], extra[0])

@@ -13,7 +13,7 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.optimize.steady.certificate.enclosure import Interval, Queue, enclose, line, plus, scaled, times, value
-from alloc_opt.runtime.compiled import kernel
+from alloc_opt.runtime.compiled import helper, kernel
 
 _MOST_CELLS = 20_000  # a search that stops here still returns a true bound
 _ROUNDING = 1e-11  # taken off each bound, as a share of the terms that it sums
@@ -39,7 +39,7 @@ class Priced(NamedTuple):
 Plane = tuple[float, float, float, float]  # value at the centre, two slopes, and the error either way
 
 
-@kernel
+@helper
 def _cost(queue: Queue, priced: Priced, alpha: float, extra: float, ratio: float) -> tuple[float, float]:
     """The priced cost, and the size of its terms."""
     inline, offline = ratio * alpha * priced.inline, ratio * (1 - alpha) * priced.offline
@@ -47,7 +47,7 @@ def _cost(queue: Queue, priced: Priced, alpha: float, extra: float, ratio: float
     return inline + offline + rest, abs(inline) + abs(offline) + abs(rest)
 
 
-@kernel
+@helper
 def _better(queue: Queue, priced: Priced, alpha: float, extra: float, best: Array) -> None:
     """Keep the point in `best` if it keeps the limits and costs less."""
     if priced.seats > 0:
@@ -60,14 +60,14 @@ def _better(queue: Queue, priced: Priced, alpha: float, extra: float, best: Arra
             best[COST], best[SIZE], best[ALPHA], best[EXTRA] = cost, size, alpha, extra
 
 
-@kernel
+@helper
 def _plane(centre: float, by_alpha: Interval, by_extra: Interval, half: Interval) -> Plane:
     """In coordinates that run from -1 to 1 across the cell."""
     error = ((by_alpha[1] - by_alpha[0]) * half[0] + (by_extra[1] - by_extra[0]) * half[1]) / 2
     return centre, (by_alpha[0] + by_alpha[1]) * half[0] / 2, (by_extra[0] + by_extra[1]) * half[1] / 2, error
 
 
-@kernel
+@helper
 def _clip(source: Array, count: int, plane: Plane, shift: float, target: Array) -> int:
     """The part of a polygon where the shifted plane is not positive."""
     kept = 0
@@ -86,7 +86,7 @@ def _clip(source: Array, count: int, plane: Plane, shift: float, target: Array) 
     return kept
 
 
-@kernel
+@helper
 def _lowest(cost: Plane, wait: Plane, loss: Plane, side: float, room: Array) -> tuple[float, float, float]:
     """The cost plane's least value and where, within the limits' lower (-1) or upper (+1) planes."""
     polygon = room[0]
@@ -103,12 +103,12 @@ def _lowest(cost: Plane, wait: Plane, loss: Plane, side: float, room: Array) -> 
     return least, x, y
 
 
-@kernel
+@helper
 def _between(ends: Interval, position: float) -> float:
     return min(max((ends[0] * (1 - position) + ends[1] * (1 + position)) / 2, ends[0]), ends[1])
 
 
-@kernel
+@helper
 def _bound(
     queue: Queue, priced: Priced, alpha: Interval, extra: Interval, best: Array, room: Array
 ) -> tuple[float, bool]:
@@ -165,7 +165,7 @@ def _bound(
     return lower, half[0] > 0 and (half[1] == 0 or few_seats or across >= along)
 
 
-@kernel
+@helper
 def minimise(queue: Queue, priced: Priced, roots: Array, tolerance: Interval, best: Array, room: Array) -> float:
     """A lower bound over the root cells (rows of the least and greatest α, then extra),
     within the (absolute, relative) tolerance of `best`.

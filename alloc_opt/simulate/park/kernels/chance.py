@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from alloc_opt.runtime.compiled import lean_kernel
+from alloc_opt.runtime.compiled import lean_helper, lean_kernel
 
 Stream = Any  # an unsigned 64-bit integer
 
@@ -17,7 +17,7 @@ _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIXER, _SECOND_MIXER = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
 
-@lean_kernel
+@lean_helper
 def spawn(stream: Stream) -> tuple[Stream, Stream]:
     """64 random bits, which can serve as a new stream."""
     stream += _STRIDE
@@ -26,21 +26,21 @@ def spawn(stream: Stream) -> tuple[Stream, Stream]:
     return stream, bits ^ (bits >> np.uint64(31))
 
 
-@lean_kernel
+@lean_helper
 def uniform(stream: Stream) -> tuple[Stream, float]:
     """Between 0 and 1, and never either."""
     stream, bits = spawn(stream)
     return stream, (np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
-@lean_kernel
+@lean_helper
 def exponential(stream: Stream, rate: float) -> tuple[Stream, float]:
     """Infinite at a rate of 0."""
     stream, share = uniform(stream)
     return stream, -math.log(share) / rate
 
 
-@lean_kernel
+@lean_helper
 def _gamma(stream: Stream, shape: float) -> tuple[Stream, float]:
     """Marsaglia and Tsang's method, with Box and Muller's normal. A shape below 1 is drawn at one more and scaled."""
     middle = (shape + 1 if shape < 1 else shape) - 1 / 3

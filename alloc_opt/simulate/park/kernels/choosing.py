@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices
-from alloc_opt.runtime.compiled import lean_kernel, unsigned
+from alloc_opt.runtime.compiled import lean_helper, unsigned
 
 FIRST = 1  # the root of an agenda
 _SLOTS_PER_RIDE = 16  # of a lottery's guide, so that about one draw in 32 has to look further
@@ -22,7 +22,7 @@ class Agenda(NamedTuple):
         return cls(np.full(2 * rides, np.inf), np.tile(np.arange(rides), 2))
 
 
-@lean_kernel
+@lean_helper
 def enter(agenda: Agenda, ride: int, time: float) -> None:
     """Replace a ride's time."""
     times, rides = agenda
@@ -47,7 +47,7 @@ class Lottery(NamedTuple):
         return cls(np.zeros(rides), np.zeros(_SLOTS_PER_RIDE * rides, np.int64))
 
 
-@lean_kernel
+@lean_helper
 def write_guide(lottery: Lottery) -> None:
     """To be called when the weights have changed."""
     cumulative, guide = lottery
@@ -58,7 +58,7 @@ def write_guide(lottery: Lottery) -> None:
         guide[slot] = ride
 
 
-@lean_kernel
+@lean_helper
 def drawn_ride(lottery: Lottery, share: float) -> int:
     """For a uniform share above 0 and below 1. A ride with no weight is never drawn."""
     cumulative, guide = lottery

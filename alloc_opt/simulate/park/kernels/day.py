@@ -3,7 +3,7 @@
 import math
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.runtime.compiled import kernel, lean_kernel
+from alloc_opt.runtime.compiled import kernel, lean_helper
 from alloc_opt.simulate.kernels import state as at
 from alloc_opt.simulate.park.kernels.chance import Stream, duration, exponential, spawn
 from alloc_opt.simulate.park.kernels.choosing import enter, write_guide
@@ -16,7 +16,7 @@ from alloc_opt.simulate.park.kernels.wishes import draw_batch, open_sources, set
 _BEFORE_OPENING = -1e-300
 
 
-@lean_kernel
+@lean_helper
 def _open(ride: Record, period: Record, stream: Stream, log: Array) -> None:
     """Time zero. Each guest of the opening queue chooses a line, and the first train leaves one headway later."""
     stream, ride.patience_stream = spawn(stream)
@@ -42,7 +42,7 @@ def _open(ride: Record, period: Record, stream: Stream, log: Array) -> None:
     ride.sums[at.INLINE, at.WISHES] = ride.counts[at.INLINE, at.WAITING] + ride.counts[at.OFFLINE, at.WAITING]
 
 
-@lean_kernel
+@lean_helper
 def _book_sums(rides: Records, row: int, tally: Array) -> None:
     for index in range(len(rides)):
         sums = rides[index].sums
@@ -52,7 +52,7 @@ def _book_sums(rides: Records, row: int, tally: Array) -> None:
                 sums[line, field] = 0.0
 
 
-@lean_kernel
+@lean_helper
 def _is_down(ride: Record, now: float) -> bool:
     """A breakdown may begin during another, and the ride is down until both are over."""
     while ride.breaks_at <= now:
@@ -63,7 +63,7 @@ def _is_down(ride: Record, now: float) -> bool:
     return now < ride.repaired_at
 
 
-@lean_kernel
+@lean_helper
 def _switch(park: Park, periods: Records, now: float, log: Array) -> float:
     """Put each ride in the conditions that hold from now. Returns when one next breaks down or is repaired."""
     change = math.inf
@@ -83,7 +83,7 @@ def _switch(park: Park, periods: Records, now: float, log: Array) -> float:
     return change
 
 
-@lean_kernel
+@lean_helper
 def _set_retries(park: Park, periods: Records) -> None:
     total = 0.0
     for index in range(len(periods)):

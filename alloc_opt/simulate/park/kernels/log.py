@@ -3,13 +3,13 @@
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.runtime.compiled import kernel, lean_kernel
+from alloc_opt.runtime.compiled import helper, lean_helper
 from alloc_opt.simulate.kernels.state import HEAD, TAIL, UNTALLIED
 from alloc_opt.simulate.kernels.waits import Book, tally_waits
 from alloc_opt.simulate.park.kernels.state import BATCH, Books, Records
 
 
-@lean_kernel
+@lean_helper
 def book_waits(rides: Records, index: int, log: Array, books: Books, ends: Array) -> None:
     ride = rides[index]
     tally, bins, period_bins = books.tally[index], books.bins[index], books.period_bins[index]
@@ -17,14 +17,14 @@ def book_waits(rides: Records, index: int, log: Array, books: Books, ends: Array
     tally_waits(log, ride.counts, Book(tally, bins, period_bins, ends, ride.scale, limits, ride.late_limit))
 
 
-@lean_kernel
+@lean_helper
 def _copy(source: Array, line: int, start: int, end: int, target: Array, to: int) -> None:
     for place in range(start, end):
         for column in range(3):
             target[line, to + place - start, column] = source[line, place, column]
 
 
-@kernel
+@helper
 def with_room(rides: Records, log: Array, books: Books, ends: Array) -> Array:
     """The log, with room at every ride for a batch. A ride that has outgrown its part gets a new one at the end."""
     for index in range(len(rides) if log.shape[1] else 0):

@@ -6,7 +6,7 @@ A ride's sums are brought up to date only when something happens to it.
 import math
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.runtime.compiled import lean_kernel, unsigned
+from alloc_opt.runtime.compiled import lean_helper, unsigned
 from alloc_opt.simulate.kernels import state as at
 from alloc_opt.simulate.kernels.rules import choice_weights, deterrence, first_waiting, log_riders, quote_rates
 from alloc_opt.simulate.kernels.state import HEAD, INLINE, OFFLINE, TAIL, WAITING
@@ -17,7 +17,7 @@ from alloc_opt.simulate.park.kernels.state import Record
 ON_TIME = 1e-9  # hours: a train that is due as a period ends belongs to that period, whatever rounding says
 
 
-@lean_kernel
+@lean_helper
 def _pass_time(ride: Record, now: float) -> None:
     step, ride.now = now - ride.now, now
     for line in range(2):
@@ -28,7 +28,7 @@ def _pass_time(ride: Record, now: float) -> None:
     ride.patience -= ride.counts[OFFLINE, WAITING] * step
 
 
-@lean_kernel
+@lean_helper
 def _post(ride: Record) -> None:
     """Note what follows from the lines' lengths. The line that a guest chooses is the one that feels shorter."""
     inline, offline, weights = ride.counts[INLINE, WAITING], ride.counts[OFFLINE, WAITING], ride.choice_weights
@@ -38,12 +38,12 @@ def _post(ride: Record) -> None:
     ride.chance = 0.0 if ride.capacity == 0 or ride.running_on else math.exp(-exponent) if exponent > 0 else 1.0
 
 
-@lean_kernel
+@lean_helper
 def _headways(ride: Record) -> float:
     return ride.headways + (ride.now - ride.since) * ride.capacity / ride.seats
 
 
-@lean_kernel
+@lean_helper
 def _plan_service(ride: Record) -> None:
     """Find the next train or service. Trains that would leave empty are no events."""
     inline, offline = ride.counts[INLINE, WAITING], ride.counts[OFFLINE, WAITING]
@@ -63,13 +63,13 @@ def _plan_service(ride: Record) -> None:
         ride.service_at = ride.now + max(min(inline_done, offline_done), 0.0)
 
 
-@lean_kernel
+@lean_helper
 def due(ride: Record) -> float:
     """When the park must next look at the ride. On trains, a no-show cannot move the standby line, and so can wait."""
     return ride.service_at if ride.seats > 0 else min(ride.service_at, ride.quit_at)
 
 
-@lean_kernel
+@lean_helper
 def join(ride: Record, now: float, log: Array) -> bool:
     """One guest joins `ride.line`. True if the ride may now be due at another time."""
     _pass_time(ride, now)
@@ -88,7 +88,7 @@ def join(ride: Record, now: float, log: Array) -> bool:
     return True
 
 
-@lean_kernel
+@lean_helper
 def _give_up(ride: Record, log: Array) -> None:
     """Each guest of the virtual queue is as likely to be the one."""
     ride.counts[OFFLINE, WAITING] -= 1
@@ -104,7 +104,7 @@ def _give_up(ride: Record, log: Array) -> None:
             return
 
 
-@lean_kernel
+@lean_helper
 def _carry(ride: Record, line: int, riders: int, log: Array) -> None:
     ride.counts[line, WAITING] -= riders
     ride.sums[line, at.SERVED] += riders
@@ -112,7 +112,7 @@ def _carry(ride: Record, line: int, riders: int, log: Array) -> None:
         ride.counts[line, HEAD] = log_riders(log, line, ride.counts[line, HEAD], riders, ride.now)
 
 
-@lean_kernel
+@lean_helper
 def next_event(ride: Record, log: Array) -> int:
     """A no-show, a train or a service, whichever is first. Returns how many guests left the standby line."""
     standing = ride.counts[INLINE, WAITING]
@@ -133,7 +133,7 @@ def next_event(ride: Record, log: Array) -> int:
     return standing - ride.counts[INLINE, WAITING]
 
 
-@lean_kernel
+@lean_helper
 def settle(ride: Record, now: float, log: Array) -> None:
     """Bring all its sums up to a time before its next train or service, so that its conditions may change."""
     while ride.quit_at <= now:
@@ -150,7 +150,7 @@ def settle(ride: Record, now: float, log: Array) -> None:
     ride.since = now
 
 
-@lean_kernel
+@lean_helper
 def set_conditions(ride: Record, capacity: float, alpha: float, running_on: bool) -> None:
     """Of a settled ride. With no capacity it is closed: nobody joins, and its trains and services stand still."""
     ride.capacity, ride.alpha, ride.running_on = capacity, alpha, running_on

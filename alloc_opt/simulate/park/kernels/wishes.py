@@ -2,13 +2,13 @@
 
 import math
 
-from alloc_opt.runtime.compiled import lean_kernel, unsigned
+from alloc_opt.runtime.compiled import lean_helper, unsigned
 from alloc_opt.simulate.park.kernels.chance import Stream, duration, exponential, spawn, uniform
 from alloc_opt.simulate.park.kernels.choosing import FIRST, drawn_ride, enter, write_guide
 from alloc_opt.simulate.park.kernels.state import Record, Records, Wishes
 
 
-@lean_kernel
+@lean_helper
 def open_sources(wishes: Wishes, stream: Stream) -> None:
     for index in range(len(wishes.sources)):
         source = wishes.sources[index]
@@ -17,12 +17,12 @@ def open_sources(wishes: Wishes, stream: Stream) -> None:
         source.rate = source.expected = 0.0
 
 
-@lean_kernel
+@lean_helper
 def _next_time(source: Record, start: float) -> float:
     return start + (source.due - source.expected) / source.rate if source.rate > 0 else math.inf
 
 
-@lean_kernel
+@lean_helper
 def set_rates(wishes: Wishes, periods: Records, start: float, hours: float) -> None:
     """Begin a period, `hours` after the last one began. Poisson rides are pooled, as their sum is Poisson too."""
     sources, pooled_rate = wishes.sources, 0.0
@@ -40,7 +40,7 @@ def set_rates(wishes: Wishes, periods: Records, start: float, hours: float) -> N
     write_guide(wishes.pooled)
 
 
-@lean_kernel
+@lean_helper
 def draw_batch(wishes: Wishes, start: float, until: float) -> int:
     """The next wishes before `until`, in the period that began at `start`. Returns how many there are."""
     sources, agenda, pooled, batch = wishes
