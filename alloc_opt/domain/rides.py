@@ -38,11 +38,9 @@ class Rides(NamedTuple):
 
     @classmethod
     def of(cls, rides: Sequence[Ride]) -> "Rides":
-        def column(key: str) -> Array:
-            unset = 0.0 if key == "seats" else np.inf
-            return np.array([unset if (value := getattr(ride, key, None)) is None else value for ride in rides], float)
-
-        return cls(*map(column, cls._fields))
+        table = np.array([list(map(ride.__dict__.get, cls._fields)) for ride in rides], float)
+        unset = np.where(np.array(cls._fields) == "seats", 0.0, np.inf)
+        return cls(*np.where(np.isnan(table), unset, table).T.copy())
 
     def column(self, key: str) -> Array:
         return getattr(self, key)

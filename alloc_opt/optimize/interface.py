@@ -36,9 +36,18 @@ class Optimiser(Protocol):
         """For `again`, on parks like this one."""
 
     def again(
-        self, deadline: float, starts: Sequence[Plan], template: Template[Any], quick: bool, priced: bool
+        self,
+        deadline: float,
+        starts: Sequence[Plan],
+        template: Template[Any],
+        quick: bool,
+        priced: bool,
+        last: Solution | None = None,
     ) -> Solution | None:
-        """`best`, as one of many. Unless it is `priced`, the solution may lack its shadow prices."""
+        """`best`, as one of many. Unless it is `priced`, the solution may lack its shadow prices.
+
+        The `last` one found may be used to save time, where that changes no more than the last digits of the answer.
+        """
 
     def clashes(self, deadline: float) -> list[Clash]:
         """Why no plan exists, where `best` has proven that."""

@@ -17,7 +17,7 @@ from alloc_opt.domain.tolerances import BINDING, TOLERANCE
 from alloc_opt.optimize.model_parts import crowding_of
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.optimize.template import Recorded
-from alloc_opt.solvers.ipopt import RUGGED, Outcome, near
+from alloc_opt.solvers.ipopt import RUGGED, Duals, Outcome, near, warm
 
 _AT_BOUND, _NEAR_BOUND = 1e-7, 1e-4  # of a variable's range
 _NEWTON_STEPS, _SETTLED = 24, 1e-12
@@ -157,7 +157,7 @@ class LocalSolver:
         # A cap of 0 leaves no interior for an interior-point method; a hair more does.
         caps = self._nlp.row_high if row_high is None else row_high
         caps = np.where(caps == 0, TOLERANCE / 100 * self._row_sizes, caps)
-        options = near(barrier) | self._options | chosen
+        options = (warm if "duals" in chosen else near)(barrier) | self._options | chosen
         if len(self._crowd_rows):
             options |= _COUPLED | {"theta_max_fact": _LEEWAY if math.isfinite(self._cost_at(x)) else 2.0}
         outcome = self._nlp.solve(x, low, high, caps, **options)
@@ -165,19 +165,31 @@ class LocalSolver:
         self.message = outcome.message
         return outcome
 
-    def solve(
-        self, start: Plan, box: Box, barrier: float, patient: bool = True, rough_above: float = math.inf
-    ) -> Solution | None:
+    def quickly(self, start: Plan, box: Box, like: Solution | None = None) -> Solution | None:
+        """As `solve`, but quicker to its answer and quicker to give up. The prices start at those of a `like` park."""
+        least, most = self._bounds(box)
+        options: dict[str, Any] = _HASTY | ({"duals": self._duals(like)} if like else {})
+
+        outcome = self._run(self._point(start), least, most, 1e-7 if like else 1e-2, **options)
+        return self._checked(outcome, start, least, most) if outcome.converged else None
+
+    def _duals(self, solution: Solution) -> Duals:
+        multipliers = np.zeros(len(self._row_sizes) + 1)
+        multipliers[self._budget_rows] = solution.prices
+        for key, rows in self._limit_rows.items():
+            multipliers[rows] = solution.limit_prices.get(key, 0.0)
+        return Duals(multipliers[:-1], self._flat(solution.slopes))
+
+    def solve(self, start: Plan, box: Box, barrier: float, rough_above: float = math.inf) -> Solution | None:
         """A local optimum that has been checked against the NumPy formulas, or None.
 
-        A run that is not `patient` is quicker to its answer, and quicker to give up. One that settles at a valid plan
-        whose cost is `rough_above` that figure stops there, without the last digits of its cost and its prices.
+        A run that settles at a valid plan whose cost is `rough_above` that figure stops there, without the last digits
+        of its cost and its prices.
         """
         least, most = self._bounds(box)
-        options = {"enough": lambda x: rough_above < self._cost_at(x) < math.inf} if patient else _HASTY
-        outcome = self._run(self._point(start), least, most, barrier, **options)
-        if not outcome.converged and not patient:
-            return None
+        outcome = self._run(
+            self._point(start), least, most, barrier, enough=lambda x: rough_above < self._cost_at(x) < math.inf
+        )
         if not outcome.converged and not self._rugged:
             # A cap that can only just be met leaves no interior either.
             outcome = self._run(
@@ -185,6 +197,9 @@ class LocalSolver:
             )
             if not outcome.converged:
                 return None
+        return self._checked(outcome, start, least, most)
+
+    def _checked(self, outcome: Outcome, start: Plan, least: Array, most: Array) -> Solution | None:
         if outcome.converged:
             self._crowding = outcome.x[self._crowd_columns]
         close, far = (_snapped(outcome.x, least, most, reach) for reach in (_AT_BOUND, _NEAR_BOUND))

@@ -1,7 +1,7 @@
 """One run of IPOPT, through cyipopt."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import cyipopt
 import numpy as np
@@ -38,6 +38,19 @@ def near(barrier: float) -> dict[str, Any]:
     return {"mu_init": barrier, "bound_mult_init_method": "mu-based"} | dict.fromkeys(pushes, barrier)
 
 
+class Duals(NamedTuple):
+    """Those of an `Outcome`, for a warm start."""
+
+    multipliers: Array
+    slopes: Array
+
+
+def warm(barrier: float) -> dict[str, Any]:
+    """Options that take a start and its `Duals` as they are."""
+    pushes = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
+    return {"warm_start_init_point": "yes", "mu_init": barrier} | {f"warm_start_{each}": barrier for each in pushes}
+
+
 @dataclass(frozen=True)
 class Outcome:
     converged: bool
@@ -57,6 +70,7 @@ def run(
     maximise: bool = False,
     rugged: bool = False,
     enough: Enough | None = None,
+    duals: Duals | None = None,
     **options: Any,
 ) -> Outcome:
     """Constraints with no bound or no variable are left out; it is for the caller to check the latter."""
@@ -75,8 +89,12 @@ def run(
     problem = cyipopt.Problem(len(start), len(row_high), scaled, low, high, row_low, row_high)
     for name, value in (_OPTIONS | options).items():
         problem.add_option(name, value)
+    given = []
+    if duals:
+        pushing = duals.slopes * units / sizes[0]
+        given = [(duals.multipliers * sizes[1:] / sizes[0])[kept], np.maximum(pushing, 0), np.maximum(-pushing, 0)]
     try:
-        solution, info = problem.solve(start / units)
+        solution, info = problem.solve(start / units, *(each.tolist() for each in given))
     finally:
         problem.close()
     x = np.clip(solution * units, bounds.low, bounds.high)

@@ -51,7 +51,13 @@ class DayOptimiser:
         return day_template(self.park)
 
     def again(
-        self, deadline: float, starts: Sequence[Plan], template: Template[DayPark], quick: bool, priced: bool
+        self,
+        deadline: float,
+        starts: Sequence[Plan],
+        template: Template[DayPark],
+        quick: bool,
+        priced: bool,
+        last: Solution | None = None,
     ) -> Solution | None:
         if proven_clashes(self.park):
             return None

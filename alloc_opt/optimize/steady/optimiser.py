@@ -32,12 +32,20 @@ class SteadyOptimiser:
         return steady_template(self.park)
 
     def again(
-        self, deadline: float, starts: Sequence[Plan], template: Template[SteadyPark], quick: bool, priced: bool
+        self,
+        deadline: float,
+        starts: Sequence[Plan],
+        template: Template[SteadyPark],
+        quick: bool,
+        priced: bool,
+        last: Solution | None = None,
     ) -> Solution | None:
         park, recorded = self.park, template.set_to(self.park)
         search = Search(park, deadline, recorded)
-        if starts and not park.whole_seats and (solution := search.proven_near(starts[0])):
-            return search.with_shadow_prices(solution) if priced else solution
+        nearby: list[tuple[Plan, Solution | None]] = [(last.plan, last)] if last else []
+        for start, like in [] if park.whole_seats else nearby + [(plan, None) for plan in starts[:1]]:
+            if solution := search.proven_near(start, like):
+                return search.with_shadow_prices(solution) if priced else solution
         return best_plan(park, deadline, recorded=recorded, priced=priced)
 
     def clashes(self, deadline: float) -> list[Clash]:

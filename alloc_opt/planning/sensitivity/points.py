@@ -13,6 +13,7 @@ from alloc_opt.domain.record import number
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import InputError, SolverError
 from alloc_opt.inputs.keys import Change, changed
+from alloc_opt.optimize.solution import Solution
 from alloc_opt.optimize.template import Template
 from alloc_opt.planning.horizons.choice import horizon_of
 from alloc_opt.results.sensitivity import Status
@@ -64,8 +65,11 @@ def answer_all(job: Job, points: Sequence[Point]) -> list[Answer]:
     if job.version != __version__:
         raise InputError(f"A worker runs alloc-opt {__version__}; expected {job.version}, as here.")
     with _ONE_AT_A_TIME:
-        template = _template_of(job.scenario)
-        return [_answer(job, point, template) for point in points]
+        template, answers, last = _template_of(job.scenario), list[Answer](), None
+        for point in points:
+            answer, last = _answer(job, point, template, last)
+            answers.append(answer)
+        return answers
 
 
 def _template_of(scenario: Scenario) -> Template[Any]:
@@ -97,28 +101,28 @@ def mean_use(prediction: Prediction, budget: int) -> list[float]:
     return park.by_ride(park.ride_use(prediction.rates)[budget]).mean(axis=1).tolist()
 
 
-def _answer(job: Job, point: Point, template: Template[Any]) -> Answer:
+def _answer(job: Job, point: Point, template: Template[Any], last: Solution | None) -> tuple[Answer, Solution | None]:
     try:
         horizon = horizon_of(changed(job.scenario, point.changes))
     except InputError as error:
-        return Answer("invalid", " ".join(error.problems[:3]))
+        return Answer("invalid", " ".join(error.problems[:3])), None
     answer = _with_kept_plan(Prediction(horizon.park, job.kept)) if job.kept else Answer("infeasible")
     try:
         starts, deadline = [job.kept] if job.kept else [], horizon.deadline(job.time_limit)
-        solution = horizon.optimiser.again(deadline, starts, template, point.quick, point.budget is not None)
+        solution = horizon.optimiser.again(deadline, starts, template, point.quick, point.budget is not None, last)
     except (SolverError, InputError) as error:
-        return answer._replace(status="failed", message=str(error))
+        return answer._replace(status="failed", message=str(error)), None
     if solution is None:
-        return answer
+        return answer, None
 
     found = Prediction(horizon.park, solution.plan)
     answer = answer._replace(
         status="optimal" if solution.optimal else "feasible", cost=found.cost, alpha=mean_alpha(found.plan)
     )
     if point.budget is None or solution.shadow_prices is None:
-        return answer
+        return answer, solution
     price, used = float(solution.shadow_prices[point.budget]), float(found.used[point.budget])
-    return answer._replace(shadow_price=price, used=used, use=mean_use(found, point.budget))
+    return answer._replace(shadow_price=price, used=used, use=mean_use(found, point.budget)), solution
 
 
 @np.errstate(invalid="ignore")  # the kept plan may have no steady state

@@ -11,7 +11,7 @@ from alloc_opt.planning.sensitivity.workers import Batch, Cores
 from alloc_opt.results.sensitivity import Outcome
 from alloc_opt.runtime.progress import Progress
 
-BATCH_EFFORT = 130  # of the points that go to a worker together
+BATCH_EFFORT = 400  # of the points that go to a worker together
 _NO_PLAN = "No plan keeps every budget and limit."
 
 

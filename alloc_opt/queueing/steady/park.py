@@ -70,9 +70,18 @@ class SteadyPark(Park):
         high = np.where(curable, high, self.overloaded_alpha_max)
         return Box(Plan(low, least_extra), Plan(high, self.rides.extra_capacity_max))
 
-    @np.errstate(all="ignore")  # a plan with no steady state has infinite queues
+    @cached_property
+    def _last_state(self) -> dict[tuple[tuple[int, ...], bytes], SteadyState]:
+        return {}
+
     def state(self, plan: Plan) -> SteadyState:
-        return SteadyState(self.rides, plan.alpha, plan.extra)
+        """The last one is kept, since a plan is checked, costed and reported in turn."""
+        key, kept = (np.shape(plan.alpha), b"".join(np.asarray(part).tobytes() for part in plan)), self._last_state
+        if (state := kept.get(key)) is None:
+            kept.clear()
+            with np.errstate(all="ignore"):  # a plan with no steady state has infinite queues
+                state = kept[key] = SteadyState(self.rides, np.copy(plan.alpha), np.copy(plan.extra))
+        return state
 
     def outlook(self, plan: Plan) -> Outlook:
         state = self.state(plan)

@@ -59,14 +59,15 @@ class TapeFunctions:
     def constants_changed(self) -> None:
         terms = self._tape.terms
         self._entries[len(self._slopes) :], self._weights = self._tape.linear[2], np.repeat(terms.weight, terms.reach)
-        self._at, self._entries_current = np.full(len(self._tape.variables), np.nan), False
+        self._at: bytes | None = None
+        self._entries_current = False
 
     @cached_property
     def blocks(self) -> list[tuple[Indices, Indices]]:
         blocks = self._tape.blocks
         widths = np.diff(blocks.variables)
         sizes = widths * (widths + 1) // 2
-        own = np.flatnonzero(~_shared(blocks, len(self._at))[blocks.columns])
+        own = np.flatnonzero(~_shared(blocks, len(self._tape.variables))[blocks.columns])
         starts = np.searchsorted(own, blocks.variables)
         counts, firsts, found = np.diff(starts), np.cumsum(sizes) - sizes, []
         for count in np.unique(counts[counts > 0]):
@@ -79,8 +80,8 @@ class TapeFunctions:
     def pieces(self, x: Array) -> Array:
         """Their values."""
         tape, point = self._tape, self._point
-        if not np.array_equal(x, self._at):
-            self._at, self._entries_current = x.copy(), False
+        if (at := x.tobytes()) != self._at:
+            self._at, self._entries_current = at, False
             point.values[tape.blocks.leaves] = x[tape.blocks.columns]
             for_each(self._shares, lambda share: kernels.values(tape.programs, point, share))
         return point.values

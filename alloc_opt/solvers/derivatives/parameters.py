@@ -21,7 +21,6 @@ from alloc_opt.solvers.derivatives.operations import (
     Writer,
     carry_out,
 )
-from alloc_opt.solvers.expressions import leaf_value
 
 _MARK = math.ldexp(1.0, 960)  # far beyond any real constant
 
@@ -69,7 +68,7 @@ class Formulas:
 
     def fill_in(self) -> None:
         """Write the constants that follow from the parameters' present values."""
-        given = [leaf_value(each) for _, each in self._parameters.values()]
+        given = [each.value for _, each in self._parameters.values()]
         self._registers[::LANES][len(COMMON) : len(COMMON) + len(given)] = given
         carry_out(self._program, 0, len(self._program), self._registers, self._first_result)
         for array, places, nodes in self._marked:

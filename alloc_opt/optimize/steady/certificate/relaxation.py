@@ -6,6 +6,7 @@ the next prices. It only proposes prices: each bound comes from `Pricer`, and ho
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -69,7 +70,10 @@ class Relaxation:
     def __init__(self, park: SteadyPark) -> None:
         self._park = park
         self.pricer = Pricer(park)
-        self._master = _Master(park)
+
+    @cached_property
+    def _master(self) -> _Master:
+        return _Master(self._park)
 
     def solve(self, box: Box, earlier: Relaxed | None = None, best: float = math.inf, gap: float = 0.0) -> Relaxed:
         """Bound the plans within the box. Stops once the bound is within `gap` of the cost `best`."""

@@ -91,19 +91,23 @@ class Search:
             if not (rigid and (park.over_budget(park.used(state)).any() or state.over_any_limit().any())):
                 self.improve(start)
 
-    def proven_near(self, start: Plan) -> Solution | None:
+    def proven_near(self, start: Plan, like: Solution | None = None) -> Solution | None:
         """IPOPT's answer from the plan, if its own prices prove it the best. That spares the search for prices."""
         box = self.park.box
         start = Plan(*np.clip(start, *box))
         if not (np.less_equal(*box).all() and self.park.settles(start).all()):
             return None
-        found = self._local.solve(start, self._bounds(start), 1e-2, patient=False)
+        found = self._local.quickly(start, self._bounds(start), like)
         if found is None:
             return None
         found = replace(found, cost=self._objective(found.plan))
         gap = _NEAR_GAP * abs(found.cost)
         bound = self.relaxation.pricer.respond(found.prices, box, found.plan, gap / 2).bound
-        return replace(found, lower_bound=self._rounded_down(bound, found)) if bound >= found.cost - gap else None
+        return (
+            replace(found, lower_bound=self._rounded_down(bound, found), iterations=self._local.iterations)
+            if bound >= found.cost - gap
+            else None
+        )
 
     def run(self, any_plan: bool = False) -> Solution | None:
         """The best plan found, or None if it is proven that there is none. `any_plan` stops at the first."""
