@@ -20,7 +20,7 @@ from tests.support.commands import covers, ended, run_process, running
 from tests.support.parks import two_rides
 
 STUDY = ["sensitivity", "park.json", "--json"]
-STUDY += ["--vary", "rides.*.arrival_rate=x0.98:x1.02:5", "--vary", "budgets.passes.max=0:1500:12"]
+STUDY += ["--vary", "rides.*.arrival_rate=x0.98:x1.02:25", "--vary", "budgets.passes.max=0:1500:12"]
 ENDLESS = ["sensitivity", "park.json", "--vary", "rides.*.capacity=1500:1700:900000"]
 CHECKPOINT = Path("reports/park/sensitivity.checkpoint")
 IMPATIENT = {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "3s"}
@@ -67,11 +67,11 @@ def on_one_core():
 def test_two_workers_give_one_cores_table_even_if_one_is_lost_midway(cluster):
     first, second = cluster.start_workers(2, threads=2)
     expected = on_one_core()
-    assert len(expected["sweep"]) == 5 * 12
+    assert len(expected["sweep"]) == 25 * 12
     with running("alloc_opt", *STUDY, "--scheduler", cluster.address) as command:
         eventually(finished_points, command)
         first.kill()
-        assert 0 < finished_points() < 5 * 12
+        assert 0 < finished_points() < 25 * 12
         assert json.loads(ended(command).stdout) == expected
     assert second.poll() is None
 

@@ -10,7 +10,7 @@ from alloc_opt import InputError, sensitivity
 from alloc_opt.planning.sensitivity import points, workers
 from tests.support.parks import two_rides
 
-VARY = ["rides.*.arrival_rate=x0.98:x1.02:15", "budgets.passes.max=0:1500:12"]
+VARY = ["rides.*.arrival_rate=x0.98:x1.02:20", "budgets.passes.max=0:1500:12"]  # 240 points, in four batches
 
 
 @cache
@@ -24,7 +24,7 @@ def test_two_cores(monkeypatch):
     monkeypatch.setattr(workers.Cores, "_next", lambda cores: cores._done.get() if here else take(cores))
     monkeypatch.setattr(points, "_answer", lambda *given, answer=points._answer: here.append(1) or answer(*given))
     assert sensitivity(two_rides(), VARY, jobs=2) == expected
-    assert 0 < len(here) < 50
+    assert 0 < len(here) < 240 / 3
 
 
 def test_this_process_goes_on_alone_if_its_helper_is_ended():
@@ -56,7 +56,7 @@ def test_an_interrupted_run_resumes_unless_the_inputs_changed(folder, monkeypatc
         sensitivity(two_rides(), VARY, jobs=1, checkpoint="points", progress=interrupt)
     monkeypatch.setattr(points, "_answer", lambda *given, answer=points._answer: solved.append(1) or answer(*given))
     assert sensitivity(two_rides(), VARY, jobs=1, checkpoint="points") == expected
-    assert 0 < len(solved) < 30
+    assert 0 < len(solved) < 240 - 150
     other = two_rides(tatsu={"abandonment_cost": 50})
     assert sensitivity(other, jobs=1, checkpoint="points") == sensitivity(other, jobs=1)
 
