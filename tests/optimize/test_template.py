@@ -44,6 +44,7 @@ def figures(recorded):
 def test_new_numbers_give_the_functions_of_a_new_model(scenario):
     template, generator = horizon_of(scenario).optimiser.template(), np.random.default_rng(0)
     keys = [f"rides.{ride.name}.{key}" for ride in scenario.rides for key in KEYS] + ["budgets.passes.max"]
+    keys += ["rides.Tatsu.abandonment_rate"] if scenario.day else []
     for _ in range(2):
         park = horizon_of(scaled(scenario, {key: generator.uniform(0.7, 1.3) for key in keys})).park
         built = day_model(park, park.box.low, levelled=True) if scenario.day else steady_model(park, park.box.low)
@@ -55,7 +56,7 @@ def test_new_numbers_give_the_functions_of_a_new_model(scenario):
     [
         {"rides.*.inline_holding_cost": 0},
         {"rides.Tatsu.max_offline_wait_minutes": 2},
-        {"rides.*.abandonment_rate": 2},
+        {"rides.*.abandonment_rate": 0},
         {"rides.Tatsu.extra_capacity_max": 0},
         {"day.retry_share": 0.5},
         {"day.attendance": 2},

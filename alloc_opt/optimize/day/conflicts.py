@@ -5,6 +5,7 @@ import numpy as np
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.measures import LIMITS, MEASURES
 from alloc_opt.domain.plan import Plan
+from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.rates import Totals
 from alloc_opt.inputs.keys import Key
 from alloc_opt.optimize.clash import Clash, Remedy, rounded_outward
@@ -14,10 +15,12 @@ from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.queueing.day.smoothing import CLOSED_SHARE
 from alloc_opt.queueing.overshoot import OVERSHOOT
 
+_CLEARLY = 0.01  # of a limit; the few passes that a budget's tolerance allows change a wait by far less
+
 
 def proven_clashes(day: DayPark) -> list[Clash]:
     """Clashes that need no search. Finding none does not mean that a plan exists."""
-    return _crossed_bounds(day) or _seat_budgets(day) or _overflowing(day)
+    return _crossed_bounds(day) or _seat_budgets(day) or _overflowing(day) or _without_passes(day)
 
 
 def _crossed_bounds(day: DayPark) -> list[Clash]:
@@ -102,6 +105,23 @@ def _overflowing(day: DayPark) -> list[Clash]:
         set_keys += ["alpha_min"] * int(low[index] > 0) + ["alpha_max"] * int(high[index] < 1)
         keys += [Key("rides", day.names[index], key) for key in set_keys]
     return [Clash(tuple(keys), nearest_miss(day), together=True)]
+
+
+def _without_passes(day: DayPark) -> list[Clash]:
+    """A budget of no passes leaves its rides one plan, α = 1, unless they may add capacity. Does that break a limit?"""
+    budgets = day.budgets
+    closing = (np.array(budgets.kinds, str) == "offline_seats") & (budgets.caps == 0)
+    settled = budgets.members[closing].any(axis=0) & (day.rides.extra_capacity_max == 0)
+    if day.timetable.lines or not (settled.all() if day.coupled else settled.any()):
+        return []
+    names = {day.names[ride] for ride in np.flatnonzero(settled)}
+    broken = [
+        Key("rides", each.names[0], each.key)
+        for each in Prediction(day, Plan(day.box.high.alpha, day.box.low.extra)).limits_broken()
+        if each.names[0] in names and each.key in LIMITS and each.value > (1 + _CLEARLY) * each.limit
+    ]
+    keys = (*(Key("budgets", budgets.names[index], "max") for index in np.flatnonzero(closing)), *dict.fromkeys(broken))
+    return [Clash(keys, nearest_miss(day), together=True)] if broken else []
 
 
 def nearest_miss(day: DayPark, plan: Plan | None = None) -> tuple[Remedy, ...]:

@@ -43,6 +43,9 @@ class Equations:
     def exp(self, values: Array) -> Array:
         return np.array([pyo.exp(value) for value in values], object)
 
+    def expm1(self, values: Array) -> Array:
+        return self.exp(values) - 1 if values.dtype == object else np.expm1(values)
+
     def log(self, values: Array) -> Array:
         return np.array([pyo.log(value) for value in values], object)
 

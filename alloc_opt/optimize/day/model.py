@@ -18,6 +18,7 @@ from alloc_opt.queueing.day.smoothing import level_far_below
 
 _VARIED = (
     "capacity",
+    "abandonment_rate",
     "abandonment_cost",
     "inline_holding_cost",
     "offline_holding_cost",

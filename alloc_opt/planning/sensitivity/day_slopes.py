@@ -36,7 +36,23 @@ class DaySlopes(Slopes):
         """With the wishes of the scenario as it stands."""
         return self._with(park.rides, plan, self._park.wishes, self._park.coupling)
 
+    def _by_ride(self, values: Array) -> Array:
+        return values.sum(axis=-1)
+
+    @property
+    def _each_period(self) -> Array:
+        """1 in one period and 0 in the others, for each period in turn, along an axis in front of the rides."""
+        return np.eye(len(self._park.periods))[:, None, :]
+
+    def _first_extra(self) -> Array:
+        """In the periods where it would save."""
+        park, plan = self._park, self._solution.plan
+        step = NUDGE * self._scale * park.rides.capacity
+        more = Plan(*np.broadcast_arrays(plan.alpha, plan.extra + step[:, None] * self._each_period))
+        return np.minimum((self._lagrangian(park, more) - self._lagrangian(park, plan)) / step, 0).sum(axis=0)
+
     def _with(self, rides: Rides, plan: Plan, wishes: Array, crowd: Crowd | None) -> Array:
+        """The plan and the wishes may have a further axis in front."""
         park, decision = self._park, Decision(*plan, plan.alpha)
         path = day_path(rides, park.clock, wishes, crowd, decision, self._held, park.timetable)
         pressure = path.pressure @ self._solution.crowd_prices if crowd else 0.0
@@ -47,11 +63,11 @@ class DaySlopes(Slopes):
         """The derivative in each ride's wishes in each period."""
         park, plan = self._park, self._solution.plan
         crowd, step = park.coupling, NUDGE * np.maximum(park.wishes, 1e-3 * park.per_ride(park.rides.capacity))
-        found = np.zeros(park.shape)
+        ends = (park.wishes + step * self._each_period, np.maximum(park.wishes - step * self._each_period, 0))
+        plans = Plan(*(np.broadcast_to(part, ends[0].shape) for part in plan))
+        high, low = (self._with(park.rides, plans, end, crowd) for end in ends)
+        found = ((high - low) / (ends[0] - ends[1]).sum(axis=-1)).T
         for period, only in enumerate(np.eye(len(park.periods))):
-            ends = (park.wishes + step * only, np.maximum(park.wishes - step * only, 0))
-            high, low = (self._with(park.rides, plan, end, crowd) for end in ends)
-            found[:, period] = (high - low) / (ends[0] - ends[1])[:, period]
             if crowd and crowd.retry_share and crowd.wishes[period]:  # more wishes spread the retries more thinly
                 totals = (crowd._replace(wishes=crowd.wishes * (1 + sign * NUDGE * only)) for sign in (1, -1))
                 high, low = (self._with(park.rides, plan, park.wishes, each) for each in totals)

@@ -23,9 +23,11 @@ def frontiers(horizon: Horizon, solution: Solution, runner: Runner) -> tuple[Fro
         return Point((Change(Key("budgets", park.budgets.names[budget], "max"), cap),), True, budget)
 
     budgets = range(len(park.budgets.caps))
-    unlimited = list(runner.answers("Budgets", (at(budget, LARGEST) for budget in budgets), len(budgets)))
+    # The other points depend on the first of these. The second keeps another core busy meanwhile.
+    first = [at(budget, cap) for budget in budgets for cap in (LARGEST, float(park.budgets.caps[budget]))]
+    known = list(runner.answers("Budgets", first, len(first)))
     found = []
-    for budget, free in zip(budgets, unlimited, strict=True):
+    for budget, free, as_given in zip(budgets, known[::2], known[1::2], strict=True):
         cap, least = float(park.budgets.caps[budget]), horizon.optimiser.least_use(budget, horizon.deadline(5))
         least = least and rounded_outward(least, up=True)
         enough = None if free.used is None else rounded_outward(free.used, up=True)
@@ -37,10 +39,11 @@ def frontiers(horizon: Horizon, solution: Solution, runner: Runner) -> tuple[Fro
             if not MEASURES[park.budgets.kinds[budget]].left_to_chance
             else min(cap, top) / 2
         )
-        grid = {float(f"{value:.4g}") for value in np.linspace(start, top, count)[1:]} | {start, cap, enough or cap}
+        grid = {float(f"{value:.4g}") for value in np.linspace(start, top, count)[1:]} | {start, enough or cap}
         rise = (0.1 if park.whole_seats else 0.02) * max((enough or 0) - cap, 0)
-        caps = [*sorted(grid), cap + rise]
-        *answers, more = runner.answers("Budgets", (at(budget, value) for value in caps), len(caps))
+        caps = [*sorted(grid - {cap}), cap + rise]
+        *others, more = runner.answers("Budgets", (at(budget, value) for value in caps), len(caps))
+        answers = dict(zip(caps, others, strict=False)) | {cap: as_given}
         found.append(
             Frontier(
                 budget=park.budgets.names[budget],
@@ -58,7 +61,7 @@ def frontiers(horizon: Horizon, solution: Solution, runner: Runner) -> tuple[Fro
                         cost=answer.cost,
                         shadow_price=answer.shadow_price,
                     )
-                    for value, answer in zip(caps, answers, strict=False)
+                    for value, answer in sorted(answers.items())
                 ),
             )
         )

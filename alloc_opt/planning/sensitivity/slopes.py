@@ -4,7 +4,6 @@ By the envelope theorem it is the derivative of the Lagrangian with the plan hel
 over rides, so nudging one key on all rides at once gives each ride's derivative.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -36,14 +35,15 @@ class Slopes:
 
     def _priced(self, rates: Rates) -> Array:
         """What each ride's use of the budgets and of its limits comes to."""
-        priced = np.einsum("b...,br...->r...", self._solution.prices, self._park.ride_use(rates))
+        uses = np.moveaxis(self._park.ride_use(rates), 0, -1)
+        priced = (uses * np.moveaxis(self._solution.prices, 0, -1)).sum(axis=-1)
         for key, prices in self._solution.limit_prices.items():
             if prices.any():
                 priced = priced + np.where(prices > 0, prices * rates.limited(key), 0.0)
         return self._by_ride(priced)
 
     def _by_ride(self, values: Array) -> Array:
-        return self._park.by_ride(values).sum(axis=1)
+        return values
 
     def of_ride_key(self, key: str) -> Array:
         park, solution = self._park, self._solution
@@ -75,9 +75,8 @@ class Slopes:
         return (high - low) / np.where(step > 0, ends[0] - ends[1], 1)
 
     def _first_extra(self) -> Array:
-        """What the first unit of extra capacity would save, in the periods where it would."""
+        """What the first unit of extra capacity would save."""
         park, plan = self._park, self._solution.plan
-        step, base = NUDGE * self._scale * park.rides.capacity, self._lagrangian(park, plan)
-        units = np.eye(math.prod(park.shape[1:])).reshape(-1, *park.shape[1:])  # one for each period
-        nudged = (plan._replace(extra=plan.extra + np.multiply.outer(step, unit)) for unit in units)
-        return np.sum([np.minimum((self._lagrangian(park, each) - base) / step, 0) for each in nudged], axis=0)
+        step = NUDGE * self._scale * park.rides.capacity
+        more = plan._replace(extra=plan.extra + step)
+        return np.minimum((self._lagrangian(park, more) - self._lagrangian(park, plan)) / step, 0)

@@ -29,6 +29,9 @@ class Algebra(Protocol):
 
     def exp(self, values: Array) -> Array: ...
 
+    def expm1(self, values: Array) -> Array:
+        """exp(x) - 1, of inputs."""
+
     def log(self, values: Array) -> Array: ...
 
     def settled(self, attempt: Callable[[Array], tuple[Outcome, Array]], guess: Array, least_slope: float) -> Outcome:
@@ -55,6 +58,9 @@ class PlainNumbers:
 
     def exp(self, values: Array) -> Array:
         return np.exp(values)
+
+    def expm1(self, values: Array) -> Array:
+        return np.expm1(values)
 
     def log(self, values: Array) -> Array:
         return np.log(values)

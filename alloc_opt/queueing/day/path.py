@@ -38,18 +38,18 @@ def day_path(
     algebra: Algebra = NUMBERS,
     timetable: Timetable | None = None,
 ) -> DayPath:
-    """The wishes and the plan are ride by period. The plan may have further axes in front, to hold many.
+    """The wishes and the plan are ride by period. Both may have further axes in front, to hold many.
 
     Without a timetable, every ride runs at its capacity all day.
     """
-    table = timetable or Timetable.of(np.ones(wishes.shape))
+    table = timetable or Timetable.of(np.ones(wishes.shape[-2:]))
     plan = Decision(*map(taken_from, plan, (table.decided_in, table.last_open, table.decided_in)))
     growth, crowding, pressure = list[Array](), list[Array](), list[Array]()
     given, steps, periods = list[Inputs](), list[list[Means]](), list[list[Array]]()
     for period, (count, hours) in enumerate(zip(clock.steps, clock.hours.tolist(), strict=True)):
         now, decision = algebra.at("period", period), Decision(*(part[..., period] for part in plan))
         running = Running(table.pace[:, period], table.stopped[:, period])
-        tries = np.where(table.open[:, period], wishes[:, period], 0.0)
+        tries = np.where(table.open[:, period], wishes[..., period], 0.0)
         inputs = Inputs.of(rides, hours / count, tries, crowd and crowd.at(period), decision, now, running)
         if period == 0:
             state = State.counted(inputs, *table.lines[:2]) if table.lines else State.at_opening(inputs)

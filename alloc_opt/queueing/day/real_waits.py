@@ -68,7 +68,8 @@ class LineWaits:
     ) -> None:
         self._line, self._rides, self._clock, self._algebra = line, rides, clock, algebra
         self._inputs, self._steps, self._last, self._virtual = inputs, steps, last, line == "offline"
-        self._rate = np.maximum(rides.abandonment_rate, _LEAST_RATE)
+        self._rate = rides.abandonment_rate + positive_part(_LEAST_RATE - rides.abandonment_rate)
+        self._stretches: dict[float, Array] = {}
 
     def _share(self, period: int) -> Array:
         share = self._inputs[period].seat_share
@@ -102,7 +103,11 @@ class LineWaits:
             yield some[0] if len(some) == 1 else _Stretch(hours, service, some[0].capacity)
 
     def _stretched(self, hours: float) -> Numbers:
-        return np.expm1(np.minimum(self._rate * hours, _MOST_EXPONENT)) / self._rate if self._virtual else hours
+        if self._virtual and hours not in self._stretches:
+            exponent = self._rate * hours
+            exponent = exponent - positive_part(exponent - _MOST_EXPONENT)
+            self._stretches[hours] = self._algebra.expm1(exponent) / self._rate
+        return self._stretches.get(hours, hours)
 
     @cached_property
     def _while_shared(self) -> Array:
@@ -132,7 +137,7 @@ class LineWaits:
             found.append((ahead, next_pace - pace))
             hours += length
             then = self._stretched(hours)
-            shared = then - passed if length else self._while_shared * (1 + self._virtual * self._rate * then)
+            shared = then - passed if length else self._while_shared * (1 + self._rate * then if self._virtual else 1)
             ahead, pace, passed = ahead - rate * shared, next_pace, then
         return [*found, (ahead, 1 / self._inputs[-1].capacity - pace)]
 

@@ -92,7 +92,7 @@ def _rides_step(state: State, tries: Array, inputs: Inputs, algebra: Algebra) ->
 
     def lost() -> Array:
         """The no-shows of a ride that is stopped."""
-        return -np.expm1(-inputs.exposure) * state.offline
+        return -algebra.expm1(-inputs.exposure) * state.offline
 
     damping, unless_stopped = no_show_damping + come.damping, inputs.unless_stopped
     free = named("free_level", state.level + (come.rate * hours - outflow) / damping + come.rush / no_show_damping)

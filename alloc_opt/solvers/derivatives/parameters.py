@@ -120,8 +120,11 @@ class Varying(float):
             raise TypeError("A parameter that is followed cannot be an exponent.")
         return self._with(POWER, None, exponent)
 
+    def through(self, function: int) -> "Varying":
+        return self._with(function)
+
     def __abs__(self) -> "Varying":
-        return self._with(ABS)
+        return self.through(ABS)
 
     def __eq__(self, other: object) -> bool:
         return False

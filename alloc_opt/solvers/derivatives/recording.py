@@ -36,7 +36,7 @@ class Recorder:
     """Call `substitute` if there are states, then `add_row` for each row, then `finish`.
 
     Subexpressions are known by their `id`, so the caller keeps the expressions alive until then.
-    With `formulas`, the constants follow the mutable parameters, which may take part only in arithmetic.
+    With `formulas`, the constants follow the mutable parameters, which may not be exponents.
     """
 
     def __init__(self, held: Iterable[tuple[Any, float]] = (), formulas: Formulas | None = None) -> None:
@@ -262,12 +262,12 @@ class Recorder:
         if kind not in _ARITHMETIC and (node.is_named_expression_type() or isinstance(node, nodes.Expr_ifExpression)):
             return operands[-1]
         if int not in map(type, operands):
+            if isinstance(node, nodes.UnaryFunctionExpression) and isinstance(operands[0], Varying):
+                if node.getname() not in _FUNCTIONS:
+                    self._refuse(f"uses {node.getname()} of a parameter that is followed")
+                return operands[0].through(_FUNCTIONS[node.getname()])
             value = node._apply_operation(operands)
-            if Varying not in map(type, operands):
-                return float(value)
-            if isinstance(node, nodes.UnaryFunctionExpression) and not isinstance(value, Varying):
-                self._refuse(f"uses {node.getname()} of a parameter that is followed")
-            return value if isinstance(value, float) else float(value)
+            return value if isinstance(value, Varying) else float(value)
         if kind is nodes.DivisionExpression:
             return self._quotient(*operands)
         if kind is nodes.PowExpression:

@@ -195,3 +195,22 @@ def test_too_large_a_day_is_refused():
         solve(
             Scenario(rides=[ride(name=str(index)) for index in range(1500)], day=Day(demand=BUSY_DAY)), simulate=False
         )
+
+
+def without_passes(most_minutes, **given):
+    rides = [ride(max_inline_wait_minutes=most_minutes, **given)]
+    return Scenario(rides=rides, budgets=[Budget(name="passes", of="offline_seats", max=0)], day=PEAK)
+
+
+@pytest.mark.parametrize("given", [{"tolerated_wait_minutes": 60}, {"tolerated_wait_minutes": 200, "seats": 20}])
+def test_a_day_without_passes_is_proven_impossible_only_if_standby_alone_breaks_a_limit(given):
+    periods = evaluate(without_passes(1000, **given), 1, simulate=False).rides[0].periods
+    longest = max(max(each.inline_wait_minutes, each.inline_real_wait_minutes) for each in periods)
+    assert solve(without_passes(1.02 * longest, **given), simulate=False).status == "feasible"
+    impossible = without_passes(0.9 * longest, **given)
+    (conflict,) = solve(impossible, simulate=False).conflicts
+    assert "budgets.passes.max" in conflict.message and "max_inline_wait_minutes" in conflict.message
+    mended = changed(impossible, [Change(parse_key(each.key), each.needed) for each in conflict.relaxations])
+    assert solve(mended, simulate=False).status == "feasible"
+    with_extra = without_passes(0.9 * longest, extra_capacity_max=500, **given)
+    assert solve(with_extra, simulate=False).status == "feasible"
