@@ -71,7 +71,7 @@ def step(state: State, inputs: Inputs, algebra: Algebra = NUMBERS) -> State:
 
     def attempt(crowding: Array) -> tuple[State, Array]:
         # Each ride gets an expression of its own, so that a Pyomo model's rides share nothing but the variable.
-        tries = inputs.wishes * never_negative(crowding * np.ones(len(inputs.wishes)))
+        tries = inputs.wishes * never_negative(crowding * np.ones(inputs.wishes.shape[-1]))
         after = _rides_step(state, tries, inputs, algebra)
         pressure = crowd.pressure(after.means.joins, after.means.inline_queue)
         miss = (1 - crowd.retry_share) * crowding + pressure.sum(axis=-1, keepdims=True) - 1
