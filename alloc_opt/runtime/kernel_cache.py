@@ -17,6 +17,7 @@ from typing import Any
 
 import numba
 from numba.core import caching, serialize
+from numba.core.runtime import rtsys
 
 _SEAL_BYTES = hashlib.sha256().digest_size
 
@@ -40,6 +41,11 @@ class _KernelCache(caching.FunctionCache):
         super().__init__(function)
         stamp = numba.__version__.encode() + _checksum(function.__module__)
         self._cache_file = _SealedFiles(Path(self.cache_path), self._impl.filename_base, stamp)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Machine code needs only Numba's runtime, and not the many modules that Numba would load for a compile."""
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with contextlib.suppress(OSError):  # a full disk costs the next run its compile time, and nothing more
