@@ -44,26 +44,34 @@ def assumed_errors(horizon: Horizon) -> dict[Key, float]:
     return errors
 
 
-def doubts(horizon: Horizon, solution: Solution, runner: Runner) -> tuple[Doubt, ...]:
-    """For the whole park, and for as many of its dearest rides as the effort allows. Worst first."""
+def _errors_tried(horizon: Horizon, solution: Solution, effort: int) -> dict[Key, float]:
+    """For the whole park, and for as many of its dearest rides as the effort allows."""
     park, costs = horizon.park, Prediction(horizon.park, solution.plan).costs
     rides, assumed = horizon.scenario.rides, assumed_errors(horizon)
     fields = [key.field for key in assumed if key.section == "rides"]
-    affordable = max(_EFFORT // (2 * max(len(fields), 6) * runner.effort) - 1, 0)
+    affordable = max(_EFFORT // (2 * max(len(fields), 6) * effort) - 1, 0)
     dearest = np.argsort(-np.abs(costs), kind="stable")[: affordable if len(costs) > 1 else 1].tolist()
     errors = {key: error for key, error in assumed.items() if len(costs) > 1 or key.section == "day"}
-    errors |= {
+    return errors | {
         Key("rides", park.names[ride], field): ASSUMED_ERRORS[field]
         for ride in dearest
         for field in fields
         if getattr(rides[ride], field)
     }
-    keys, moves = list(errors), [(key, sign * error) for key, error in errors.items() for sign in (-1, 1)]
-    answers = runner.answers(
-        "What to measure", (Point((Change(key, 1 + move, True),), True) for key, move in moves), len(moves)
-    )
-    base = mean_alpha(solution.plan)
-    steps = [step_of(move, answer, runner, park.names, base) for (_, move), answer in zip(moves, answers, strict=True)]
+
+
+def doubt_points(horizon: Horizon, solution: Solution, effort: int) -> dict[tuple[Key, float], Point]:
+    """Each input, moved down and then up by its error."""
+    errors = _errors_tried(horizon, solution, effort)
+    moves = [(key, sign * error) for key, error in errors.items() for sign in (-1, 1)]
+    return {(key, move): Point((Change(key, 1 + move, True),), True) for key, move in moves}
+
+
+def doubts(horizon: Horizon, solution: Solution, runner: Runner) -> tuple[Doubt, ...]:
+    """Worst first."""
+    moves, names = doubt_points(horizon, solution, runner.effort), horizon.park.names
+    answers, base = runner.answers("What to measure", moves.values(), len(moves)), mean_alpha(solution.plan)
+    steps = [step_of(move, answer, runner, names, base) for (_, move), answer in zip(moves, answers, strict=True)]
     found = [
         Doubt(
             key=str(key),
@@ -72,6 +80,6 @@ def doubts(horizon: Horizon, solution: Solution, runner: Runner) -> tuple[Doubt,
             down=down,
             up=up,
         )
-        for key, down, up in zip(keys, steps[::2], steps[1::2], strict=True)
+        for (key, _), down, up in zip(list(moves)[::2], steps[::2], steps[1::2], strict=True)
     ]
     return tuple(sorted(found, key=lambda doubt: -(doubt.regret or 0)))

@@ -180,7 +180,7 @@ def elasticities(horizon: Horizon, solution: Solution, runner: Runner) -> tuple[
             order.append((each.response == 0, turns[each.key.field], index))
     chosen = [index for *_, index in sorted(order)[: max(_EFFORT // (2 * runner.effort), _LEAST_RESOLVED)]]
     asked = [(index, *pair) for index in chosen for pair in ranked[index].points()]
-    answers = runner.answers("Elasticities", (point for *_, point in asked), len(asked))
+    answers = runner.answers("Changing each input", (point for *_, point in asked), len(asked))
     base = mean_alpha(solution.plan)
     steps = {
         (index, move > 0): step_of(move, answer, runner, park.names, base)

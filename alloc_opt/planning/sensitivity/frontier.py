@@ -3,6 +3,7 @@
 import numpy as np
 
 from alloc_opt.domain.measures import MEASURES
+from alloc_opt.domain.park import Park
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.schema import LARGEST
 from alloc_opt.inputs.keys import Change, Key
@@ -14,17 +15,20 @@ from alloc_opt.planning.sensitivity.runner import Runner
 from alloc_opt.results.sensitivity import Frontier, FrontierPoint
 
 
+def _at(park: Park, budget: int, cap: float) -> Point:
+    return Point((Change(Key("budgets", park.budgets.names[budget], "max"), cap),), True, budget)
+
+
+def first_points(park: Park) -> list[Point]:
+    """Each budget without its cap, which decides the frontier's other points, and with it."""
+    return [_at(park, budget, cap) for budget, own in enumerate(park.budgets.caps.tolist()) for cap in (LARGEST, own)]
+
+
 def frontiers(horizon: Horizon, solution: Solution, runner: Runner) -> tuple[Frontier, ...]:
     park, count = horizon.park, 17 if runner.effort < 200 else 6
     planned = Prediction(park, solution.plan)
     assert solution.shadow_prices is not None
-
-    def at(budget: int, cap: float) -> Point:
-        return Point((Change(Key("budgets", park.budgets.names[budget], "max"), cap),), True, budget)
-
-    budgets = range(len(park.budgets.caps))
-    # The other points depend on the first of these. The second keeps another core busy meanwhile.
-    first = [at(budget, cap) for budget in budgets for cap in (LARGEST, float(park.budgets.caps[budget]))]
+    budgets, first = range(len(park.budgets.caps)), first_points(park)
     known = list(runner.answers("Budgets", first, len(first)))
     found = []
     for budget, free, as_given in zip(budgets, known[::2], known[1::2], strict=True):
@@ -42,7 +46,7 @@ def frontiers(horizon: Horizon, solution: Solution, runner: Runner) -> tuple[Fro
         grid = {float(f"{value:.4g}") for value in np.linspace(start, top, count)[1:]} | {start, enough or cap}
         rise = (0.1 if park.whole_seats else 0.02) * max((enough or 0) - cap, 0)
         caps = [*sorted(grid - {cap}), cap + rise]
-        *others, more = runner.answers("Budgets", (at(budget, value) for value in caps), len(caps))
+        *others, more = runner.answers("Budgets", (_at(park, budget, value) for value in caps), len(caps))
         answers = dict(zip(caps, others, strict=False)) | {cap: as_given}
         found.append(
             Frontier(

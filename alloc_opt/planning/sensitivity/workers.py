@@ -4,7 +4,7 @@ import contextlib
 import os
 import signal
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from itertools import islice
 from queue import Empty, SimpleQueue
@@ -27,6 +27,7 @@ class Cores:
         """Quick batches are sent two at a time, so that a helper does not idle between them."""
         self._waiting, self._done = SimpleQueue[tuple[Job, Batch] | None](), SimpleQueue[tuple[Batch, Any]]()
         self._pool: Any = None
+        self._unanswered = 0
         self._couriers = (jobs - 1) * (1 if slow_points else 2)
         if jobs > 1:
             import loky
@@ -49,20 +50,23 @@ class Cores:
                 self._done.put((batch, error))
                 return
 
+    def begin(self, job: Job, batches: Iterable[Batch]) -> None:
+        """The next `run` yields these too."""
+        for batch in batches:
+            self._waiting.put((job, batch))
+            self._unanswered += 1
+
     def run(self, job: Job, batches: Iterator[Batch]) -> Iterator[Done]:
-        unanswered = 0
         while True:
-            for batch in islice(batches, 3 * self._couriers + 1 - unanswered):
-                self._waiting.put((job, batch))
-                unanswered += 1
-            if not unanswered:
+            self.begin(job, islice(batches, max(3 * self._couriers + 1 - self._unanswered, 0)))
+            if not self._unanswered:
                 return
             batch, answers = self._next()
             if answers is None or isinstance(answers, BrokenExecutor):  # this process goes on where a helper was ended
                 answers = answer_all(job, batch[1])
             elif isinstance(answers, BaseException):
                 raise answers
-            unanswered -= 1
+            self._unanswered -= 1
             yield batch, answers
 
     def _next(self) -> tuple[Batch, Any]:

@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 
-from alloc_opt import InputError, sensitivity
+from alloc_opt import InputError, sensitivity, solve
 from alloc_opt.planning.sensitivity import points, workers
 from tests.support.parks import two_rides
 
@@ -63,3 +63,22 @@ def test_an_interrupted_run_resumes_unless_the_inputs_changed(folder, monkeypatc
 
 def test_a_damaged_checkpoint_is_started_anew(write):
     assert sensitivity(two_rides(), VARY, jobs=1, checkpoint=write("points", b"no database" * 99)) == on_one_core()
+
+
+def test_points_that_were_begun_early_are_not_solved_again(monkeypatch):
+    solved, answer = [], points._answer
+    monkeypatch.setattr(
+        points, "_answer", lambda job, point, *rest: solved.append(point.changes) or answer(job, point, *rest)
+    )
+    study = sensitivity(two_rides(), jobs=1)
+    halved = [changes for changes in solved if changes[0].relative and changes[0].value == 0.5]
+    assert len(halved) == len(set(halved)) == sum(each.down.change == -0.5 for each in study.measure_first) > 0
+
+
+def test_a_point_that_starts_from_its_neighbour_costs_what_it_does_alone():
+    sweep = on_one_core().sweep
+    for point in sweep[1::37]:
+        factor, passes = point.values.values()
+        demand = {"tatsu": {"arrival_rate": 1610 * factor}, "goliath": {"arrival_rate": 1595 * factor}}
+        alone = solve(two_rides(passes, **demand), simulate=False)
+        assert (point.status, point.cost) == (alone.status, pytest.approx(alone.cost, rel=1e-6))
