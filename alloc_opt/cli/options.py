@@ -20,7 +20,8 @@ Set = Annotated[
     Option(
         "--set",
         metavar="KEY=VALUE",
-        help="Override rides.NAME.key, rides.*.key, budgets.NAME.max, day.key or a top-level key.",
+        help="Override rides.NAME.key, rides.*.key, budgets.NAME.max, day.key or a top-level key. "
+        "A value such as x1.1 multiplies.",
     ),
 ]
 NoSimulate = Annotated[bool, Option("--no-simulate", help="Skip the simulation.")]

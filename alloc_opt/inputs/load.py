@@ -52,7 +52,7 @@ def load(path: Tabular, overrides: Iterable[str] | Mapping[str, Any] = (), *, st
         notes=tuple(notes),
         columns=tuple(tables.columns),
     )
-    return Scenario(**values, source=source)
+    return given.multiplied(Scenario(**values, source=source))
 
 
 def _draft(file: Path, findings: Findings) -> Draft:

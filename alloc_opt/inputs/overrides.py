@@ -4,11 +4,12 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from alloc_opt.domain.schema import Kind, is_by_period, kind_of
+from alloc_opt.domain.schema import Kind, Scenario, is_by_period, kind_of
 from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs.entries import Entry, Findings
 from alloc_opt.inputs.idle_overrides import Ledger
 from alloc_opt.inputs.keys import MODELS, Key, matching, parse_key
+from alloc_opt.inputs.multiples import Multiple
 from alloc_opt.inputs.yaml.document import Node, Scalar, parse
 from alloc_opt.inputs.yaml.draft import Draft, DraftReader
 
@@ -17,12 +18,17 @@ _MOST_NOTICES = 20
 
 
 class Overrides:
-    """The ride table is set first, so that the other overrides reach its rides. Those apply in their order."""
+    """The ride table is set first, so that the other overrides reach its rides. Those apply in their order.
+
+    Multiples come last, once the scenario is whole.
+    """
 
     def __init__(self, given: Iterable[str] | Mapping[str, Any], draft: Draft, findings: Findings) -> None:
         self.texts = _as_texts(given)
         self._draft, self._findings, self._ledger = draft, findings, Ledger(draft)
-        self._parsed = [found for assignment in self.texts if (found := _split(assignment, findings))]
+        parsed = [found for assignment in self.texts if (found := _split(assignment, findings))]
+        self._parsed = [each for each in parsed if not Multiple.written(*each)]
+        self._multiples = [found for each in parsed if (found := Multiple.written(*each))]
 
     def set_table(self) -> None:
         for key, value, where in self._parsed:
@@ -33,6 +39,11 @@ class Overrides:
         for key, value, where in self._parsed:
             if key != _TABLE:
                 self._set(key, value, where)
+
+    def multiplied(self, scenario: Scenario) -> Scenario:
+        for multiple in self._multiples:
+            scenario = multiple.applied_to(scenario)
+        return scenario
 
     def notices(self, default_name: str) -> list[str]:
         """One for each override without which the scenario would be the same."""
