@@ -63,6 +63,7 @@ def _prepare(
     study: bool = False,
     inputs: Sequence[Path | None] = (),
     simulates: bool = False,
+    doing: str = "Planning",
 ) -> tuple[Any, Path | None]:
     """The scenario and the report's folder, which is checked before the work and not after it.
 
@@ -80,7 +81,7 @@ def _prepare(
         folder = folder / "given"
     if folder:
         check_folder(folder, SENSITIVITY_FILES if study else PLAN_FILES, [*scenario.source.paths, *given])
-    run.display.show("Planning")
+    run.display.show(doing)
     load_pyomo_alone()
     run.announce_compiling(scenario if simulates else None)
     return scenario, folder
@@ -222,7 +223,9 @@ def evaluate(
 ) -> None:
     """Report on a given plan: today's, one from a file, or the same shares on every ride."""
     with Run(debug, as_json) as run:
-        scenario, folder = _prepare(run, path, overrides, steady, out, no_report, inputs=[plan])
+        scenario, folder = _prepare(
+            run, path, overrides, steady, out, no_report, inputs=[plan], doing="Costing the plan"
+        )
         result = alloc_opt.evaluate(
             scenario,
             flag.shares(alpha),

@@ -81,7 +81,7 @@ class Run:
             self.display.compiling = compiling
             if compiling and not announced:
                 announced = True
-                self.err.say("Compiling for this machine. That takes up to half a minute, once.")
+                self.err.say("Compiling for this machine. That takes up to half a minute, once for each kind of plan.")
                 if to_simulate:
                     from alloc_opt.cli.ahead import compiling_simulator
 

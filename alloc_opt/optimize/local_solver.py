@@ -21,6 +21,7 @@ from alloc_opt.solvers.ipopt import RUGGED, Duals, Outcome, near, warm
 
 _AT_BOUND, _NEAR_BOUND = 1e-7, 1e-4  # of a variable's range
 _NEWTON_STEPS, _SETTLED = 24, 1e-12
+_ROOM_ITERATIONS = 100  # there may be no such room, which IPOPT is slow to find out
 # Left to itself, IPOPT buys a lower cost by breaking the crowding's equations, and takes long to find back. So they
 # may be off by only this much in all, and the barrier falls sooner still.
 _LEEWAY = 0.1
@@ -198,6 +199,17 @@ class LocalSolver:
             if not outcome.converged:
                 return None
         return self._checked(outcome, start, least, most)
+
+    def with_room(self, solution: Solution, box: Box, share: float) -> Solution | None:
+        """A plan near this one that stays that share inside each limit that holds a ride back, in all its periods."""
+        held = [rows[solution.limit_prices[key].any(axis=-1)].ravel() for key, rows in self._limit_rows.items()]
+        rows = np.concatenate([np.zeros(0, np.int64), *held])
+        rows, caps, (least, most) = rows[rows >= 0], self._nlp.row_high.copy(), self._bounds(box)
+        if not len(rows):
+            return None
+        caps[rows] -= share * self._row_sizes[rows]
+        outcome = self._run(self._point(solution.plan), least, most, 1e-3, caps, max_iter=_ROOM_ITERATIONS)
+        return self._checked(outcome, solution.plan, least, most)
 
     def _checked(self, outcome: Outcome, start: Plan, least: Array, most: Array) -> Solution | None:
         if outcome.converged:

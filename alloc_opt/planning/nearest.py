@@ -14,10 +14,11 @@ from alloc_opt.optimize.day.nearest import needs
 from alloc_opt.optimize.day.paths import allowed
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.horizons.day import DayHorizon
-from alloc_opt.runtime.progress import Progress
+from alloc_opt.runtime.progress import Progress, silent
 
 # Multiples of the least values that IPOPT found. Each is under 5% above the one before.
 _LADDER = (1.005, 1.04, 1.08, 1.12, 1.17, 1.22, 1.28)
+_LOOKING = "Looking for the nearest plan"
 
 
 class Nearest(NamedTuple):
@@ -34,15 +35,16 @@ def nearest(horizon: DayHorizon, plan: Plan, deadline: float, progress: Progress
     whole = plan._replace(alpha=allowed(park, park.on_lattice(allowed(park, park.on_lattice(plan.alpha)))))
     enough = needs(park, whole)
     least = needs(park, plan) or [each._replace(needed=each.now) for each in enough]
-    for factor in _LADDER:
+    for tries, factor in enumerate(_LADDER):
         remedies = _raised(least, factor)
+        progress(_LOOKING, tries + 1, tries + 2)
         with suppress(SolverError):
-            if solution := horizon.relaxed(remedies).searched(deadline, progress):
+            if solution := horizon.relaxed(remedies).searched(deadline, silent):
                 return Nearest(remedies, solution)
         if time.monotonic() > deadline or _covers(remedies, enough):
             break
     remedies = _raised(enough, _LADDER[0])
-    solution = horizon.relaxed(remedies).optimiser.best(deadline, [whole], progress, quick=True)
+    solution = horizon.relaxed(remedies).optimiser.best(deadline, [whole], quick=True)
     if solution is None:
         raise SolverError("No plan was found, even with its limits raised.")
     return Nearest(remedies, solution)

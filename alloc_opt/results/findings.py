@@ -21,6 +21,7 @@ class Code(Enum):
     FALSE_BOUND = auto()
     OUT_OF_TIME = auto()
     GAP_LEFT = auto()
+    DEAR_WHOLE_SEATS = auto()
     CLOSED_FORM_DISAGREES = auto()
     RESTS_SHORT_OF_ONE = auto()
     # Where the model and a real ride part

@@ -22,6 +22,7 @@ from alloc_opt.runtime.progress import Progress, silent
 _REPRICINGS = 4
 _SCATTERED = 240  # random starts, times the rides and periods of each
 _NEARLY_KEPT = 0.02  # a `shortfall` that IPOPT may yet close
+_ROOM = (0.005, 0.02)  # shares of a limit left free for rounding to whole seats
 _WORTHWHILE = 2e-4  # of the cost that a plan can move; far below the model's own error
 
 
@@ -131,6 +132,14 @@ class DaySearch:
         day = self.day
         paths = [plan.alpha for plan in guides]
         whole = choose_day_seats(day, fractional, paths, self._solver, self._finished, self._deadline)
+        # A limit may hold only thanks to the other rides, so that no seats on its own ride mend what rounding broke.
+        for share in _ROOM:
+            if whole or time.monotonic() > self._deadline:
+                break
+            if (roomy := self._solver.with_room(fractional, day.box, share)) is None:
+                break
+            constant = [plan.alpha for plan in starts.fallback_plans(day)]
+            whole = choose_day_seats(day, roomy, paths + constant, self._solver, self._finished, self._deadline)
         if whole is None:  # a constant α has whole seats as it stands, where no rounding of a finer plan fits
             for plan in starts.fallback_plans(day):
                 whole = whole or self._finished(plan)

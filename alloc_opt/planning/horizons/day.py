@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from alloc_opt.planning.crosscheck.contenders import Contender
     from alloc_opt.simulate.replica import Crowd, Run
 
+_DEAR_SEATS = 0.05  # of the cost; rounding to whole seats commonly adds under a hundredth
 _RIVAL_SECONDS = 5.0
 _FEW_GUESTS = 5  # on a ride with no trains, as a trainload is on others
 _MOST_WISHES = 6.0  # of one guest in an hour
@@ -86,6 +87,8 @@ class DayHorizon(Horizon):
     def search_findings(self, solution: Solution, out_of_time: bool, rivals: bool) -> Iterator[Finding]:
         if solution.cut_short:
             yield Finding.of(Code.OUT_OF_TIME, solution.gap)
+        if (finer := solution.fractional) and solution.cost - finer.cost > _DEAR_SEATS * abs(finer.cost):
+            yield Finding.of(Code.DEAR_WHOLE_SEATS, solution.cost - finer.cost)
         if not rivals:
             yield Finding(Code.NO_STEADY_RIVAL)
 

@@ -25,6 +25,8 @@ SENTENCES = {
     f"is proven about this plan. {_REPORT_IT}",
     Code.OUT_OF_TIME: f"The time limit ended the search, {_UNPROVEN}{{f.gap}}",
     Code.GAP_LEFT: f"The search could not close its gap, {_UNPROVEN}{{f.gap}}",
+    Code.DEAR_WHOLE_SEATS: "This plan costs {f.money} more than one that could split a seat, so the search may "
+    "have missed a much cheaper one. If a limit or budget can only just be kept, try loosening it a little.",
     Code.CLOSED_FORM_DISAGREES: f"{{f.names}}: IPOPT and the closed form disagree. Do not rely on this plan. "
     f"{_REPORT_IT}",
     Code.RESTS_SHORT_OF_ONE: f"{{f.names}}: α rests at {OVERLOADED_ALPHA_MAX}, where the search stops because α = 1 "
@@ -58,7 +60,8 @@ SENTENCES = {
     "shorter "
     "line would refill and the saving may not be real. Set tolerated_wait_minutes, and current_wait_minutes with it.",
     Code.TODAYS_WAITS_DIFFER: "{f.waits_today}: at today's split the model does not give the waits in "
-    "current_wait_minutes, so demand, capacity and those waits do not fit together. calibrate fits them to a wait log.",
+    "current_wait_minutes. Expect that if you changed demand or capacity to ask what if. Otherwise they do not fit "
+    "those waits, and calibrate fits them to a wait log.",
     Code.SMALL_ATTENDANCE: "At {f.names} the attendance is so small that each guest would wish for {f.amount} rides an "
     "hour. The missed rides and their cost are then not real. Check attendance against the demand and today's lines.",
     Code.PROMISES_BROKEN: "{f.minutes}: the guests now in line cannot all ride when they were told. This is the least "

@@ -7,8 +7,8 @@ import pyomo.environ as pyo
 import pytest
 from pytest import approx
 
-from alloc_opt import Day, Scenario, SolverError, build_model, evaluate, solve
-from tests.support.parks import ride
+from alloc_opt import Budget, Day, Scenario, SolverError, build_model, evaluate, load, solve
+from tests.support.parks import SCENARIOS, ride
 from tests.support.running import LINES, day_with_closures, plan_of, real_waits, with_late_limit
 
 STARVED = (1.1, 1.4, 1, 1, 1, 1, 0.95, 0.95, 1, 1, 0.95, 0.85, 0.8)
@@ -151,3 +151,36 @@ def test_guests_who_wait_through_a_closure_are_counted_in_a_warning():
     result = evaluate(comet([1.5, 1, 1], running=[1, 0, 1], abandonment_rate=0, opening_queue=0), 0.5, simulate=False)
     (warning,) = (each for each in result.warnings if "closes during the day" in each)
     assert int(re.search("about ([0-9]+) guests", warning)[1]) == approx(1.5 * 1100 - 1000, abs=10)
+
+
+def test_a_limit_that_only_the_other_rides_can_help_to_keep_does_not_close_their_virtual_queues():
+    """Tatsu on one train keeps 180 minutes only if the other lines hold some of its guests."""
+    changes = {"rides.Tatsu.running": 0.5, "rides.Tatsu.max_offline_wait_minutes": 180}
+    result = solve(load(SCENARIOS / "magic_mountain_day.yaml", changes), simulate=False)
+    assert max(period.offline_real_wait_minutes for period in result.rides[0].periods) <= 180.001
+    assert result.cost < 0.95 * result.current_cost
+    assert all(min(period.alpha for period in each.periods) < 0.5 for each in result.rides[1:3])
+    assert "could split a seat" not in " ".join(result.warnings)
+
+
+def test_whole_seats_that_cost_much_get_a_warning():
+    """One seat of two would be 500 passes an hour, so whole seats leave no virtual queue."""
+    passes = Budget(name="passes", of="offline_seats", max=400)
+    finer = comet(PROMISE, seats=2, abandonment_cost=2).model_copy(update={"budgets": (passes,)})
+    result = solve(finer.model_copy(update={"whole_seats": True}), simulate=False)
+    more = evaluate(finer, 1.0, simulate=False).cost - solve(finer, simulate=False).cost
+    (warning,) = (each for each in result.warnings if "could split a seat" in each)
+    assert float(re.search(r"costs ([\d,]+) more", warning)[1].replace(",", "")) == approx(more, rel=0.01)
+
+
+def test_the_search_for_the_nearest_plan_says_what_it_is_and_never_runs_backwards():
+    seen = []
+    with pytest.raises(SolverError):
+        solve(
+            comet(PROMISE, tolerated_wait_minutes=60, max_inline_wait_minutes=3, max_offline_wait_minutes=3),
+            simulate=False,
+            progress=lambda label, done, total: seen.append((label, done / total)),
+        )
+    for label in ("Planning the day", "Looking for the nearest plan"):
+        shares = [share for each, share in seen if each == label]
+        assert shares and shares == sorted(shares)
