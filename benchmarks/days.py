@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from alloc_opt import Result, Scenario, load, load_result
+from benchmarks.release import RELEASE, extracted
 from benchmarks.timing import PRODUCT, medians, saved
 from tests.support.parks import SCENARIOS
 from tests.support.running import counts_after_breakdown
@@ -29,7 +30,7 @@ def copies(scenario: Scenario, count: int) -> Scenario:
         for ride in scenario.rides
     ]
     budgets = [budget.model_copy(update={"max": count * budget.max}) for budget in scenario.budgets]
-    day = scenario.day.model_copy(update={"attendance": count * scenario.day.attendance})
+    day = scenario.day.model_copy(update={"attendance": scenario.day.attendance and count * scenario.day.attendance})
     return scenario.model_copy(update={"rides": tuple(rides), "budgets": tuple(budgets), "day": day})
 
 
@@ -49,6 +50,16 @@ def main(folder: Path) -> None:
     replanning(folder, load_result(folder / "plan.json"))
 
 
+def fixed_demand(folder: Path) -> None:
+    """Release 1's day, whose rides share only a budget."""
+    twelve = extracted(RELEASE, folder / "release") / "scenarios" / DAY.name
+    paths = (twelve, saved(copies(load(twelve), 10), folder / "120.json"))
+    small, large = medians(*([*PRODUCT, "solve", path, "--out", folder / "out"] for path in paths), repeats=1)
+    print(
+        f"With fixed demand, 12 rides: {small}; 120 rides: {large}, {large.seconds / small.seconds:.1f} times as long"
+    )
+
+
 def replanning(folder: Path, plan: Result) -> None:
     """At 14:30, with the first ride down for 45 minutes."""
     counts = pd.DataFrame(counts_after_breakdown(plan, 5)).T.rename_axis("name")
@@ -61,3 +72,4 @@ def replanning(folder: Path, plan: Result) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         main(Path(name))
+        fixed_demand(Path(name))

@@ -30,6 +30,13 @@ _BRIEF = {
     "mip_pool_age_limit": 1,
     "mip_lp_age_limit": 1,
 }
+# A few options under one cap are searched in full before the heuristics would have got going.
+_FEW = 150
+_PLAIN = _BRIEF | {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+}
 
 
 @dataclass(frozen=True)
@@ -72,7 +79,8 @@ def choose(
         return Choice(starts, float(floors.sum()))
 
     highs = _program(above[~forced] / unit, sizes[sizes > 1], caps, None if fine is None else fine / unit)
-    brief = {} if nodes is None else _BRIEF | {"mip_max_nodes": nodes}
+    plain = _PLAIN if np.count_nonzero(~forced) <= _FEW and len(caps) <= 1 else {}
+    brief = plain if nodes is None else _BRIEF | {"mip_max_nodes": nodes}
     _run(highs, time_limit=float(min(seconds, 1e9)), mip_abs_gap=float(gap / unit), **brief)
     if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
         return Choice(None, math.inf)

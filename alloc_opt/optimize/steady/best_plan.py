@@ -21,9 +21,10 @@ def best_plan(
     if search.root.bound == math.inf:
         return None
 
-    from alloc_opt.optimize.steady.seats import choose_seats
+    from alloc_opt.optimize.steady.seats import all_listed, choose_seats
 
-    wanted = park.goal is None and not any_plan
+    # The plan without whole seats gives the prices, and guides the rides that have no seats or very many.
+    wanted = park.goal is None and not any_plan and (priced or not all_listed(park))
     fractional = (
         best_plan(replace(park, whole_seats=False), deadline, recorded=recorded, priced=priced) if wanted else None
     )

@@ -13,7 +13,13 @@ from alloc_opt.queueing.steady.park import SteadyPark
 from alloc_opt.solvers.choice import choose
 
 _FIRST_OPTIONS = 600  # beyond one for each ride
+_FIRST_FOR_EACH = 2  # instead, in a park so small that its plan is found exactly
 _MOST_SEATS = 200  # a longer train's options are a sample, and branching does the rest
+
+
+def all_listed(park: SteadyPark) -> bool:
+    """Whether HiGHS can be offered every plan that there is."""
+    return bool(park.lattice.all() and park.lattice.max() <= _MOST_SEATS and not park.rides.extra_capacity_max.any())
 
 
 def choose_seats(search: Search, fractional: Plan | None, deadline: float) -> None:
@@ -33,11 +39,11 @@ def choose_seats(search: Search, fractional: Plan | None, deadline: float) -> No
     floors = np.minimum.reduceat(priced, starts)
     excess = priced - floors[rides]
     base = floors.sum() - prices[prices > 0] @ park.budgets.caps[prices > 0]
-    complete = park.lattice.all() and park.lattice.max() <= _MOST_SEATS and not park.rides.extra_capacity_max.any()
-    small = len(rides) <= len(starts) + _FIRST_OPTIONS
-    gap = abs(base) * (1e-9 if small and complete else OPTIMAL_GAP / 10)
+    complete = all_listed(park)
+    exact = complete and len(rides) <= len(starts) + _FIRST_OPTIONS
+    gap = abs(base) * (1e-9 if exact else OPTIMAL_GAP / 10)
 
-    ranked, room = np.sort(excess), _FIRST_OPTIONS
+    ranked, room = np.sort(excess), _FIRST_FOR_EACH * len(starts) if exact else _FIRST_OPTIONS
     while True:
         inside = np.flatnonzero(excess <= ranked[min(len(starts) + room, len(ranked)) - 1])
         outside = base + ranked[len(inside)] if len(inside) < len(ranked) else math.inf
@@ -57,7 +63,7 @@ def choose_seats(search: Search, fractional: Plan | None, deadline: float) -> No
         if complete:
             search.lower_bound = max(search.lower_bound, min(choice.bound, outside))
         cost = search.best.cost if search.best else math.inf
-        settled = cost - outside <= OPTIMAL_GAP / 2 * abs(base) or (search.best and not complete)
+        settled = cost - outside <= (gap if exact else OPTIMAL_GAP / 2 * abs(base)) or (search.best and not complete)
         if outside == math.inf or settled or time.monotonic() > deadline:
             return
         room *= 4

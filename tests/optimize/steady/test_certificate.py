@@ -1,15 +1,17 @@
 """The plan and its bound against a brute-force search. benchmarks/accuracy.py runs many more seeds."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from pytest import approx
 
-from alloc_opt import Budget, Scenario, solve
+from alloc_opt import Budget, InputError, Scenario, evaluate, load, solve
 from alloc_opt.inputs.keys import Change, Key, changed
 from alloc_opt.optimize.steady.certificate.enclosure import Queue, enclose
 from alloc_opt.optimize.steady.certificate.search import Search
 from tests.support import reference
-from tests.support.parks import large_park, one_ride, random_ride, ride, two_rides
+from tests.support.parks import SCENARIOS, large_park, one_ride, random_ride, ride, two_rides
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -142,3 +144,23 @@ def test_a_cell_encloses_the_queue_and_its_slopes(seed):
     ):
         slack = 1e-5 * np.abs(values).max()
         assert low - slack <= values.min() <= values.max() <= high + slack
+
+
+def test_whole_seats_on_twelve_rides_are_those_of_a_search_over_every_count_of_passes():
+    """A train's seat is a whole number of passes here, so the best plan can be built up ride by ride."""
+    park = load(SCENARIOS / "magic_mountain.yaml")
+    rides = [
+        each.model_copy(update={"capacity": each.seats * round(each.capacity / each.seats)}) for each in park.rides
+    ]
+    park, least = park.model_copy(update={"rides": tuple(rides)}), np.zeros(9001)
+    for each in rides:
+        alone, before, least = Scenario(rides=[each], whole_seats=True), least, np.full(9001, np.inf)
+        for seats in range(each.seats + 1):
+            with suppress(InputError):
+                found = evaluate(alone, seats / each.seats, simulate=False)
+                passes = round((each.seats - seats) * each.capacity / each.seats)
+                if not any("This plan breaks" in warning for warning in found.warnings):
+                    least[passes:] = np.minimum(least[passes:], before[: 9001 - passes] + found.cost)
+    for passes in range(3000, 9001, 1500):
+        scenario = changed(park, [Change(Key("budgets", "passes", "max"), passes)])
+        assert solve(scenario, simulate=False).cost == approx(least[passes], rel=1e-8)
