@@ -196,7 +196,9 @@ def numbers(route, model):
 
 def measure(name, rides, saved):
     """One route's figures, in CPU seconds. Each call is at a new point, and so includes whatever it builds on."""
-    Ours(coupled_model(park(1))).solve() if name == "ours" else __import__("casadi")  # loads the machine code
+    Ours(coupled_model(park(1), Ours.algebra)).solve() if name == "ours" else __import__(
+        "casadi"
+    )  # loads the machine code
     with PauseGC():
         model, build = timed(coupled_model, park(rides), ROUTES[name].algebra)
     if name == "kept":

@@ -124,6 +124,7 @@ def _run(highs: highspy.Highs, **limits: float) -> None:
             running.result()
         finally:
             highs.cancelSolve()
+    highs.HandleUserInterrupt = False  # its callbacks refer to it, and would keep its memory until a rare collection
 
 
 def _accepted(status: highspy.HighsStatus) -> None:

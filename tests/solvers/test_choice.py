@@ -1,5 +1,6 @@
 """The choice of one option from each group, against a search of every combination."""
 
+import gc
 import itertools
 import math
 import signal
@@ -10,7 +11,9 @@ import highspy
 import numpy as np
 import pytest
 
+from alloc_opt import solve
 from alloc_opt.solvers.choice import choose
+from tests.support.parks import SCENARIOS
 
 
 @pytest.mark.parametrize("fine", [None, 3.0])
@@ -58,3 +61,19 @@ def test_ctrl_c_inside_highs_stops_it_and_reaches_the_caller(monkeypatch):
     finally:
         signal.signal(signal.SIGINT, earlier)
     assert endings == [highspy.HighsModelStatus.kInterrupt]
+
+
+def test_a_solve_frees_its_highs_programs_without_the_garbage_collector():
+    """The commands collect rarely, so a long study would pile them up."""
+
+    def programs():
+        return sum(type(each) is highspy.Highs for each in gc.get_objects())
+
+    gc.collect()
+    gc.disable()
+    try:
+        before = programs()
+        assert solve(SCENARIOS / "magic_mountain.yaml", simulate=False).solver.name == "ipopt+highs"
+        assert programs() <= before
+    finally:
+        gc.enable()

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -26,6 +27,11 @@ _ROOM = (0.005, 0.02)  # shares of a limit left free for rounding to whole seats
 _WORTHWHILE = 2e-4  # of the cost that a plan can move; far below the model's own error
 
 
+def _valid(day: DayPark, plan: Plan, crowding: Array) -> bool:
+    day.path(plan, crowding if len(crowding) else None)  # which `keeps` then finds
+    return day.keeps(plan)
+
+
 class DaySearch:
     def __init__(
         self, day: DayPark, deadline: float, progress: Progress = silent, recorded: Recorded | None = None
@@ -33,15 +39,11 @@ class DaySearch:
         self.day, self._deadline, self._progress = day, deadline, progress
         progress("Planning the day", 0, 2)
         recorded = recorded or Recorded.of(day_model(day, day.box.low, levelled=True))
-        self._solver = LocalSolver(day, recorded, self._valid, rugged=True)
+        self._solver = LocalSolver(day, recorded, partial(_valid, day), rugged=True)
         self._found: list[Solution] = []
         self._cut_short = self._only_guide = False
         self._tried: list[Plan] = []
         self._nearest: Plan | None = None
-
-    def _valid(self, plan: Plan, crowding: Array) -> bool:
-        self.day.path(plan, crowding if len(crowding) else None)  # which `keeps` then finds
-        return self.day.keeps(plan)
 
     def _worthwhile(self, solution: Solution) -> float:
         return _WORTHWHILE * movable_cost(self.day, solution.plan)

@@ -25,6 +25,10 @@ _NEAR_GAP = _TARGET_GAP / 25  # as near as the full search comes where the probl
 _BOUND_ROUNDING = 1e-7  # of the terms that make up the cost
 
 
+def _valid(park: SteadyPark, plan: Plan) -> bool:
+    return bool(park.settles(plan).all()) and park.keeps(plan)
+
+
 class Search:
     """Branch and bound. The root is always finished; the deadline applies from there on."""
 
@@ -42,7 +46,8 @@ class Search:
     @cached_property
     def _local(self) -> LocalSolver:
         recorded = self._recorded or Recorded.of(steady_model(self.park, self.park.box.low))
-        return LocalSolver(self.park, recorded, lambda plan, crowding: self._valid(plan))
+        park = self.park  # a reference to the search would keep its memory until a rare collection
+        return LocalSolver(park, recorded, lambda plan, crowding: _valid(park, plan))
 
     @property
     def _cost(self) -> float:
@@ -51,9 +56,6 @@ class Search:
     @property
     def _gap(self) -> float:
         return _TARGET_GAP * abs(self.best.cost) if self.best else 0.0
-
-    def _valid(self, plan: Plan) -> bool:
-        return bool(self.park.settles(plan).all()) and self.park.keeps(plan)
 
     def _objective(self, plan: Plan) -> float:
         return float(self.park.objective(self.park.state(plan)).sum())
@@ -75,9 +77,9 @@ class Search:
                 if solution.cost < self._cost:
                     self.best = solution
                 # A start that keeps the budgets and beats IPOPT's answer was in a valley that it left.
-                if not (self._valid(start) and self._objective(start) < self._cost - self._gap / 10):
+                if not (_valid(self.park, start) and self._objective(start) < self._cost - self._gap / 10):
                     return
-            elif self.best and not self._valid(start):
+            elif self.best and not _valid(self.park, start):
                 return
 
     def _try(self, relaxed: Relaxed) -> None:
@@ -113,7 +115,7 @@ class Search:
         """The best plan found, or None if it is proven that there is none. `any_plan` stops at the first."""
         root, box = self.root, self.park.box
         for plan in (blended(self.park, root), *root.plans) if any_plan and root.plans else ():
-            if self._valid(plan):
+            if _valid(self.park, plan):
                 return Solution(plan, self._objective(plan), root.prices, {}, plan)
         if root.plans:
             self._try(root)
