@@ -25,6 +25,7 @@ from alloc_opt import load
 from alloc_opt.optimize.day.equations import Equations
 from alloc_opt.optimize.day.model import day_model
 from alloc_opt.queueing.day.park import DayPark
+from alloc_opt.solvers.expressions import Evaluation, leaf_value
 from alloc_opt.solvers.ipopt import RUGGED, near
 from alloc_opt.solvers.nlp import Nlp
 from benchmarks.days import DAY, copies
@@ -155,9 +156,10 @@ def timed(function, *arguments):
 
 
 def follow_equations(model):
+    value = Evaluation(leaf_value)  # `pyo.value` would walk a shared part once for each use
     for equation in model.dynamics.values():
         state, expression = equation.expr.args
-        state.set_value(pyo.value(expression))
+        state.set_value(value(expression))
 
 
 def numbers(route, model):
@@ -196,9 +198,10 @@ def numbers(route, model):
 
 def measure(name, rides, saved):
     """One route's figures, in CPU seconds. Each call is at a new point, and so includes whatever it builds on."""
-    Ours(coupled_model(park(1), Ours.algebra)).solve() if name == "ours" else __import__(
-        "casadi"
-    )  # loads the machine code
+    if name == "ours":  # either loads the machine code
+        Ours(coupled_model(park(1), Ours.algebra)).solve()
+    else:
+        __import__("casadi")
     with PauseGC():
         model, build = timed(coupled_model, park(rides), ROUTES[name].algebra)
     if name == "kept":
