@@ -1,6 +1,8 @@
 """Our derivatives beside Pyomo's NL writer with CasADi, on a day whose rides share one variable in each step.
 
 Usage: python -m benchmarks.derivatives [--routes ROUTE ...] [--rides N] [--rounds N]
+
+CasADi's routes, `kept` and `substituted`, take many minutes even on two rides, so they run only if named.
 """
 
 import argparse
@@ -241,7 +243,7 @@ def main(options, folder):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--routes", nargs="+", choices=ROUTES, default=["ours", "kept"])
+    parser.add_argument("--routes", nargs="+", choices=ROUTES, default=["ours"])
     parser.add_argument("--rides", type=int, choices=range(1, 121), default=12, metavar="1..120")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--save", help="measure the first route in this process, and save its derivatives here")
