@@ -36,13 +36,13 @@ class Multiple(NamedTuple):
             raise ValueError(f"A default cannot be multiplied; use rides.*.{field}.")
         if scenario.day is None and (key.section == "day" or field in DAY_ONLY_KEYS):
             return self._with_notice(scenario, f"changes nothing: {field} counts only in a day plan")
-        unset = [each for each in targets(scenario, key) if getattr(each, field) is None]
-        if not any(getattr(each, field) for each in targets(scenario, key)):
+        holders = [vars(each) for each in targets(scenario, key)]
+        if not any(each[field] for each in holders):
             raise ValueError(f"{field} is zero or not set, so a multiple of it changes nothing; give a value.")
         if key == Key("day", "", "demand"):
             missed, why = [ride.name for ride in scenario.rides if ride.demand], "it has a demand of its own"
         else:
-            missed, why = [str(each.__dict__["name"]) for each in unset], f"its {field} is not set"
+            missed, why = [each["name"] for each in holders if each[field] is None], f"its {field} is not set"
         scenario = changed(scenario, [Change(key, float(self.text), relative=True)])
         return self._with_notice(scenario, f"misses a ride where {why}: {listed(missed)}") if missed else scenario
 

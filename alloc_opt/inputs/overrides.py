@@ -26,9 +26,13 @@ class Overrides:
     def __init__(self, given: Iterable[str] | Mapping[str, Any], draft: Draft, findings: Findings) -> None:
         self.texts = _as_texts(given)
         self._draft, self._findings, self._ledger = draft, findings, Ledger(draft)
-        parsed = [found for assignment in self.texts if (found := _split(assignment, findings))]
-        self._parsed = [each for each in parsed if not Multiple.written(*each)]
-        self._multiples = [found for each in parsed if (found := Multiple.written(*each))]
+        self._parsed: list[tuple[Key, str, str]] = []
+        self._multiples: list[Multiple] = []
+        for found in filter(None, (_split(assignment, findings) for assignment in self.texts)):
+            if multiple := Multiple.written(*found):
+                self._multiples.append(multiple)
+            else:
+                self._parsed.append(found)
 
     def set_table(self) -> None:
         for key, value, where in self._parsed:

@@ -134,16 +134,17 @@ class DaySearch:
         day = self.day
         paths = [plan.alpha for plan in guides]
         whole = choose_day_seats(day, fractional, paths, self._solver, self._finished, self._deadline)
+        constants = list(starts.fallback_plans(day)) if whole is None else []
+        paths += [plan.alpha for plan in constants]
         # A limit may hold only thanks to the other rides, so that no seats on its own ride mend what rounding broke.
         for share in _ROOM:
             if whole or time.monotonic() > self._deadline:
                 break
             if (roomy := self._solver.with_room(fractional, day.box, share)) is None:
                 break
-            constant = [plan.alpha for plan in starts.fallback_plans(day)]
-            whole = choose_day_seats(day, roomy, paths + constant, self._solver, self._finished, self._deadline)
+            whole = choose_day_seats(day, roomy, paths, self._solver, self._finished, self._deadline)
         if whole is None:  # a constant α has whole seats as it stands, where no rounding of a finer plan fits
-            for plan in starts.fallback_plans(day):
+            for plan in constants:
                 whole = whole or self._finished(plan)
         kept = [plan for plan in guides if np.array_equal(day.on_lattice(plan.alpha), plan.alpha)]
         for plan in kept:  # a given plan stays, unless leaving it is worthwhile
