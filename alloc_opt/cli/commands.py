@@ -303,7 +303,8 @@ def quote(
         scenario = alloc_opt.load(path, overrides or (), steady=steady)
         found = alloc_opt.quote(scenario, ride, inline, offline, alpha, at=at, plan=plan, progress=run.progress)
         run.present(found, terminal.show_quote, found.to_json)
-        run.err.warn((*scenario.source.notices, *found.warnings), "Notice")
+        run.err.warn(found.warnings)
+        run.err.warn(scenario.source.notices, "Notice")
 
 
 app.command()(calibrate)

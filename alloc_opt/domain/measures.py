@@ -102,7 +102,7 @@ class Measures(Record):
             "virtual seats",
             "seats per {per}",
             "sum",
-            budget_units=("pass an hour", "passes an hour"),
+            budget_units=("virtual seat an hour", "virtual seats an hour"),
             left_to_chance=False,
         ),
     ]

@@ -75,6 +75,10 @@ class Park(ABC):
         """Without what the plan says of times at which nothing is decided."""
         return plan
 
+    def summed(self, hourly: Array) -> float:
+        """A flow in a plan's shape, over all rides and over the time that the cost is for."""
+        return float(hourly.sum())
+
     def per_ride(self, column: Array) -> Array:
         """A value for each ride, shaped to go with a plan."""
         return column.reshape(-1, *[1] * (len(self.shape) - 1))

@@ -1,6 +1,7 @@
 """Rides' inputs as columns, so that one formula serves one ride or thousands."""
 
 from collections.abc import Sequence
+from types import EllipsisType
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,7 @@ class Rides(NamedTuple):
     def column(self, key: str) -> Array:
         return getattr(self, key)
 
-    def take(self, index: int | Indices | Mask | tuple[slice, None]) -> "Rides":
+    def take(self, index: int | Indices | Mask | tuple[slice | EllipsisType, None]) -> "Rides":
         """Each column indexed: one ride, a subset, a repetition, or `np.s_[:, None]` for an added axis."""
         return Rides._make(column[index] for column in self)
 

@@ -277,6 +277,8 @@ class Source(_Input):
     notices: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()  # those of the notices that only say how a table was read
     columns: tuple[tuple[str, str, str], ...] = ()  # a ride table's header, its key, how it was read
+    # The `Scenario` of the file alone, if there are overrides and it is whole without them.
+    without_overrides: Any = Field(None, repr=False)
 
 
 class Scenario(_Input):

@@ -51,8 +51,17 @@ def load(path: Tabular, overrides: Iterable[str] | Mapping[str, Any] = (), *, st
         notices=tuple(findings.notices),
         notes=tuple(notes),
         columns=tuple(tables.columns),
+        without_overrides=_as_filed(path, steady) if given.texts else None,
     )
     return given.multiplied(Scenario(**values, source=source))
+
+
+def _as_filed(path: Tabular, steady: bool) -> Scenario | None:
+    """None if the overrides supply or mend something."""
+    try:
+        return load(path, steady=steady)
+    except InputError:
+        return None
 
 
 def _draft(file: Path, findings: Findings) -> Draft:

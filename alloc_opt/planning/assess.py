@@ -1,5 +1,6 @@
 """From a plan to its result: figures, the comparison with today, the cross-check and warnings."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -12,9 +13,9 @@ from alloc_opt.planning import cautions
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.assessment import Assessment
 from alloc_opt.planning.horizons.base import Horizon
-from alloc_opt.planning.stress import StressCase
+from alloc_opt.planning.stress.table import StressTable
 from alloc_opt.results.findings import Code, Finding, about
-from alloc_opt.results.plan import BudgetResult, Result, RideResult, RivalName
+from alloc_opt.results.plan import BudgetResult, Result, RideResult, RivalName, Spend, WithoutOverrides
 from alloc_opt.results.provenance import Provenance
 
 
@@ -29,8 +30,8 @@ def assess(
     """All that does not depend on how the plan was made. The result's status is `evaluated`."""
     park, warnings = horizon.park, list[Finding]()
     others = {name: Prediction(park, plan) for name, plan in rivals.items()}
-    current_cost, current_guests, current_breaks, stress = None, None, tuple[Breach, ...](), list[StressCase]()
-    from_capacity = None
+    current_cost, current_guests, current_breaks, stress = None, None, tuple[Breach, ...](), StressTable()
+    from_capacity, current_spend, as_filed = None, None, None
     if np.isfinite(horizon.today.alpha).any():
         today = others["current"] = Prediction(park, horizon.today)
         rides = [
@@ -40,7 +41,8 @@ def assess(
         if np.isfinite(today.costs).all():
             current_cost, current_breaks = today.cost, today.breaches()
             current_guests, stress = horizon.guests(today), horizon.stress(prediction, today, effort)
-            from_capacity = _saving_from_capacity(prediction, today)
+            from_capacity, current_spend = _saving_from_capacity(prediction, today), _spend(today)
+            as_filed = _without_overrides(horizon, today.cost)
         warnings += _against_today(prediction, today, current_breaks, horizon.rival_breaks)
     warnings += cautions.of_plan(horizon, prediction, rides)
 
@@ -60,6 +62,9 @@ def assess(
         cost_on_trains=sum(ride.fullest.cost for ride in rides) if any(ride.on_trains for ride in rides) else None,
         current_cost=current_cost,
         saving_from_capacity=from_capacity,
+        spend=_spend(prediction),
+        current_spend=current_spend,
+        without_overrides=as_filed,
         simulated=simulated,
         guests=horizon.guests(prediction),
         current_guests=current_guests,
@@ -67,7 +72,11 @@ def assess(
         budgets=tuple(_budgets(prediction)),
         provenance=provenance,
     )
-    return Assessment(result, warnings, current_breaks, stress=stress, verdicts=verdicts)
+    budget_notes = {
+        index: [] if each.most_passes is None else [Finding.of(Code.BUDGET_COUNTS_SEATS, each.most_passes)]
+        for index, each in enumerate(result.budgets)
+    }
+    return Assessment(result, warnings, current_breaks, stress=stress, verdicts=verdicts, budget_notes=budget_notes)
 
 
 def _saving_from_capacity(planned: Prediction, today: Prediction) -> float | None:
@@ -75,6 +84,26 @@ def _saving_from_capacity(planned: Prediction, today: Prediction) -> float | Non
     if not (planned.plan.extra > today.plan.extra + SAME_PLAN).any():
         return None
     return today.cost - Prediction(today.park, today.plan._replace(extra=planned.plan.extra)).cost
+
+
+def _spend(prediction: Prediction) -> Spend:
+    park, rates = prediction.park, prediction.rates
+    return Spend(
+        on_capacity=park.summed(rates.rides.extra_capacity_cost * rates.extra_capacity),
+        on_virtual_seats=park.summed(rates.rides.offline_seat_cost * rates.offline_seats),
+    )
+
+
+def _without_overrides(horizon: Horizon, current_cost: float) -> WithoutOverrides | None:
+    """None if they leave today's cost as it was, or if the file alone gives none to compare with."""
+    filed = horizon.scenario.source.without_overrides
+    other = horizon.for_scenario(filed) if filed else None
+    if other is None or not np.isfinite(other.today.alpha).all():
+        return None
+    today = Prediction(other.park, other.today)
+    if not math.isfinite(today.cost) or math.isclose(today.cost, current_cost, rel_tol=1e-9):
+        return None
+    return WithoutOverrides(current_cost=today.cost, wishes=getattr(other.guests(today), "wishes", None))
 
 
 def _against_today(planned: Prediction, today: Prediction, breaks: tuple[Breach, ...], code: Code) -> Iterator[Finding]:
@@ -90,8 +119,13 @@ def _against_today(planned: Prediction, today: Prediction, breaks: tuple[Breach,
 
 def _budgets(prediction: Prediction) -> Iterator[BudgetResult]:
     budgets, used = prediction.park.budgets, prediction.park.used(prediction.rates).tolist()
-    for name, kind, cap, peak, each in zip(
-        budgets.names, budgets.kinds, budgets.caps, prediction.used, used, strict=True
-    ):
-        by_period = tuple(each) if isinstance(each, list) else None
-        yield BudgetResult(name=name, of=kind, max=cap, used=peak, shadow_price=None, used_by_period=by_period)
+    for index, (name, kind, members, cap) in enumerate(zip(*budgets, strict=True)):
+        by_period, passes = None, None
+        if isinstance(used[index], list):
+            by_period = tuple(used[index])
+            if kind == "offline_seats":
+                passes = float(prediction.reported("offline_joins")[members].sum(axis=0).max())
+        peak = prediction.used[index]
+        yield BudgetResult(
+            name=name, of=kind, max=cap, used=peak, shadow_price=None, used_by_period=by_period, most_passes=passes
+        )

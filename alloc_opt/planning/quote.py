@@ -1,11 +1,12 @@
 """The waits to post, from the counts in line."""
 
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
-from alloc_opt.domain.rules import by_period
-from alloc_opt.domain.schema import Ride, Scenario, shares_today
+from alloc_opt.domain.rules import by_period, clock_time
+from alloc_opt.domain.schema import Day, Ride, Scenario, shares_today
 from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs.keys import validated
 from alloc_opt.inputs.plans.documents import stored_result
@@ -64,16 +65,34 @@ def quote(
     capacity = given.capacity * running + extra
     virtual = plain_wait(offline, capacity * (1 - share)) if share < 1 else None
     stands = joins_inline(inline, offline, share, given.inline_wait_cost, given.offline_wait_cost)
+    standby = 60 * plain_wait(inline, capacity * share) if share > 0 else None
+    refined = None if virtual is None else 60 * refined_wait(virtual, given.abandonment_rate)
+    posted = {"standby line": standby, "virtual queue": None if virtual is None else 60 * virtual}
     return Quote(
         ride=given.name,
         alpha=share,
         alpha_from=source,
-        inline_wait_minutes=60 * plain_wait(inline, capacity * share) if share > 0 else None,
-        offline_wait_minutes=None if virtual is None else 60 * virtual,
-        offline_wait_refined_minutes=None if virtual is None else 60 * refined_wait(virtual, given.abandonment_rate),
+        inline_wait_minutes=standby,
+        offline_wait_minutes=posted["virtual queue"],
+        offline_wait_refined_minutes=refined,
         joins="inline" if stands else "offline",
-        warnings=warnings,
+        warnings=(*warnings, *_past_closing(scenario.day, given, at, posted)),
     )
+
+
+def _past_closing(day: Day | None, ride: Ride, at: str | None, waits: Mapping[str, float | None]) -> Iterator[str]:
+    """A warning for each line whose posted wait ends after the ride has closed for the day."""
+    if day is None or at is None:
+        return
+    last = max(period for period, share in enumerate(by_period(ride.running, len(day.demand))) if share)
+    now, closes = day.minutes_open(at), (last + 1) * day.period_minutes
+    for line, wait in waits.items():
+        if wait is not None and (late := round(now + wait) - closes) > 0:
+            rides, closing = (clock_time(day.__dict__, minute / day.period_minutes) for minute in (now + wait, closes))
+            yield (
+                f"A guest who joins the {line} now is told {rides}, which is {late:,} minute{'s' * (late > 1)} after "
+                f"{shown(ride.name)} closes at {closing}. Close that line, or run the ride on."
+            )
 
 
 def _check(inline: int, offline: int, alpha: float | None, at: str | None, plan: PlanLike | None) -> None:

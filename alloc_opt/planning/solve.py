@@ -83,7 +83,8 @@ def assessed(
         for index, some in enumerate(held_by)
     }
     prices = (solution.prices if solution.shadow_prices is None else solution.shadow_prices).tolist()
-    found.budget_notes = {index: [_worth(prediction, index, price)] for index, price in enumerate(prices)}
+    for index, price in enumerate(prices):
+        found.budget_notes[index].append(_worth(prediction, index, price))
     found.result = _optimised(found.result, solution, prices, horizon.park.whole_seats)
     return found
 

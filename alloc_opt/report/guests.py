@@ -1,12 +1,14 @@
 """A day plan beside the one that it replaces, as guests meet it."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from alloc_opt.report.lateness import late_minutes
+from alloc_opt.report.savings import baseline
 from alloc_opt.report.text import minutes, money_unit, per
 from alloc_opt.report.words import amount, priced
-from alloc_opt.results.plan import Result
+from alloc_opt.results.plan import GuestsDay, Result
 
 
 class GuestRow(NamedTuple):
@@ -27,16 +29,22 @@ _ROWS = (
     ("Longest posted virtual wait, min", "longest_offline_wait_minutes", None),
     ("Mean time in a standby line, min", "inline_wait_minutes", None),
     ("Mean time in a virtual queue, min", "offline_wait_minutes", None),
-    ("Riders", "riders", None),
     ("Hours spent standing", "inline_hours", "inline_cost"),
     ("Hours spent in virtual queues", "offline_hours", "offline_cost"),
-    ("No-shows", "abandonments", "abandonment_cost"),
-    ("Missed rides", "missed_rides", "missed_ride_cost"),
+    ("Rides taken", "riders", None),
+    ("Rides not taken: no-shows", "abandonments", "abandonment_cost"),
+    ("Rides not taken: missed", "missed_rides", "missed_ride_cost"),
+    ("Rides wanted, in all", "wishes", None),
 )
+_CLOSING_ROWS = (
+    ("Riders after closing", "riders_after_closing", None),
+    ("Longest run after closing, min", "overtime_minutes", None),
+)
+_FEW_MINUTES = 1.0  # after closing, in which the last train or two leave
 
 MISSED_RIDES = (
-    "A missed ride is one that a guest wanted and did not join, because the wait was too long, the ride was closed, "
-    "or the guest was standing in another line."
+    "Every ride that a guest wanted is taken, or is a no-show, or is missed. A missed ride is one that the guest "
+    "did not join, because the wait was too long, the ride was closed, or the guest was standing in another line."
 )
 RIDES_INTERACT = (
     "Rides affect each other: one ride's cost and saving include what the other rides' plans do to it, so only the "
@@ -65,11 +73,53 @@ def guest_figures(result: Result) -> Iterator[tuple[str, float | None, float | N
     if plan is None or result.cost is None:
         return
     real = any(getattr(plan, field) is not None for _, field, _ in _REAL_ROWS)
-    for label, field, cost in (*_REAL_ROWS, *_ROWS) if real else _ROWS:
+    rows = (*_REAL_ROWS * real, *_ROWS, *_CLOSING_ROWS * (plan.overtime_minutes is not None))
+    figures = [dict(each) | _rides(each) if each else {} for each in (today, plan)]
+    for label, field, cost in rows:
         saving = getattr(today, cost) - getattr(plan, cost) if cost and today else None
-        yield label, getattr(today, field, None), getattr(plan, field), saving
+        yield label, figures[0].get(field), figures[1][field], saving
     total = None if result.current_cost is None else result.current_cost - result.cost
     yield f"Total cost, {money_unit(result)}", result.current_cost, result.cost, total
+
+
+def _rides(guests: GuestsDay) -> dict[str, int]:
+    """Whole numbers of rides that add up to the wishes. Those with the largest fractions are rounded up."""
+    parts = {field: getattr(guests, field) for field in ("riders", "abandonments", "missed_rides")}
+    whole, wishes = {field: math.floor(value) for field, value in parts.items()}, round(sum(parts.values()))
+    for field in sorted(parts, key=lambda field: whole[field] - parts[field])[: wishes - sum(whole.values())]:
+        whole[field] += 1
+    return whole | {"wishes": wishes}
+
+
+def rides_taken(result: Result) -> str:
+    """How many rides guests gain or lose by the plan, and how that comes about."""
+    if result.guests is None or result.current_guests is None:
+        return ""
+    plan, today = _rides(result.guests), _rides(result.current_guests)
+    if plan == today:
+        return ""
+
+    def change(field: str) -> str:
+        more = plan[field] - today[field]
+        return f"{abs(more):,} {'more' if more > 0 else 'fewer'}" if more else "as many"
+
+    riders, missed, no_shows = map(change, ("riders", "missed_rides", "abandonments"))
+    return f"Guests take {riders} rides: they miss {missed}, with {no_shows} no-shows."
+
+
+def after_closing(result: Result) -> str:
+    """How many guests ride after closing, if the rides have to run on."""
+    plan, today = result.guests, result.current_guests
+    if plan is None or (plan.overtime_minutes or 0) < _FEW_MINUTES:
+        return ""
+    sentence = (
+        f"{plan.riders_after_closing:,.0f} guests ride after closing, for up to {plan.overtime_minutes:,.0f} minutes"
+    )
+    if today and today.overtime_minutes is not None:
+        sentence += (
+            f"; with {baseline(result)} it is {today.riders_after_closing:,.0f}, for {today.overtime_minutes:,.0f}"
+        )
+    return f"{sentence}."
 
 
 def guest_rows(result: Result) -> list[GuestRow]:
@@ -92,4 +142,4 @@ def guest_notes(result: Result) -> Iterator[str]:
 def _whole(value: float | None) -> str:
     if value is None:
         return ""
-    return f"{round(value):,}" if abs(value) >= 10 or abs(value) < 0.005 else amount(value)
+    return f"{round(value):,}" if abs(value) >= 10 or abs(value - round(value)) < 0.005 else amount(value)

@@ -3,12 +3,13 @@
 from typing import NamedTuple
 
 from alloc_opt.errors import listed
-from alloc_opt.report.lateness import running_late
+from alloc_opt.report.periods import edges
 from alloc_opt.report.text import money, per
 from alloc_opt.report.words import percent
 from alloc_opt.results.plan import Result
 
-_AS_GIVEN = "the inputs as given"
+AS_GIVEN = "the inputs as given"
+_NO_MONEY = 0.005
 _NEAR = 0.1  # a simulated saving within this share of the predicted one bears it out
 
 
@@ -36,22 +37,22 @@ def predicted_saving(result: Result) -> float | None:
 def simulated_saving(result: Result) -> SavingCase | None:
     rivals = result.simulated.rivals if result.simulated and predicted_saving(result) else ()
     found = (rival for rival in rivals if rival.plan == "current")
-    return next((SavingCase(_AS_GIVEN, each.cost_difference, each.cost_difference_halfwidth) for each in found), None)
+    return next((SavingCase(AS_GIVEN, each.cost_difference, each.cost_difference_halfwidth) for each in found), None)
 
 
 def saving(result: Result) -> str:
     """By the same formula. A day's cost is mostly beyond any plan, so it gets no share."""
     gain, today = predicted_saving(result), result.current_cost
     if gain is None or today is None:
-        return ""
+        return _spending(result, gain)
     if not gain:
-        return f"It costs the same as {baseline(result)}."
+        return f"It costs the same as {baseline(result)}. {_spending(result, gain)}".strip()
     share = f" ({percent(abs(gain / today))})" if today > 0 and result.cost_per == "hour" else ""
     size = money(abs(gain), result) + ("" if result.replanned else f" {per(result)}{share}")
     broken = f", which breaks {listed(result.current_breaks, 2)}" if result.current_breaks else ""
     claim = f"saves {size} {'over' if result.replanned else 'on'}" if gain > 0 else f"costs {size} more than"
-    sentences = (f"It {claim} {baseline(result)}{broken}.", _from_capacity(result, gain), _in_simulation(result, gain))
-    return " ".join(filter(None, sentences))
+    remarks = (_from_capacity(result, gain), _in_simulation(result, gain), _spending(result, gain))
+    return " ".join(filter(None, (f"It {claim} {baseline(result)}{broken}.", *remarks)))
 
 
 def _saves(gain: float, result: Result) -> str:
@@ -83,37 +84,46 @@ def _in_simulation(result: Result, gain: float) -> str:
     return f"{sentence}."
 
 
-def stress_rows(result: Result) -> list[SavingCase]:
-    """The stress table, after the saving with nothing changed. It is empty if the plan is today's."""
-    gain, seen = predicted_saving(result), simulated_saving(result)
-    if gain is None or not any(each.saving for each in result.stress):
-        return []
-    cases = (SavingCase(each.name, each.saving, each.halfwidth) for each in result.stress)
-    return [SavingCase(_AS_GIVEN, gain, None), *([seen] if seen else []), *cases]
+def added_spend(result: Result) -> float:
+    """What the plan pays out beyond what the plan that it replaces does."""
+    plan, today = result.spend, result.current_spend
+    if plan is None or today is None:
+        return 0.0
+    return plan.on_capacity + plan.on_virtual_seats - today.on_capacity - today.on_virtual_seats
 
 
-def stress_range(result: Result) -> str:
-    """How far the saving moves in the stress table, and on which assumptions it is gone."""
-    rows = stress_rows(result)
-    if not rows:
+def _spending(result: Result, gain: float | None) -> str:
+    """The money that changes hands, which no cost or saving includes."""
+    plan, today, added = result.spend, result.current_spend, added_spend(result)
+    if plan is None or (not plan.on_capacity and abs(added) < _NO_MONEY):
         return ""
-    low, high = (money(end(each.saving for each in rows), result) for end in (min, max))
-    sentence = f"With one assumption changed at a time, the saving runs from {low} to {high}."
-    if rows[0].saving <= 0:
-        return sentence
-    cases = sorted(result.stress, key=lambda each: each.saving)
-    gone = [each.name for each in cases if each.saving <= 0]
-    doubtful = [each.name for each in cases if 0 < each.saving <= (each.halfwidth or 0)]
-    if gone:
-        sentence += f" It can vanish: today's split is the cheaper one with {_either(gone)}."
-    if doubtful:
-        sentence += f" With {_either(doubtful)}, the simulation cannot tell it from no saving."
-    if any(each.saving <= (each.halfwidth or 0) for each in rows):
-        return sentence
-    if running_late(result):
-        return f"{sentence} None of these figures puts a price on running late."
-    return f"{sentence} The saving holds in every case."
+    hours = edges(result.rides[0], result)[-1] / 60  # 0 in steady state
+    hourly = f" ({money(plan.on_capacity / hours, result)} an hour)" if hours else ""
+    parts = {f"added capacity{hourly}": plan.on_capacity, "virtual seats": plan.on_virtual_seats}
+    spent = " and ".join(f"{money(value, result)} {per(result)} on {what}" for what, value in parts.items() if value)
+    sentence = f"It spends {spent or 'nothing'}"
+    if today is None or gain is None:
+        return f"{sentence}, which its cost leaves out."
+    if today.on_capacity or today.on_virtual_seats:
+        sentence += f", against {money(today.on_capacity + today.on_virtual_seats, result)} for {baseline(result)}"
+    outcome = f"{money(abs(gain - added), result)} {'better' if gain >= added else 'worse'} off"
+    return f"{sentence}. The saving leaves that out; with it, the park is {outcome}."
 
 
-def _either(names: list[str]) -> str:
-    return " or ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+def moved_baseline(result: Result) -> str:
+    """Says that the overrides change the plan that the saving is stated against, if they do."""
+    filed, today = result.without_overrides, result.current_cost
+    if filed is None or today is None:
+        return ""
+    sentence = (
+        f"The overrides apply to {baseline(result)} too, so the saving leaves out what they change by themselves: "
+        f"{baseline(result)} costs {money(filed.current_cost, result)} {per(result)} without them, and "
+        f"{money(today, result)} with them."
+    )
+    wishes = result.guests and result.guests.wishes
+    if wishes and filed.wishes and abs(wishes - filed.wishes) >= 1:
+        sentence += (
+            f" Part of that difference is other demand, since they also change the rides wanted from "
+            f"{filed.wishes:,.0f} to {wishes:,.0f}."
+        )
+    return sentence

@@ -15,11 +15,13 @@ from alloc_opt.errors import listed
 from alloc_opt.report import fits
 from alloc_opt.report.changes import changes, late_in_line, later_changes, unchanged
 from alloc_opt.report.guests import RIDES_INTERACT, guest_headers, guest_notes, guest_rows, money_saved, rides_interact
+from alloc_opt.report.headline import headline
 from alloc_opt.report.lateness import running_late, worst_cell
 from alloc_opt.report.nearest import nearest_notice, plan_shown
 from alloc_opt.report.periods import total_passes, worst_columns
-from alloc_opt.report.savings import saving, stress_range, stress_rows
-from alloc_opt.report.text import budget_amount, line_wait, minutes, money, per, printable, standing
+from alloc_opt.report.stress import STRESS_NOTE, assumption_rows, other_cases
+from alloc_opt.report.text import budget_amount, line_wait, minutes, money, per, printable
+from alloc_opt.report.verdicts import verdict_summary
 from alloc_opt.report.words import amount, counted, percent
 from alloc_opt.results.calibration import FittedDay
 from alloc_opt.results.plan import Result, RideResult
@@ -79,6 +81,7 @@ def show_plan(out: Terminal, result: Result) -> None:
         _show_changes(out, result, result.replanned.at)
     _show_headline(out, result)
     _show_guests(out, result)
+    _show_stress(out, result)
     _show_rides(out, result)
     _show_checks(out, result)
 
@@ -99,7 +102,8 @@ def _show_headline(out: Terminal, result: Result) -> None:
     out.say(f"{subject} costs {money(result.cost, result)} {per(result)}.", "bold")
     for late in filter(None, (late_in_line(result), running_late(result))):
         out.say(late, "bold red")
-    out.say(" ".join(filter(None, (saving(result), stress_range(result), standing(result)))))
+    for paragraph in headline(result):
+        out.say(paragraph)
 
 
 def _show_guests(out: Terminal, result: Result) -> None:
@@ -111,12 +115,25 @@ def _show_guests(out: Terminal, result: Result) -> None:
             out.table([guest_headers(result).label, "This plan"], ((row.label, row.plan) for row in rows))
         for note in guest_notes(result):
             out.say(note)
-    if cases := stress_rows(result):
+
+
+def _show_stress(out: Terminal, result: Result) -> None:
+    if assumed := assumption_rows(result):
+        out.say()
+        out.table(
+            ["Assumption", "As given", "Saving\nif halved", "Saving\nif doubled", "The saving vanishes at"],
+            (
+                (row.name, row.given, money(row.halved, result), money(row.doubled, result), row.vanishes_at)
+                for row in assumed
+            ),
+        )
+    if cases := other_cases(result):
         out.say()
         out.table(
             ["With", money_saved(result), "Source"],
             ((case.name, money(case.saving, result, case.halfwidth), case.source) for case in cases),
         )
+        out.say(STRESS_NOTE)
 
 
 def _show_worst_periods(out: Terminal, result: Result, rides: Iterable[RideResult]) -> None:
@@ -169,7 +186,7 @@ def _show_checks(out: Terminal, result: Result) -> None:
     out.say()
     for budget in result.budgets:
         used, most = (budget_amount(value, budget.of, result) for value in (budget.used, budget.max))
-        out.say(f"Budget {budget.name}: {used} of {most}. {budget.explanation}".strip())
+        out.say(f"Budget {budget.name}: {used} of {most} {BUDGET_UNITS[budget.of][1]}. {budget.explanation}".strip())
     if result.cost_on_trains is not None:
         out.say(
             f"On real trains, with the wait for the next one: {money(result.cost_on_trains, result)} {per(result)}. "
@@ -179,6 +196,8 @@ def _show_checks(out: Terminal, result: Result) -> None:
         out.say(
             f"Simulated cost: {money(result.simulated.cost, result, result.simulated.cost_halfwidth)} {per(result)}."
         )
+    for sentence in verdict_summary(result)[:_MOST_ROWS]:
+        out.say(sentence)
     if checks := [ride.closed_form_check.agrees for ride in result.rides if ride.closed_form_check]:
         out.say(f"Closed form: the solver agrees on {sum(checks):,} of {counted(len(checks), 'ride')} with one.")
 

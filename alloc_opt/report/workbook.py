@@ -15,13 +15,16 @@ from alloc_opt.report.guests import (
     guest_notes,
     rides_interact,
 )
+from alloc_opt.report.headline import headline
 from alloc_opt.report.lateness import lateness_warning, running_late
 from alloc_opt.report.nearest import nearest_notice, plan_shown
 from alloc_opt.report.operator_sheets import operators_sheet, waits_sheet
 from alloc_opt.report.plan_sheets import periods_sheet, plan_sheet
-from alloc_opt.report.savings import saving, stress_range, stress_rows
+from alloc_opt.report.savings import moved_baseline, saving
 from alloc_opt.report.sheets import AS_GIVEN, FINE, MONEY, NOTE, SENTENCE, SHARE, TEXT, WHOLE, Book, span
-from alloc_opt.report.text import budget_unit, cautions, day_in_words, money, per, standing
+from alloc_opt.report.stress import STRESS_NOTE, assumption_rows, stress_rows
+from alloc_opt.report.text import budget_unit, cautions, day_in_words, money, per
+from alloc_opt.report.verdicts import VERDICT_RULE, figure_name, figure_unit
 from alloc_opt.results.plan import Result
 
 _NOTE_COLUMNS = [("About", TEXT), ("Note", NOTE)]
@@ -29,7 +32,7 @@ _NOTE_COLUMNS = [("About", TEXT), ("Note", NOTE)]
 
 def _summary(result: Result) -> str:
     cost = f"The plan costs {money(result.cost, result)} {per(result)}."
-    return " ".join(filter(None, (cost, running_late(result), saving(result), stress_range(result), standing(result))))
+    return " ".join(filter(None, (cost, running_late(result), *headline(result))))
 
 
 def _read_first(result: Result) -> Iterator[tuple[str, str]]:
@@ -65,6 +68,7 @@ def _change_now(book: Book, result: Result, at: str) -> None:
             unchanged(result),
             later_changes(result),
             saving(result),
+            moved_baseline(result),
             late_in_line(result),
             running_late(result),
             lateness_warning(result),
@@ -78,7 +82,11 @@ def _guests(book: Book, result: Result) -> None:
     book.sheet("Guests", columns, guest_figures(result), [*guest_notes(result), MISSED_RIDES])
     if result.stress:
         columns = [("This plan against today's, with", SENTENCE), saved, ("± at 95%", MONEY), ("Source", AS_GIVEN)]
-        book.sheet("Stress", columns, ([*case, case.source] for case in stress_rows(result)))
+        book.sheet("Stress", columns, ([*case, case.source] for case in stress_rows(result)), [STRESS_NOTE])
+    if assumed := assumption_rows(result):
+        columns = [("Assumption", SENTENCE), ("As given", AS_GIVEN)]
+        columns += [(f"Saving if {change} ({book.money} {span(result)})", MONEY) for change in ("halved", "doubled")]
+        book.sheet("Break-even", [*columns, ("The saving vanishes at", TEXT)], assumed, [STRESS_NOTE])
 
 
 def _budgets(book: Book, result: Result) -> None:
@@ -90,10 +98,19 @@ def _budgets(book: Book, result: Result) -> None:
             ("Limit", FINE),
             ("Used in the model", FINE),
             (f"Shadow price ({book.money} {span(result)} and unit)", "#,##0.0000"),
+            ("Most passes issued (per hour)", WHOLE),
             ("What that means", SENTENCE),
         ],
         (
-            [each.name, budget_unit(each.of, result), each.max, each.used, each.shadow_price, each.explanation]
+            [
+                each.name,
+                budget_unit(each.of, result),
+                each.max,
+                each.used,
+                each.shadow_price,
+                each.most_passes,
+                each.explanation,
+            ]
             for each in result.budgets
         ),
         ["The scenario has no budgets."] * (not result.budgets),
@@ -101,10 +118,13 @@ def _budgets(book: Book, result: Result) -> None:
 
 
 def _cross_check(book: Book, result: Result) -> None:
+    is_day = result.cost_per == "day"
+    # A day's prediction gives these as the sign posts them, and its simulation as the time spent in line.
+    unlike = ("inline_wait_minutes", "offline_wait_minutes") if is_day else ()
     measures = {
         name: measure
         for name, measure in REPORTED.items()
-        if measure.halfwidth and (result.cost_per == "day" or not measure.day_only)
+        if measure.halfwidth and (is_day or not measure.day_only) and name not in unlike
     }
     columns = [("Ride", TEXT), ("Verdict", AS_GIVEN), ("Closed-form standby share", SHARE)]
     for measure in measures.values():
@@ -125,6 +145,21 @@ def _cross_check(book: Book, result: Result) -> None:
             yield [*row, seen.arrivals, seen.explanation] if seen else row
 
     book.sheet("Cross-check", [*columns, ("Guests simulated", WHOLE), ("Explanation", SENTENCE)], rows())
+
+
+def _verdicts(book: Book, result: Result) -> None:
+    columns = [("Ride", TEXT), ("Figure", SENTENCE), ("Unit", AS_GIVEN), ("Predicted", FINE), ("Simulated", FINE)]
+    columns += [("± at 95%", FINE), ("Allowed distance", FINE), ("Near enough", AS_GIVEN)]
+    rows = [
+        [
+            *(ride.name, figure_name(each), figure_unit(each, result)),
+            *(each.predicted, each.simulated, each.halfwidth, each.allowed, "yes" if each.agrees else "no"),
+        ]
+        for ride in result.rides
+        for each in (ride.simulated.comparisons if ride.simulated else ())
+    ]
+    if rows:
+        book.sheet("Verdicts", columns, rows, [VERDICT_RULE])
 
 
 def _inputs(book: Book, rides: Sequence[Ride]) -> None:
@@ -156,7 +191,7 @@ def _notes(whole: Result) -> Iterator[tuple[str, str]]:
     if scenario.day and result.rides:
         yield (
             "Passes",
-            "Passes to issue are the guests who join the virtual queue, no-shows included. "
+            "Passes to issue are the guests who join the virtual queue, no-shows and the opening queue included. "
             "The columns headed only Passes count the virtual seats on offer.",
         )
         yield (
@@ -190,6 +225,7 @@ def workbook_bytes(result: Result) -> bytes:
         _guests(book, plan)
     _budgets(book, plan)
     _cross_check(book, plan)
+    _verdicts(book, plan)
     _inputs(book, scenario.rides)
     book.sheet("Notes", _NOTE_COLUMNS, _notes(result))
     book.book.close()

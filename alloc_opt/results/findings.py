@@ -6,6 +6,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from alloc_opt.domain.prediction import Breach
+from alloc_opt.results.plan import Comparison
 
 
 class Code(Enum):
@@ -56,6 +57,7 @@ class Code(Enum):
     # One ride's verdict
     TOO_SLOW_TO_SIMULATE = auto()
     TOO_WIDE_TO_TELL = auto()
+    FIGURES_AGREE = auto()
     FIGURES_DIFFER = auto()
     CAUSE_NO_SEAT = auto()
     CAUSE_SMALL_TRAIN = auto()
@@ -66,8 +68,6 @@ class Code(Enum):
     CAUSE_CHANCE = auto()
     CHEAPER_NEIGHBOUR = auto()
     NO_CHEAPER_NEIGHBOUR = auto()
-    WAITING_COST_DIFFERS = auto()
-    WAITS_DIFFER = auto()
     # Why a ride's α is what it is
     HELD = auto()
     LEFT_FREE = auto()
@@ -77,6 +77,7 @@ class Code(Enum):
     FALLS_TOWARDS_ONE = auto()
     RISES_EITHER_WAY = auto()
     # What a budget is worth
+    BUDGET_COUNTS_SEATS = auto()
     BUDGET_PRICED = auto()
     BUDGET_PRICED_IN_STEPS = auto()
     BUDGET_SPARE = auto()
@@ -128,6 +129,7 @@ class Finding(NamedTuple):
     key: str = ""  # the ride key or measure that it concerns
     breaches: tuple[Breach, ...] = ()
     periods: tuple[PeriodFigure, ...] = ()
+    comparisons: tuple[Comparison, ...] = ()
 
     @classmethod
     def of(cls, code: Code, value: float, against: float = math.nan, name: str = "", key: str = "") -> "Finding":

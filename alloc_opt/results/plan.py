@@ -47,14 +47,35 @@ class Rival(Record):
     allowed: bool  # keeps every bound, limit and budget
 
 
+class Comparison(Record):
+    """One of the figures that a verdict rests on."""
+
+    figure: str  # a measure, `waiting` for both lines together, or `waiting_cost` for the cost without missed rides
+    start: str | None = None  # of the period, for a real wait
+    predicted: float
+    simulated: float
+    halfwidth: float
+    allowed: float  # how far apart the two may be
+
+    @property
+    def agrees(self) -> bool:
+        return abs(self.predicted - self.simulated) <= self.allowed
+
+    @property
+    def strain(self) -> float:
+        """The share of the allowed distance that is used."""
+        return abs(self.predicted - self.simulated) / self.allowed
+
+
 class Simulated(Spread, Intervals):
     offline_wait_served_minutes: float | None
     quote_errors: tuple[QuoteError, ...]
     rivals: tuple[Rival, ...]
-    precise: bool  # the cost's half-width is at most 2%
+    precise: bool  # the cost's half-width is at most 2%, or too small to matter
     warmed_up: bool
     verdict: Verdict = "inconclusive"
     explanation: str = ""
+    comparisons: tuple[Comparison, ...] = ()
 
 
 class SimulatedPeriod(Intervals):
@@ -107,6 +128,8 @@ class RideResult(Spread, Measures, _Decision):
     reason: str = ""
     settling_hours: float | None = None
     after_close_cost: float | None = None
+    riders_after_closing: float | None = None
+    overtime_minutes: float | None = None
     closed_form_alpha: float | None = None
     closed_form_check: ClosedFormCheck | None = None
     cost_curve: CostCurve | None = None
@@ -136,6 +159,7 @@ class BudgetResult(Record):
     shadow_price: float | None
     explanation: str = ""
     used_by_period: tuple[float, ...] | None = None
+    most_passes: float | None = None  # issued in an hour, under a day's budget of virtual seats
 
 
 class Relaxation(Record):
@@ -184,6 +208,9 @@ class GuestsDay(Record):
     longest_inline_real_wait_minutes: float | None = None
     longest_offline_real_wait_minutes: float | None = None
     most_late_minutes: float | None = None  # of any line and period
+    wishes: float | None = None  # with the guests in line at the start: the riders, no-shows and missed rides
+    riders_after_closing: float | None = None
+    overtime_minutes: float | None = None  # of the ride that runs on longest
 
 
 class Stress(Record):
@@ -192,6 +219,38 @@ class Stress(Record):
     name: str
     saving: float
     halfwidth: float | None = None  # if it was simulated
+    key: str | None = None
+    factor: float | None = None  # on the scenario's value
+    value: float | None = None  # if all rides have the same
+    ride: str | None = None  # if only that one was changed
+
+
+class BreakEven(Record):
+    """An assumption, and the nearest value of it at which the saving is gone.
+
+    `factor` and `value` are both None if there is none within a factor of 4.
+    """
+
+    key: str
+    name: str
+    unit: str
+    given: float | None  # None where the rides differ, or the scenario leaves it out
+    factor: float | None
+    value: float | None
+
+
+class Spend(Record):
+    """Money that is paid out, over the same time as the cost. It is no part of the cost or the saving."""
+
+    on_capacity: float
+    on_virtual_seats: float
+
+
+class WithoutOverrides(Record):
+    """Today's split in the scenario as its file has it."""
+
+    current_cost: float
+    wishes: float | None  # of a day
 
 
 class RideNow(Record):
@@ -229,6 +288,9 @@ class Result(Record):
     current_cost: float | None = None
     current_breaks: tuple[str, ...] = ()
     saving_from_capacity: float | None = None  # what the plan's added capacity would save at today's split
+    spend: Spend | None = None
+    current_spend: Spend | None = None
+    without_overrides: WithoutOverrides | None = None  # if they change what today's split costs
     whole_seats_cost: float | None = None
     lower_bound: float | None = None
     gap: float | None = None
@@ -237,6 +299,7 @@ class Result(Record):
     guests: GuestsDay | None = None
     current_guests: GuestsDay | None = None
     stress: tuple[Stress, ...] = ()
+    break_even: tuple[BreakEven, ...] = ()
     rides: tuple[RideResult, ...] = ()
     budgets: tuple[BudgetResult, ...] = ()
     conflicts: tuple[Conflict, ...] = ()
@@ -269,7 +332,8 @@ class Result(Record):
         return frame(period_rows(self))
 
 
-_NESTED = {"on_trains", "simulated", "periods", "cost_curve", "closed_form_check", "held_by", "quote_errors", "rivals"}
+_NESTED = {"on_trains", "simulated", "periods", "cost_curve", "closed_form_check", "held_by"}
+_NESTED |= {"quote_errors", "rivals", "comparisons"}
 
 
 def _flat(record: RideResult | PeriodResult, simulated: type[Record]) -> Row:

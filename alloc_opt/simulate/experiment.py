@@ -8,15 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.arrays import Array, Numbers
 from alloc_opt.domain.schema import Ride
 from alloc_opt.simulate.crew import Task
 from alloc_opt.simulate.estimates import Estimate, mean_of
 from alloc_opt.simulate.head_start import HeadStart
 from alloc_opt.simulate.kernels import state as at
-from alloc_opt.simulate.precision import TARGET, growth, line_shortfall, saving_shortfall, shortfall
+from alloc_opt.simulate.precision import (
+    FEW_GUESTS,
+    FEW_WISHES,
+    TARGET,
+    growth,
+    line_shortfall,
+    saving_shortfall,
+    shortfall,
+)
 from alloc_opt.simulate.replica import Replica, Run
-from alloc_opt.simulate.tallies import Sample
+from alloc_opt.simulate.tallies import TALLIES, Sample
 
 
 class Costs(NamedTuple):
@@ -84,7 +92,19 @@ class Observed:
     def cost_shortfall(self) -> float:
         """Against the sizes of the cost's two parts, which cancel at a ride that gains guests from others."""
         cost, waiting = self.cost, self.waiting_cost.mean
-        return shortfall(cost.halfwidth, TARGET * (abs(waiting) + abs(cost.mean - waiting)))
+        return shortfall(cost.halfwidth, max(TARGET * (abs(waiting) + abs(cost.mean - waiting)), self._negligible_cost))
+
+    @property
+    def _negligible_cost(self) -> float:
+        """A half-width that will do where rides are missed: the cost of a guest in line all day, and a few wishes.
+
+        A quiet ride's missed rides are a small difference of two large counts, so a share of them is no target.
+        """
+        day, costs = self.whole(), self.request.costs
+        if not day.tally[..., at.MISSED].any():
+            return 0.0
+        guest_hours, riders = FEW_GUESTS * day.open_hours / day.units, TALLIES["riders"](day).mean
+        return abs(costs.inline_hour) * guest_hours + costs.missed_ride * FEW_WISHES * riders
 
     def shortfall(self) -> float:
         """The worst of the cost's and both lines'. Missed rides can make the cost precise long before the lines are."""
@@ -95,13 +115,21 @@ class Observed:
         run, costs = self.request.run, self.period_costs.sum(axis=1)
         hours = self.units * float(run.hours.sum())
         while_open = self.tallies[:, :-1].sum(axis=1)
-        return Sample(self.tallies.sum(axis=1), while_open, hours, self.units, costs, self.request.follow_guests)
+        follow = self.request.follow_guests
+        return Sample(self.tallies.sum(axis=1), while_open, hours, self.units, costs, follow, self._opening_passes)
+
+    @property
+    def _opening_passes(self) -> Numbers:
+        """Guests who were counted in line at the start of a new plan hold their passes already."""
+        return self.tallies[:, -1, at.OFFLINE, at.JOINED] if self.request.run.counts is None else 0.0
 
     def period(self, index: int) -> Sample:
         """Flows are per hour. Waits are those of the guests who arrived in the period."""
-        length, tally = float(self.request.run.hours[index]), self.tallies[:, index]
-        hours = self.units * length
-        return Sample(tally, tally, hours, hours, self.period_costs[:, index] / length, self.request.follow_guests)
+        run, tally = self.request.run, self.tallies[:, index]
+        length, follow = float(run.hours[index]), self.request.follow_guests
+        first_open = next((place for place, period in enumerate(run.periods) if period.capacity), None)
+        opening_passes, hours = self._opening_passes if index == first_open else 0.0, self.units * length
+        return Sample(tally, tally, hours, hours, self.period_costs[:, index] / length, follow, opening_passes)
 
 
 def _whole_days(days: float) -> int:

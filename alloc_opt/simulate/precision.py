@@ -3,7 +3,8 @@
 from alloc_opt.simulate.estimates import Estimate
 
 TARGET = 0.02  # a cost's or a line's half-width, as a share of it
-_FEW_GUESTS = 1.0  # a half-width that will do for any line
+FEW_GUESTS = 1.0  # a half-width that will do for any line
+FEW_WISHES = 0.002  # as a share of a ride's riders: a half-width that will do for its missed rides
 _SAVING_TARGET = 0.05
 _SMALL_SAVING = 0.002  # as a share of the cost of waiting: a half-width that will do for any saving
 
@@ -13,7 +14,7 @@ def shortfall(halfwidth: float, wanted: float) -> float:
 
 
 def line_shortfall(guests: Estimate) -> float:
-    return shortfall(guests.halfwidth, max(TARGET * guests.mean, _FEW_GUESTS))
+    return shortfall(guests.halfwidth, max(TARGET * guests.mean, FEW_GUESTS))
 
 
 def saving_shortfall(saving: Estimate, waiting_cost: float) -> float:

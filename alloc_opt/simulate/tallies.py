@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.arrays import Array, Numbers
 from alloc_opt.simulate.estimates import Estimate, mean_of, ratio_of
 from alloc_opt.simulate.kernels import state as at
 
@@ -18,6 +18,7 @@ class Sample(NamedTuple):
     units: float  # the hours or days that a flow is divided by
     costs: Array  # of each replica, per unit
     followed: bool  # whether each guest was
+    opening_passes: Numbers  # taken by the opening queue, if it is counted here
 
     def guests(self, line: int) -> Array:
         counts = self.tally[:, line]
@@ -45,6 +46,9 @@ class Sample(NamedTuple):
         riders = self.while_open[:, line, at.RIDERS].sum()
         return float(self.while_open[:, line, field].sum() / riders) if riders else math.nan
 
+    def passes(self) -> Estimate:
+        return mean_of((self.while_open[:, at.OFFLINE, at.JOINED] + self.opening_passes) / self.units)
+
     def share_who_give_up(self) -> Estimate:
         lost = self.tally[:, at.OFFLINE, at.QUITTERS if self.followed else at.GAVE_UP]
         share = ratio_of(lost, self.guests(at.OFFLINE))
@@ -60,7 +64,7 @@ TALLIES: dict[str, Callable[[Sample], Estimate]] = {
     "abandonments": lambda sample: mean_of(sample.tally[:, at.OFFLINE, at.GAVE_UP] / sample.units),
     "abandonment_probability": Sample.share_who_give_up,
     "offline_seats": lambda sample: mean_of(sample.while_open[:, at.OFFLINE, at.OFFERED] / sample.units),
-    "offline_joins": lambda sample: mean_of(sample.while_open[:, at.OFFLINE, at.JOINED] / sample.units),
+    "offline_joins": Sample.passes,
     "riders": lambda sample: mean_of(sample.tally[:, :, at.SERVED].sum(axis=1) / sample.units),
     "missed_rides": lambda sample: mean_of(sample.tally[:, at.INLINE, at.MISSED] / sample.units),
     "inline_real_wait_minutes": lambda sample: sample.real_wait(at.INLINE),

@@ -9,7 +9,7 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr.numvalue import is_potentially_variable
 
-from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.arrays import Array, Numbers
 from alloc_opt.queueing.day.algebra import Outcome
 
 
@@ -49,7 +49,7 @@ class Equations:
     def log(self, values: Array) -> Array:
         return np.array([pyo.log(value) for value in values], object)
 
-    def settled(self, attempt: Callable[[Array], tuple[Outcome, Array]], guess: Array, least_slope: float) -> Outcome:
+    def settled(self, attempt: Callable[[Array], tuple[Outcome, Array]], guess: Array, least_slope: Numbers) -> Outcome:
         """`crowding[step]` is left to IPOPT, with `crowding_equation[step]`. So no ride's equations hold another's."""
         model = self.model
         if model.component("crowding") is None:

@@ -72,14 +72,14 @@ def cross_check(
         ride, simulated = rides[index], simulated_ride(seen, rivals)
         own_lines = list(seen_lines(ride, seen))
         lines += own_lines
-        verdict, verdicts[index] = judged(
+        verdict, verdicts[index], comparisons = judged(
             horizon.scenario.rides[index], ride, simulated, seen.waiting_cost, horizon.judged_measures, own_lines
         )
         periods = ride.periods and tuple(
             period.model_copy(update={"simulated": simulated_period(seen, number)})
             for number, period in enumerate(ride.periods)
         )
-        simulated = simulated.model_copy(update={"verdict": verdict})
+        simulated = simulated.model_copy(update={"verdict": verdict, "comparisons": comparisons})
         checked[index] = ride.model_copy(update={"simulated": simulated, "periods": periods})
     if whole:
         return Checked(checked, verdicts, _one_clock_total(whole, contenders), lines)

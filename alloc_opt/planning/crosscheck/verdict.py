@@ -1,11 +1,12 @@
 """Do formula and simulation agree on a ride, and if not, why."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from alloc_opt.domain.schema import Ride
 from alloc_opt.planning.crosscheck.lines import SeenLine
 from alloc_opt.results.findings import Code, Finding, Subject, about
-from alloc_opt.results.plan import RideResult, Simulated, Verdict
+from alloc_opt.results.plan import Comparison, RideResult, Simulated, Verdict
 from alloc_opt.simulate.estimates import Estimate
 from alloc_opt.simulate.experiment import Costs
 
@@ -19,10 +20,17 @@ _FEW_GUESTS = 20
 _FEW_SEATS = 5
 _FEW_RIDERS = 5  # of one line and period, on an average day
 _FEW_MINUTES = 3.0
+_NOTHING = 1e-6  # the rounding that a closed line leaves in its prediction
 
 
-def _apart(compared: Subject, halfwidth: float, tolerance: float, slack: float = 0.0) -> bool:
-    return abs(compared.against - compared.value) > halfwidth + max(tolerance * abs(compared.value), slack) + 1e-9
+def _compared(
+    figure: str, predicted: float, seen: Estimate, tolerance: float, slack: float = 0.0, start: str | None = None
+) -> Comparison:
+    """The two may be apart by the interval, and by `tolerance` of the simulated figure or `slack`, if that is more."""
+    allowed = seen.halfwidth + max(tolerance * abs(seen.mean), slack) + 1e-9
+    return Comparison(
+        figure=figure, start=start, predicted=predicted, simulated=seen.mean, halfwidth=seen.halfwidth, allowed=allowed
+    )
 
 
 def _slack(measure: str, given: Ride, seen: Simulated) -> float:
@@ -32,46 +40,40 @@ def _slack(measure: str, given: Ride, seen: Simulated) -> float:
     return max(given.seats or 0, _FEW_IN_LINE) if measure.endswith("_queue") else 0.0
 
 
-def _differences(given: Ride, ride: RideResult, seen: Simulated, measures: Sequence[str]) -> Iterator[Subject]:
-    """Each figure that differs, simulated against predicted. With missed rides, the cost is judged by its parts."""
-    expected = ride.fullest
-    cost = Subject("cost", seen.cost, expected.cost)
-    if not _misses_rides(seen) and _apart(cost, seen.cost_halfwidth, COST_TOLERANCE):
-        yield cost
-    waiting = Subject("waiting", seen.inline_queue + seen.offline_queue, expected.inline_queue + expected.offline_queue)
-    if _apart(waiting, seen.inline_queue_halfwidth + seen.offline_queue_halfwidth, OTHER_TOLERANCE):
-        yield waiting
+def _totals_compared(
+    given: Ride, ride: RideResult, seen: Simulated, waiting_cost: Estimate, measures: Sequence[str]
+) -> Iterator[Comparison]:
+    """Missed rides can cost so much that a wrong cost of waiting would not show in the total, so each is compared."""
+    expected, misses_rides = ride.fullest, bool(seen.missed_rides or seen.missed_rides_halfwidth)
+    if misses_rides:
+        predicted_cost = ride.cost - Costs.of(given).missed_ride * (ride.missed_rides or 0.0)
+        yield _compared("waiting_cost", predicted_cost, waiting_cost, COST_TOLERANCE)
+    else:
+        yield _compared("cost", expected.cost, Estimate(seen.cost, seen.cost_halfwidth), COST_TOLERANCE)
+    waiting = Estimate(
+        seen.inline_queue + seen.offline_queue, seen.inline_queue_halfwidth + seen.offline_queue_halfwidth
+    )
+    yield _compared("waiting", expected.inline_queue + expected.offline_queue, waiting, OTHER_TOLERANCE)
     for name in measures:
         simulated, predicted = getattr(seen, name), getattr(expected, name)
-        if predicted is not None and simulated is not None:
-            each, tolerance = Subject(name, simulated, predicted), _TOLERANCES.get(name, OTHER_TOLERANCE)
-            if _apart(each, seen.halfwidth(name) or 0, tolerance, _slack(name, given, seen)):
-                yield each
+        if predicted is not None and simulated is not None and (simulated or abs(predicted) > _NOTHING):
+            found, tolerance = Estimate(simulated, seen.halfwidth(name) or 0), _TOLERANCES.get(name, OTHER_TOLERANCE)
+            yield _compared(name, predicted, found, tolerance, _slack(name, given, seen))
 
 
-def _misses_rides(seen: Simulated) -> bool:
-    return bool(seen.missed_rides or seen.missed_rides_halfwidth)
+def _waits_compared(lines: Sequence[SeenLine]) -> list[Comparison]:
+    """Each period is judged alone, so that a mean cannot hide a bad hour. Those that differ are kept, the worst first.
 
-
-def _waiting_cost_difference(given: Ride, ride: RideResult, waiting_cost: Estimate) -> Iterator[Finding]:
-    """Missed rides can cost so much that a wrong cost of waiting would not show in the total."""
-    predicted = ride.cost - Costs.of(given).missed_ride * (ride.missed_rides or 0.0)
-    compared = Subject("cost", waiting_cost.mean, predicted)
-    if _apart(compared, waiting_cost.halfwidth, COST_TOLERANCE):
-        yield Finding(Code.WAITING_COST_DIFFERS, (compared,))
-
-
-def _wait_differences(lines: Sequence[SeenLine]) -> Iterator[Finding]:
-    """Each period is judged alone, so that a mean cannot hide a bad hour. The furthest apart comes first."""
-    apart = []
+    Of a line whose periods all agree, the one that comes nearest to differing is kept.
+    """
+    found = []
     for each in lines:
-        predicted = getattr(each.period, f"{each.line}_real_wait_minutes")
-        if predicted is None or each.riders < _FEW_RIDERS:
-            continue
-        if _apart(Subject(each.line, each.wait.mean, predicted), each.wait.halfwidth, OTHER_TOLERANCE, _FEW_MINUTES):
-            apart.append(each.figure(each.wait.mean, predicted))
-    if apart:
-        yield Finding(Code.WAITS_DIFFER, periods=tuple(sorted(apart, key=lambda each: -abs(each.value - each.against))))
+        figure = f"{each.line}_real_wait_minutes"
+        if (predicted := getattr(each.period, figure)) is not None and each.riders >= _FEW_RIDERS:
+            found.append(_compared(figure, predicted, each.wait, OTHER_TOLERANCE, _FEW_MINUTES, each.period.start))
+    found.sort(key=lambda each: -each.strain)
+    worst = {each.figure: each for each in reversed(found)}
+    return [each for each in found if not each.agrees or each is worst[each.figure]]
 
 
 def _causes(given: Ride, ride: RideResult, seen: Simulated) -> Iterator[Finding]:
@@ -101,6 +103,12 @@ def _neighbours(seen: Simulated) -> Iterator[Finding]:
         yield from about(Code.NO_CHEAPER_NEIGHBOUR, (Subject(rival.plan, rival.alpha or 0.0) for rival in near))
 
 
+class Judgement(NamedTuple):
+    verdict: Verdict
+    reasons: list[Finding]
+    comparisons: tuple[Comparison, ...] = ()
+
+
 def judged(
     given: Ride,
     ride: RideResult,
@@ -108,24 +116,23 @@ def judged(
     waiting_cost: Estimate,
     measures: Sequence[str],
     lines: Sequence[SeenLine],
-) -> tuple[Verdict, list[Finding]]:
-    """The verdict and its reasons. The cost and the guests waiting are compared, and these further measures.
+) -> Judgement:
+    """The cost and the guests waiting are compared, and these further measures.
 
     `waiting_cost` is the simulated cost without the missed rides. In a day, the real wait of each of the `lines` is
     compared too.
     """
     if not seen.warmed_up:
-        return "inconclusive", [Finding(Code.TOO_SLOW_TO_SIMULATE)]
-    apart = list(about(Code.FIGURES_DIFFER, _differences(given, ride, seen, measures)))
-    if _misses_rides(seen):
-        apart += _waiting_cost_difference(given, ride, waiting_cost)
-    waits = list(_wait_differences(lines))
-    if apart or waits:
+        return Judgement("inconclusive", [Finding(Code.TOO_SLOW_TO_SIMULATE)])
+    compared = (*_totals_compared(given, ride, seen, waiting_cost, measures), *_waits_compared(lines))
+    if apart := tuple(each for each in compared if not each.agrees):
         causes = list(_causes(given, ride, seen))
         # One interval in twenty misses by chance, and a wide one can miss by far.
-        verdict: Verdict = "differs" if waits or causes or seen.precise else "inconclusive"
+        sure = any(each.start for each in apart) or causes or seen.precise
         unknown = Finding(Code.CAUSE_UNKNOWN if seen.precise else Code.CAUSE_CHANCE)
-        return verdict, [*apart, *waits, *(causes or [unknown]), *_neighbours(seen)]
+        reasons = [Finding(Code.FIGURES_DIFFER, comparisons=apart), *(causes or [unknown]), *_neighbours(seen)]
+        return Judgement("differs" if sure else "inconclusive", reasons, compared)
     if waiting_cost.halfwidth > 2 * COST_TOLERANCE * abs(waiting_cost.mean):
-        return "inconclusive", [Finding(Code.TOO_WIDE_TO_TELL)]
-    return "agrees", list(_neighbours(seen))
+        return Judgement("inconclusive", [Finding(Code.TOO_WIDE_TO_TELL)], compared)
+    closest = Finding(Code.FIGURES_AGREE, comparisons=(max(compared, key=lambda each: each.strain),))
+    return Judgement("agrees", [closest, *_neighbours(seen)], compared)

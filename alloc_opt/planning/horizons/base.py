@@ -16,7 +16,7 @@ from alloc_opt.domain.schema import Scenario, mean_share_today
 from alloc_opt.errors import InputError
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.arguments import Effort
-from alloc_opt.planning.stress import StressCase
+from alloc_opt.planning.stress.table import StressTable
 from alloc_opt.results.findings import Code, Finding
 from alloc_opt.results.plan import ClosedFormCheck, GuestsDay, RideResult, RivalName
 
@@ -55,6 +55,10 @@ class Horizon(ABC):
         """Using it loads the solvers."""
 
     @abstractmethod
+    def for_scenario(self, scenario: Scenario) -> "Horizon | None":
+        """The same stretch of time in another scenario. None if that has no such stretch."""
+
+    @abstractmethod
     def rivals(self, deadline: float) -> dict[RivalName, Plan]:
         """The plans, other than today's, that an optimised one is compared with."""
 
@@ -83,7 +87,7 @@ class Horizon(ABC):
         """What the plan is like for the whole park's guests, if this horizon can say."""
 
     @abstractmethod
-    def stress(self, planned: Prediction, today: Prediction, effort: Effort | None) -> list[StressCase]:
+    def stress(self, planned: Prediction, today: Prediction, effort: Effort | None) -> StressTable:
         """The saving on today's split under other assumptions."""
 
     @abstractmethod

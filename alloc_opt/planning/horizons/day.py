@@ -23,7 +23,7 @@ from alloc_opt.planning.horizons.base import Horizon
 from alloc_opt.planning.horizons.day_rides import day_rides
 from alloc_opt.planning.horizons.guests import guests_day
 from alloc_opt.planning.horizons.steady import SteadyHorizon
-from alloc_opt.planning.stress import StressCase, predicted_cases
+from alloc_opt.planning.stress.table import StressCase, StressTable, predicted_table
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.results.findings import Code, Finding, Subject, about
 from alloc_opt.results.plan import ClosedFormCheck, GuestsDay, RideResult, RivalName
@@ -68,6 +68,9 @@ class DayHorizon(Horizon):
     def relaxed(self, remedies: Sequence[Remedy]) -> "DayHorizon":
         scenario = changed(self.scenario, [Change(each.key, each.needed) for each in remedies])
         return DayHorizon(scenario, scenario.day or self.day)
+
+    def for_scenario(self, scenario: Scenario) -> "DayHorizon | None":
+        return DayHorizon(scenario, scenario.day) if scenario.day else None
 
     def rivals(self, deadline: float) -> dict[RivalName, Plan]:
         """The plan of --steady, held all day, if there is one."""
@@ -146,16 +149,16 @@ class DayHorizon(Horizon):
     def guests(self, prediction: Prediction) -> GuestsDay | None:
         return guests_day(self.park, prediction)
 
-    def stress(self, planned: Prediction, today: Prediction, effort: Effort | None) -> list[StressCase]:
-        cases = list(predicted_cases(self.park, self.day.demand_spread, planned, today))
-        if effort and np.array_equal(planned.plan, today.plan):
-            cases.append(StressCase("breakdowns", 1.0, 0.0, 0.0))
-        elif effort and any(ride.breakdowns_per_day for ride in self.scenario.rides):
-            from alloc_opt.planning.crosscheck.breakdowns import saving_with_breakdowns
+    def stress(self, planned: Prediction, today: Prediction, effort: Effort | None) -> StressTable:
+        table = predicted_table(self.park, self.day.demand_spread, planned, today)
+        if not effort or not any(ride.breakdowns_per_day for ride in self.scenario.rides):
+            return table
+        from alloc_opt.planning.crosscheck.breakdowns import saving_with_breakdowns
 
-            saving = saving_with_breakdowns(self, planned.plan, today.plan, effort)
-            cases += [StressCase("breakdowns", 1.0, *saving)] if math.isfinite(saving.mean) else []
-        return cases
+        same = np.array_equal(planned.plan, today.plan)
+        saving, halfwidth = (0.0, 0.0) if same else saving_with_breakdowns(self, planned.plan, today.plan, effort)
+        case = StressCase("breakdowns", None, None, saving, halfwidth)
+        return table._replace(cases=(*table.cases, case)) if math.isfinite(saving) else table
 
     def real_queues(self, prediction: Prediction, rides: Sequence[RideResult]) -> tuple[Array, Array]:
         return prediction.rates.inline_queue, prediction.rates.offline_queue

@@ -8,16 +8,18 @@ from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.measures import REPORTED, Measure
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.planning.horizons.columns import decisions_and_measures, rows
+from alloc_opt.queueing.day.day_counts import DayCounts
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.results.plan import PeriodResult, RideResult
 
 _HAIR = 1e-9  # of a weight, so that the weights never add up to nothing
+_NOBODY = 1e-6  # guests: the rounding that a closed line leaves
 
 
 def day_rides(starts: Sequence[str], park: DayPark, prediction: Prediction) -> list[RideResult]:
     hourly, hours = decisions_and_measures(prediction), park.clock.hours
     alpha, path = prediction.plan.alpha, park.path(prediction.plan)
-    after = path.after_close
+    after, counts = path.after_close, DayCounts.of(path, park.clock)
     constant = (alpha == alpha[:, :1]).all(axis=1)
     whole = {name: _over_day(measure, hourly[name], park, prediction) for name, measure in REPORTED.items()} | {
         "alpha": np.where(constant, alpha[:, 0], _mean(alpha, hours * park.timetable.open + _HAIR)),
@@ -25,9 +27,11 @@ def day_rides(starts: Sequence[str], park: DayPark, prediction: Prediction) -> l
         "extra_capacity": _mean(prediction.plan.extra, hours),
         "cost": prediction.costs,
         "after_close_cost": after.cost,
+        "overtime_minutes": 60 * np.maximum(path.overtime_hours, 0),
+        "abandonments": np.where(counts.no_shows > _NOBODY, counts.no_shows, 0),
+        "riders": _riders(park, prediction),
+        "riders_after_closing": riders_after_closing(park, prediction),
     }
-    whole["abandonments"] += np.where((alpha < 1).any(axis=1), np.maximum(after.abandonments, 0), 0)
-    whole["riders"] += np.maximum(path.left_at_closing - after.abandonments, 0)
     hourly |= {"arrival_rate": park.arrivals, "passes": hours * hourly["offline_seats"]}
     hourly |= {"minutes": np.tile(park.clock.minutes, (len(alpha), 1)), "running": park.running * park.timetable.open}
 
@@ -39,6 +43,17 @@ def day_rides(starts: Sequence[str], park: DayPark, prediction: Prediction) -> l
         RideResult.model_validate({"name": name, "periods": periods(index), **row})
         for index, (name, row) in enumerate(zip(park.names, rows(whole), strict=True))
     ]
+
+
+def riders_after_closing(park: DayPark, prediction: Prediction) -> Array:
+    """Guests are conserved: whoever joins a line and is no no-show rides, before closing or after it."""
+    return np.maximum(_riders(park, prediction) - prediction.reported("riders") @ park.clock.hours, 0)
+
+
+def _riders(park: DayPark, prediction: Prediction) -> Array:
+    path = park.path(prediction.plan)
+    joins = path.means.joins @ park.clock.hours + park.in_line_at_start
+    return np.maximum(joins - DayCounts.of(path, park.clock).no_shows, 0)
 
 
 def _mean(values: Array, weights: Array) -> Array:

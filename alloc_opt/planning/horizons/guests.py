@@ -4,21 +4,19 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.prediction import Prediction
-from alloc_opt.queueing.balance import offline_share
+from alloc_opt.planning.horizons.day_rides import riders_after_closing
+from alloc_opt.queueing.day.day_counts import DayCounts
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.results.plan import GuestsDay
 
 
 def guests_day(park: DayPark, prediction: Prediction) -> GuestsDay:
-    path, rides, hours = park.path(prediction.plan), park.rides, park.clock.hours
-    standing = path.means.inline_queue @ hours + path.after_close.inline_queue
-    roaming = path.means.offline_queue @ hours + path.after_close.offline_queue
-    no_shows, missed = rides.abandonment_rate * roaming, path.means.missed_rides @ hours
-    lines = park.timetable.lines
-    waiting = lines.inline + lines.offline if lines else rides.opening_queue
-    holding = lines.offline if lines else waiting * offline_share(rides, prediction.plan.alpha[:, 0])
-    joins = (path.means.joins @ hours + waiting).sum()
-    passes = (prediction.reported("offline_joins") @ hours + holding).sum()
+    path, hours, lines = park.path(prediction.plan), park.clock.hours, park.timetable.lines
+    counts = DayCounts.of(path, park.clock)
+    standing, roaming, no_shows, missed = counts
+    costs = DayCounts(*np.sum(counts.priced(park.rides), axis=1))
+    joins = (path.means.joins @ hours + park.in_line_at_start).sum()
+    passes = park.summed(prediction.reported("offline_joins")) + (lines.offline.sum() if lines else 0.0)
 
     def longest(*measures: str) -> float | None:
         waits = np.array([prediction.reported(measure) for measure in measures])
@@ -38,13 +36,16 @@ def guests_day(park: DayPark, prediction: Prediction) -> GuestsDay:
         riders=_count(joins - no_shows.sum()),
         abandonments=_count(no_shows.sum()),
         missed_rides=float(missed.sum()),
-        inline_cost=float(rides.inline_holding_cost @ standing),
-        offline_cost=float(rides.offline_holding_cost @ roaming),
-        abandonment_cost=float(rides.abandonment_cost @ no_shows),
-        missed_ride_cost=float(rides.cost_of_missing @ missed),
+        inline_cost=float(costs.inline_hours),
+        offline_cost=float(costs.offline_hours),
+        abandonment_cost=float(costs.no_shows),
+        missed_ride_cost=float(costs.missed_rides),
         longest_inline_real_wait_minutes=longest("inline_real_wait_minutes"),
         longest_offline_real_wait_minutes=longest("offline_real_wait_minutes"),
         most_late_minutes=longest("inline_late_minutes", "offline_late_minutes"),
+        wishes=park.summed(park.wishes) + float(park.in_line_at_start.sum()),
+        riders_after_closing=_count(riders_after_closing(park, prediction).sum()),
+        overtime_minutes=_count(60 * path.overtime_hours.max()),
     )
 
 

@@ -17,7 +17,7 @@ from alloc_opt.optimize.clash import Remedy
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.horizons.day import DayHorizon
-from alloc_opt.planning.stress import StressCase
+from alloc_opt.planning.stress.table import StressTable
 from alloc_opt.queueing.day.rest import rest_of_day
 from alloc_opt.results.findings import Code, Finding
 from alloc_opt.results.plan import RivalName
@@ -56,14 +56,25 @@ class RestOfDay(DayHorizon):
         other.park, other.hints = replace(other.park, timetable=timetable), self.hints
         return other
 
+    def for_scenario(self, scenario: Scenario) -> "RestOfDay | None":
+        """The counts and the standing plan fit only a day with the same rides and periods."""
+        day, names = scenario.day, tuple(ride.name for ride in scenario.rides)
+        if day is None or (names, day.starts(), day.period_minutes) != (
+            self.park.names,
+            self.day.starts(),
+            self.day.period_minutes,
+        ):
+            return None
+        return RestOfDay(scenario, day, self.minute, self.counts, self._standing)
+
     def searched(self, deadline: float, progress: Progress) -> Solution | None:
         return self.optimiser.best(deadline, self.hints or [self.today], progress, quick=True)
 
     def rivals(self, deadline: float) -> dict[RivalName, Plan]:
         return {}
 
-    def stress(self, planned: Prediction, today: Prediction, effort: Effort | None) -> list[StressCase]:
-        return []
+    def stress(self, planned: Prediction, today: Prediction, effort: Effort | None) -> StressTable:
+        return StressTable()
 
     def _todays_waits_differ(self, today: Prediction) -> Iterator[Finding]:
         """The counts may well differ from the usual waits."""

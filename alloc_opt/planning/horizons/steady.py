@@ -14,7 +14,7 @@ from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.horizons.base import Horizon
 from alloc_opt.planning.horizons.steady_rides import closed_form_checks, steady_rides
-from alloc_opt.planning.stress import StressCase
+from alloc_opt.planning.stress.table import StressTable
 from alloc_opt.queueing.steady.park import OVERLOADED_ALPHA_MAX, SteadyPark
 from alloc_opt.queueing.steady.state import SteadyState
 from alloc_opt.results.findings import Code, Finding, Subject, about
@@ -44,6 +44,9 @@ class SteadyHorizon(Horizon):
         from alloc_opt.optimize.steady.optimiser import SteadyOptimiser
 
         return SteadyOptimiser(self.park)
+
+    def for_scenario(self, scenario: Scenario) -> "SteadyHorizon | None":
+        return None if scenario.day else SteadyHorizon(scenario)
 
     def rivals(self, deadline: float) -> dict[RivalName, Plan]:
         return {}
@@ -85,8 +88,8 @@ class SteadyHorizon(Horizon):
     def guests(self, prediction: Prediction) -> GuestsDay | None:
         return None
 
-    def stress(self, planned: Prediction, today: Prediction, effort: Effort | None) -> list[StressCase]:
-        return []
+    def stress(self, planned: Prediction, today: Prediction, effort: Effort | None) -> StressTable:
+        return StressTable()
 
     def real_queues(self, prediction: Prediction, rides: Sequence[RideResult]) -> tuple[Array, Array]:
         inline, offline = np.array([(ride.fullest.inline_queue, ride.fullest.offline_queue) for ride in rides]).T

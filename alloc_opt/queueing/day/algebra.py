@@ -6,7 +6,7 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from alloc_opt.domain.arrays import Array, Mask
+from alloc_opt.domain.arrays import Array, Mask, Numbers
 
 Outcome = TypeVar("Outcome")
 
@@ -34,7 +34,7 @@ class Algebra(Protocol):
 
     def log(self, values: Array) -> Array: ...
 
-    def settled(self, attempt: Callable[[Array], tuple[Outcome, Array]], guess: Array, least_slope: float) -> Outcome:
+    def settled(self, attempt: Callable[[Array], tuple[Outcome, Array]], guess: Array, least_slope: Numbers) -> Outcome:
         """The outcome of `attempt` at the one number for the whole park that makes its second result zero.
 
         That result rises with the number, by `least_slope` at least.
@@ -66,7 +66,7 @@ class PlainNumbers:
         return np.log(values)
 
     @np.errstate(all="ignore")
-    def settled(self, attempt: Callable[[Array], tuple[Outcome, Array]], guess: Array, least_slope: float) -> Outcome:
+    def settled(self, attempt: Callable[[Array], tuple[Outcome, Array]], guess: Array, least_slope: Numbers) -> Outcome:
         """By the secant method, which falls back on halving if it leaves the range known to hold the answer."""
         guess = guess if self.guesses is None else self.guesses[self.index, None]
         outcome, miss = attempt(guess)

@@ -18,15 +18,15 @@ def _left_in_line(name: str, guests: Array, served: Array, algebra: Algebra) -> 
     return rounded(algebra.named(name, positive_part(guests + ease)), ease + _FEW_GUESTS)
 
 
-def hours_after_closing(state: State, inputs: Inputs, algebra: Algebra) -> tuple[Array, Array]:
-    """The guest-hours in the standby line and in the virtual queue."""
+def hours_after_closing(state: State, inputs: Inputs, algebra: Algebra) -> tuple[Array, Array, Array]:
+    """The guest-hours in the standby line and in the virtual queue, and the hours until both are empty."""
     rate, inline, offline = inputs.rides.abandonment_rate, state.inline, state.offline
-    inline_hours = offline_hours = np.zeros(len(rate))
+    inline_hours = offline_hours = overtime = nobody = np.zeros(len(inputs.rides.capacity))
     for index in range(STEPS):
         now, left = algebra.at("closing_step", index), STEPS - index
         mean_offline = offline * (1 - 0.5 / left)
         hours = now.named("closing_hours", (inline + offline) / (inputs.capacity + rate * mean_offline) / left)
-        inline_then = offline_then = np.zeros(len(rate))
+        inline_then = offline_then = nobody
         if left > 1:
             # The standby line takes its own seats, the virtual queue the rest, and the standby line what is then spare.
             own, seats, exposure = (
@@ -42,5 +42,5 @@ def hours_after_closing(state: State, inputs: Inputs, algebra: Algebra) -> tuple
             inline_then = now.named("closing_inline", standing + roaming - offline_then)
         inline_hours = inline_hours + hours * (inline + inline_then) / 2
         offline_hours = offline_hours + hours * (offline + offline_then) / 2
-        inline, offline = inline_then, offline_then
-    return inline_hours, offline_hours
+        inline, offline, overtime = inline_then, offline_then, overtime + hours
+    return inline_hours, offline_hours, overtime

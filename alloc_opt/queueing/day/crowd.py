@@ -9,28 +9,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.arrays import Array, Numbers
 from alloc_opt.queueing.day.algebra import nonzero
 
 _LEAST_TRIES = 1e-3  # the width of the corner at which everyone in the park is standing in line
 
 
 class Crowd(NamedTuple):
-    """For one period, or with an item for each."""
+    """For one period, or with an item for each. Further axes in front hold many parks."""
 
-    retry_share: float
+    retry_share: Numbers
     attendance: Array  # infinite if it is not given
     wishes: Array  # ΣF
 
     def at(self, period: int) -> "Crowd":
-        return Crowd(self.retry_share, self.attendance[period], self.wishes[period, None])
+        return Crowd(self.retry_share, self.attendance[..., period, None], self.wishes[..., period, None])
 
     def pressure(self, joins: Array, standing: Array) -> Array:
         """Each ride's part of the equation, which is then (1 - retry_share)·c + Σ pressure = 1."""
-        wishes = np.atleast_1d(self.wishes)
-        return joins * (self.retry_share / np.where(nonzero(wishes), wishes, 1.0)) + standing * float(
-            1 / self.attendance
-        )
+        retries = self.retry_share / np.where(nonzero(self.wishes), self.wishes, 1.0)
+        return joins * retries + standing * (1 / self.attendance)
 
 
 def never_negative(factor: Array) -> Array:

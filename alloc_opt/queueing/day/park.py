@@ -72,14 +72,28 @@ class DayPark(Park):
         """The guests who join an hour while each ride posts its current wait."""
         return self.demand * self.per_ride(self.rides.arrival_rate)
 
+    @property
+    def standing_today(self) -> Array:
+        """The guests in each standby line at `current_wait_minutes`, ride by period."""
+        hours = self.current_wait_minutes / 60
+        return hours * self.per_ride(self.rides.capacity) * self.running * np.nan_to_num(self.current_alpha)
+
     @cached_property
     def wishes(self) -> Array:
         """Fresh wishes an hour, whatever the plan."""
-        waits, rides = self.current_wait_minutes, self.rides.take(np.s_[:, None])
-        standing = waits / 60 * rides.capacity * self.running * np.nan_to_num(self.current_alpha)
+        waits, tolerated = self.current_wait_minutes, self.per_ride(self.rides.tolerated_wait_minutes)
         return self.busyness * fresh_wishes(
-            self.arrivals, waits, rides.tolerated_wait_minutes, standing, self.retry_share, self.given_attendance
+            self.arrivals, waits, tolerated, self.standing_today, self.retry_share, self.given_attendance
         )
+
+    @property
+    def in_line_at_start(self) -> Array:
+        """Each ride's opening queue, or the guests who were counted in its lines."""
+        lines = self.timetable.lines
+        return lines.inline + lines.offline if lines else self.rides.opening_queue
+
+    def summed(self, hourly: Array) -> float:
+        return float((hourly @ self.clock.hours).sum())
 
     @cached_property
     def attendance(self) -> Array:
@@ -161,10 +175,6 @@ class DayPark(Park):
     def held_at(self, plan: Plan) -> Algebra:
         """With the crowding of this plan, for trying others near it ride by ride."""
         return PlainNumbers(self.path(plan).crowding, held=True)
-
-    def rough_costs(self, plans: Plan) -> Array:
-        """The whole park's cost under each of several plans, to about seven digits."""
-        return self.path_by(plans, PlainNumbers(tolerance=1e-7)).cost.sum(axis=-1)
 
     def outlook(self, plan: Plan) -> Outlook:
         path = self.path(plan)

@@ -24,7 +24,7 @@ class DayPath(NamedTuple):
     means: PeriodMeans  # ride by period
     after_close: Totals  # in guest-hours, so its cost is the whole cost of emptying the lines
     cost: Array  # of each ride's whole day
-    left_at_closing: Array
+    overtime_hours: Array  # that each ride runs on after closing
     crowding: Array  # the park's number in each step
     pressure: Array  # ride by step
 
@@ -53,6 +53,8 @@ def day_path(
         inputs = Inputs.of(rides, hours / count, tries, crowd and crowd.at(period), decision, now, running)
         if period == 0:
             state = State.counted(inputs, *table.lines[:2]) if table.lines else State.at_opening(inputs)
+            first_open = table.open & (np.cumsum(table.open, axis=1) == 1) & (table.lines is None)
+            opening_passes = np.where(first_open, state.offline[..., None] / clock.hours, 0.0)
         first, means = state, []
         for index in clock.steps_of(period):
             state = step(state, inputs, algebra.at("step", index))
@@ -67,14 +69,15 @@ def day_path(
 
     by_period = [np.stack(np.broadcast_arrays(*column), axis=-1) for column in (*zip(*periods, strict=True), growth)]
     waits = {line: LineWaits(line, rides, clock, given, steps, state, algebra) for line in ("inline", "offline")}
-    rates = PeriodMeans(rides.take(np.s_[:, None]), table, plan, wishes, waits, *by_period)
+    rates = PeriodMeans(rides.take(np.s_[..., None]), table, plan, wishes, waits, opening_passes, *by_period)
     nothing = np.zeros(len(rides.capacity))
-    after_close = Totals(rides, *hours_after_closing(state, inputs, algebra), nothing, nothing)
+    standing, roaming, overtime = hours_after_closing(state, inputs, algebra)
+    after_close = Totals(rides, standing, roaming, nothing, nothing)
     return DayPath(
         rates,
         after_close,
         (clock.hours * rates.cost).sum(axis=-1) + after_close.cost,
-        state.inline + state.offline,
+        overtime,
         np.concatenate(np.broadcast_arrays(*crowding), axis=-1),
         np.stack(np.broadcast_arrays(*pressure), axis=-1),
     )

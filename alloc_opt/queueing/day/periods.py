@@ -32,15 +32,19 @@ class PeriodMeans(Rates):
         plan: Decision,
         wishes: Array,
         waits: Mapping[str, LineWaits],
+        opening_passes: Array,
         inline_queue: Array,
         offline_queue: Array,
         idle: Array,
         joins: Array,
         offline_growth: Array,
     ) -> None:
-        """`offline_growth` is by how many guests an hour the virtual queue's backlog grew."""
+        """`offline_growth` is by how many guests an hour the virtual queue's backlog grew.
+
+        `opening_passes` are those of the opening queue, per hour of the period in which the ride first opens.
+        """
         self.timetable, self.waits, self.joins, self.missed_rides = timetable, waits, joins, wishes - joins
-        self._seat_share, self._offline_growth = plan.seat_share, offline_growth
+        self._seat_share, self._offline_growth, self._opening_passes = plan.seat_share, offline_growth, opening_passes
         self.alpha, self.capacity, self.idle = plan.alpha, rides.capacity * timetable.pace + plan.extra, idle
         seats, extra = (np.where(self.open, each, 0.0) for each in ((1 - plan.alpha) * self.capacity, plan.extra))
         super().__init__(rides, inline_queue, offline_queue, seats, extra)
@@ -69,7 +73,7 @@ class PeriodMeans(Rates):
 
     @property
     def offline_joins(self) -> Array:
-        """The virtual queue's growth, riders and no-shows.
+        """The virtual queue's growth, riders and no-shows, and the passes of the opening queue.
 
         While there is a backlog it gets its share of the seats. Otherwise all who wait board, whichever their line.
         """
@@ -77,7 +81,7 @@ class PeriodMeans(Rates):
         passing = (1 - self.idle) * passing_while_busy(self.rides) / waiting
         share = (1 - self._seat_share) * (1 - passing) + passing * self.offline_queue / waiting
         joins = self._offline_growth + share * self.riders + self.abandonments
-        return positive_part(joins) - positive_part(joins - self.joins)
+        return positive_part(joins) - positive_part(joins - self.joins) + self._opening_passes
 
     def _posted_hours(self, queue: Array, share: Array, other_weight: Array) -> Array:
         """Q/(μ·share). An idle ride's next train or service comes on top.

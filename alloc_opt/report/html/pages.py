@@ -9,7 +9,8 @@ from markupsafe import Markup
 from alloc_opt.domain.measures import BUDGET_UNITS
 from alloc_opt.domain.schema import DAY_ONLY_KEYS, NUMERIC_RIDE_KEYS, Ride, Scenario, mean_share_today, unit_of
 from alloc_opt.errors import exact, listed
-from alloc_opt.report import changes, guests, lateness, periods, savings, text, words
+from alloc_opt.report import changes, guests, lateness, periods, savings, stress, text, verdicts, words
+from alloc_opt.report.headline import headline
 from alloc_opt.report.html import plan_charts, sensitivity_charts
 from alloc_opt.report.nearest import nearest_notice, plan_shown
 from alloc_opt.results.plan import CHARTED_RIDES, Result
@@ -46,12 +47,12 @@ def environment() -> Environment:
         text.day_in_words,
         text.rounded,
         words.priced,
-        text.standing,
         mean_share_today,
     ):
         found.filters[helper.__name__] = helper
     wording = {"changes": changes, "guests": guests, "lateness": lateness, "periods": periods, "savings": savings}
-    found.globals |= wording | {"budget_units": BUDGET_UNITS}
+    wording |= {"stress": stress, "verdicts": verdicts}
+    found.globals |= wording | {"budget_units": BUDGET_UNITS, "headline_paragraphs": headline}
     return found
 
 

@@ -44,7 +44,7 @@ SENTENCES = {
     "seat.",
     Code.SEAT_BUDGET_ON_TRAINS: "Real trains break the budget {f.names}: {f.amount} against {f.against}. Each train "
     "rounds "
-    "its standby seats down, and so offers more passes. With whole_seats: true, solve avoids that.",
+    "its standby seats down, and so offers more virtual seats. With whole_seats: true, solve avoids that.",
     Code.GUEST_BUDGET_ON_TRAINS: "Real trains break the budget {f.names}: {f.amount} against {f.against}. The model "
     "leaves "
     "out guests who wait for the next train. Set it lower for a margin.",
@@ -90,8 +90,8 @@ SENTENCES = {
     "too "
     "short.",
     Code.TOO_WIDE_TO_TELL: "The simulated interval is too wide to tell. Raise --arrivals.",
-    Code.FIGURES_DIFFER: "They differ on {f.differences}.",
-    Code.WAITS_DIFFER: "They differ on the real wait in {f.wait_differences}.",
+    Code.FIGURES_AGREE: "Every figure compared is near enough. The closest call is {f.comparisons}.",
+    Code.FIGURES_DIFFER: "They differ on {f.comparisons}.",
     Code.CAUSE_NO_SEAT: "The standby line is open but has no seat of its own, so it moves only when the virtual queue "
     "is "
     "short.",
@@ -105,8 +105,6 @@ SENTENCES = {
     Code.CAUSE_CHANCE: "None of the usual causes applies; so short a run may miss by chance. Raise --arrivals.",
     Code.CHEAPER_NEIGHBOUR: "{f.neighbour}",
     Code.NO_CHEAPER_NEIGHBOUR: "No neighbouring share ({f.percents}) is measurably cheaper.",
-    Code.WAITING_COST_DIFFERS: "They differ on the cost of waiting and no-shows ({f.money} simulated, "
-    "{f.second_money} predicted).",
     Code.HELD: "Held by {f.holds}.",
     Code.LEFT_FREE: "Left free it would take {f.percent} standby and cost {f.second_money} an hour less.",
     Code.STANDBY_ONLY: "Standby only is cheapest.",
@@ -116,6 +114,8 @@ SENTENCES = {
     "stops "
     "here.",
     Code.RISES_EITHER_WAY: "Nothing holds it: either way, the cost rises.",
+    Code.BUDGET_COUNTS_SEATS: "It counts seats, not passes: the plan issues up to {f.amount} passes an hour, since a "
+    "pass is issued before its seat comes and some are never used.",
     Code.BUDGET_PRICED: "{f.unit_saves}.",
     Code.BUDGET_PRICED_IN_STEPS: "{f.unit_saves}, on average: whole seats take it up in steps.",
     Code.BUDGET_SPARE: "Not used up: {f.units_left}. A little more would save nothing.",

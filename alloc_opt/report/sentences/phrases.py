@@ -8,6 +8,9 @@ from alloc_opt.domain.prediction import Breach
 from alloc_opt.errors import listed
 from alloc_opt.report.words import amount, percent, priced
 from alloc_opt.results.findings import Finding, PeriodFigure, Subject
+from alloc_opt.results.plan import Comparison
+
+_COMBINED_FIGURES = {"waiting": "guests waiting", "waiting_cost": "cost of waiting and no-shows"}
 
 
 def breach_in_words(breach: Breach) -> str:
@@ -42,6 +45,12 @@ def _hold_in_words(key: str) -> str:
 
 def _line_in_words(figure: PeriodFigure) -> str:
     return f"the {MEASURES[f'{figure.line}_queue'].label} in the period from {figure.start}"
+
+
+def compared_figure(figure: str, start: str | None) -> str:
+    """A `Comparison`'s figure in words."""
+    label = _COMBINED_FIGURES[figure] if figure in _COMBINED_FIGURES else MEASURES[figure].label
+    return f"the {label}" + (f" in the period from {start}" if start else "")
 
 
 def _among_periods(figure: PeriodFigure) -> str:
@@ -159,25 +168,16 @@ class FindingPhrases:
         return ". ".join([*told, f"More lines run late at {listed(others)}"] if others else told)
 
     @property
-    def wait_differences(self) -> str:
-        return listed(
-            [
-                f"{_line_in_words(each)} ({amount(each.value)} minutes simulated, {amount(each.against)} predicted)"
-                for each in self._finding.periods
-            ],
-            3,
-        )
-
-    @property
-    def differences(self) -> str:
-        def phrase(each: Subject) -> str:
-            label = MEASURES[each.name].label if each.name in MEASURES else "guests waiting"
-            seen, predicted = (
-                priced(amount(value), self._currency if each.name == "cost" else None) for value in each[1:]
+    def comparisons(self) -> str:
+        def phrase(each: Comparison) -> str:
+            currency, unit = self._currency if each.figure.endswith("cost") else None, " minutes" * bool(each.start)
+            seen, predicted, allowed = (
+                priced(amount(value), currency) for value in (each.simulated, each.predicted, each.allowed)
             )
-            return f"the {label} ({seen} simulated, {predicted} predicted)"
+            figures = f"{seen}{unit} simulated, {predicted} predicted; they may be {allowed} apart"
+            return f"{compared_figure(each.figure, each.start)} ({figures})"
 
-        return self._each(phrase)
+        return listed(list(map(phrase, self._finding.comparisons)))
 
     @property
     def gap(self) -> str:

@@ -5,12 +5,11 @@ from collections.abc import Iterable, Sequence
 from alloc_opt.errors import listed
 from alloc_opt.optimize.clash import Clash
 from alloc_opt.planning.assessment import Assessment
-from alloc_opt.planning.stress import StressCase
 from alloc_opt.report.sentences.findings import sentence
 from alloc_opt.report.sentences.phrases import breach_in_words
-from alloc_opt.report.words import KEY_NAMES
+from alloc_opt.report.sentences.stress import worded_case, worded_margin
 from alloc_opt.results.findings import Finding
-from alloc_opt.results.plan import Conflict, Relaxation, Result, RideResult, Stress
+from alloc_opt.results.plan import Conflict, Relaxation, Result, RideResult
 
 
 def worded(found: Assessment) -> Result:
@@ -32,30 +31,14 @@ def worded(found: Assessment) -> Result:
                 for index, budget in enumerate(result.budgets)
             ),
             "current_breaks": tuple(map(breach_in_words, found.current_breaks)),
-            "stress": tuple(
-                Stress(name=_case_in_words(case), saving=case.saving, halfwidth=case.halfwidth) for case in found.stress
-            ),
+            "stress": tuple(map(worded_case, found.stress.cases)),
+            "break_even": tuple(map(worded_margin, found.stress.margins)),
             "nearest": found.nearest and worded(found.nearest),
             "conflicts": conflicts_of(found.clashes),
             "warnings": (*(text([each]) for each in found.warnings), *source.notices),
             "notes": source.notes,
         }
     )
-
-
-def _case_in_words(case: StressCase) -> str:
-    """Each reads on from "with"."""
-    if case.key == "demand":
-        return (
-            f"a {'quiet' if case.factor <= 1 else 'busy'} day ({100 * abs(case.factor - 1):.3g}% "
-            f"{'fewer' if case.factor <= 1 else 'more'} guests)"
-        )
-    if case.key == "walking_on":
-        return f"guests who walk on (half of them at {case.factor:g} minutes)"
-    if case.key == "breakdowns":
-        return "breakdowns"
-    what = "tolerance for waiting" if case.key == "tolerated_wait_minutes" else KEY_NAMES[case.key]
-    return f"the {what} {'halved' if case.factor < 1 else 'doubled'}"
 
 
 def conflicts_of(clashes: Sequence[Clash]) -> tuple[Conflict, ...]:

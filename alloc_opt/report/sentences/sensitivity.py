@@ -36,14 +36,16 @@ def _worse_side(doubt: Doubt, broken: bool = False) -> str:
 
 
 def _what_to_measure(result: Sensitivity, per: str) -> Iterator[str]:
-    size = abs(result.cost or 0)
+    size, tried = abs(result.cost or 0), _rides_tried(result)
+    all_tried = len(tried) == len(result.alpha)
     costly = [doubt for doubt in result.measure_first if (doubt.regret or 0) > _MATTERS * size]
     kinds = list({doubt.key.rpartition(".")[2]: None for doubt in costly})
     for lead, kind in zip(("Measure first:", "Then:", "Then:"), kinds, strict=False):
         worst, *others = (doubt for doubt in costly if doubt.key.endswith(f".{kind}"))
         share = f" ({percent((worst.regret or 0) / size)} of the plan's cost)" if size else ""
         rides = [doubt.key.removeprefix("rides.").removesuffix(f".{kind}") for doubt in others[:3]]
-        where = f" It matters most on {listed(rides)}." if rides and ".*." in worst.key else ""
+        among = "It" if all_tried else "Of the rides tried, it"
+        where = f" {among} matters most on {listed(rides)}." if rides and ".*." in worst.key else ""
         yield (
             f"{lead} {_in_words(worst.key, result)}. If it is {_worse_side(worst)} than assumed, keeping this plan "
             f"costs {money(worst.regret, result)} {per} more than replanning{share}.{where}"
@@ -59,6 +61,18 @@ def _what_to_measure(result: Sensitivity, per: str) -> Iterator[str]:
         yield f"The plan breaks if {_in_words(doubt.key, result)} is {side}: it no longer keeps {listed(broken, 2)}."
     if result.measure_first and not costly and not breaking:
         yield "Nothing needs measuring first: within the assumed ranges, replanning would save under 0.1% of the cost."
+    if result.measure_first and not all_tried:
+        alone = f"alone only on the {len(tried):,} dearest: {listed(tried, 12)}" if tried else "on no ride alone"
+        yield (
+            f"Each of these inputs was changed on all {len(result.alpha):,} rides at once, but {alone}. "
+            "Use --vary for any other ride."
+        )
+
+
+def _rides_tried(result: Sensitivity) -> list[str]:
+    """Those whose own inputs were changed, to find what to measure."""
+    heads = {doubt.key.rpartition(".")[0] for doubt in result.measure_first}
+    return [name for name in result.alpha if f"rides.{name}" in heads]
 
 
 def _budget(frontier: Frontier, result: Sensitivity, per: str) -> str:

@@ -1,0 +1,44 @@
+"""The same plans in many variants of one park, predicted side by side."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.plan import Plan
+from alloc_opt.queueing.day.algebra import PlainNumbers
+from alloc_opt.queueing.day.crowd import Crowd
+from alloc_opt.queueing.day.day_counts import DayCounts
+from alloc_opt.queueing.day.inputs import Decision
+from alloc_opt.queueing.day.park import DayPark
+from alloc_opt.queueing.day.path import day_path
+
+_AT_ONCE = 4000  # variants times rides: small enough for the processor's cache
+_OF_GUESTS = ("abandonment_rate", "tolerated_wait_minutes", "inline_wait_cost", "arrival_scv", "service_scv")
+
+
+def counts_in_variants(parks: Sequence[DayPark], plans: Plan) -> Iterator[DayCounts]:
+    """Each park's counts, plan by ride, to about seven digits.
+
+    The parks may differ in their guests: in how many there are, and in how they behave. The rides must be the same.
+    """
+    size = max(_AT_ONCE // plans.alpha.shape[1], 1)
+    for start in range(0, len(parks), size):
+        yield from map(DayCounts._make, zip(*_side_by_side(parks[start : start + size], plans), strict=True))
+
+
+def _side_by_side(parks: Sequence[DayPark], plans: Plan) -> DayCounts:
+    """Variant by plan by ride."""
+
+    def stacked(values: Sequence[Array | float]) -> Array:
+        return np.array(values)[:, None]
+
+    first, wishes = parks[0], stacked([park.wishes for park in parks])
+    rides = first.rides._replace(**{key: stacked([park.rides.column(key) for park in parks]) for key in _OF_GUESTS})
+    crowd = None
+    if any(park.coupled for park in parks):
+        shares = stacked([park.retry_share for park in parks])[..., None]
+        crowd = Crowd(shares, stacked([park.attendance for park in parks]), wishes.sum(axis=-2))
+    alpha, extra = (np.broadcast_to(part, (len(parks), *part.shape)) for part in plans)
+    decision, numbers = Decision(alpha, extra, alpha), PlainNumbers(tolerance=1e-7)
+    return DayCounts.of(day_path(rides, first.clock, wishes, crowd, decision, numbers, first.timetable), first.clock)
