@@ -5,8 +5,8 @@ rides:
   - name: Balanced ride
     arrival_rate: 1600
     capacity: 1600
-    abandonment_rate: 0.25
-    abandonment_cost: 40
+    abandonment_rate: 0.5
+    abandonment_cost: 20
     inline_holding_cost: 2
     offline_holding_cost: -2
     current_alpha: 0.5

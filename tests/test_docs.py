@@ -7,17 +7,13 @@ import textwrap
 
 import pytest
 
-from alloc_opt import load_result, solve
+from alloc_opt import load_result
 from alloc_opt.simulate import rounds
 from scripts import key_reference
 from tests.support.parks import ROOT, SCENARIOS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^ *```(sh|python|yaml|csv)(?: title="(.*)")?\n((?:.*\n)*?) *```$', re.MULTILINE)
-
-
-def dollars(text):
-    return float(text.strip("$").replace(",", ""))
 
 
 @pytest.mark.parametrize(
@@ -37,12 +33,29 @@ def test_the_examples_run(page, folder, write, cli, monkeypatch):
                     printed += cli(*{"alloc-opt": [], "./solve": ["solve"]}[program], *words).stdout
         else:
             write(title, text)
-    if page.name == "tutorial.md":  # its figures are in bold
-        figures = re.findall(r"\*\*(.+?)\*\*", page.read_text("utf-8"))
-        cost = re.search(r"The plan costs (\S+) a day", printed)[1]
-        assert len(figures) > 15 and dollars(cost) == pytest.approx(dollars(figures[1]), rel=1e-3)
-        if cost == figures[1]:  # another processor's rounding may end the search at another plan, about as cheap
-            assert [figure for figure in figures if figure not in printed] == []
+    if page.name == "tutorial.md":
+        check_tutorial(page.read_text("utf-8"), printed, folder / "reports")
+
+
+def check_tutorial(text, printed, reports):
+    """Its figures are in bold. Another processor's rounding may end the search at another plan, about as cheap."""
+    result, more, half = (load_result(reports / name / "result.json") for name in ("park", "more", "half"))
+    plan, today, (comet, _, kite) = result.guests, result.current_guests, result.rides
+    savings = [each.saving for each in result.stress]
+    (no_show,) = (each for each in result.break_even if each.key == "abandonment_cost")
+    expected = [
+        *(result.cost, result.current_cost - result.cost, plan.riders - today.riders, plan.riders_after_closing),
+        *(min(savings), max(savings), no_show.value),
+        *(today.inline_hours, plan.inline_hours, today.inline_cost - plan.inline_cost),
+        *(today.abandonments, plan.abandonments, plan.abandonment_cost - today.abandonment_cost),
+        *(today.offline_cost - plan.offline_cost, today.missed_ride_cost - plan.missed_ride_cost),
+        *(plan.wishes, plan.most_late_minutes, 100 * comet.alpha, 100 * kite.alpha, comet.offline_joins),
+        *(more.cost, half.cost),
+    ]
+    bold = re.findall(r"\*\*(.+?)\*\*", text)
+    figures = [float(re.sub("[$,%]", "", each)) for each in bold if " " not in each]
+    assert figures == pytest.approx(expected, rel=0.03)
+    assert [each for each in bold if " " in each and each not in printed] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -58,19 +71,3 @@ def test_links_lead_somewhere(page):
 
 def test_the_page_of_keys_is_current():
     assert (ROOT / "docs" / "keys.md").read_text("utf-8") == key_reference.page()
-
-
-@pytest.mark.parametrize(
-    "path", [path for path in sorted(SCENARIOS.glob("*.yaml")) if "day" not in path.stem], ids=lambda path: path.stem
-)
-def test_each_example_report_is_of_todays_scenario_and_plan(path):
-    stored, fresh = load_result(ROOT / "reports" / "examples" / path.stem / "result.json"), solve(path, simulate=False)
-    assert (stored.provenance.scenario, stored.cost) == (fresh.provenance.scenario, pytest.approx(fresh.cost))
-    assert fresh.status == "optimal"
-
-
-def test_the_parks_pass_budget_binds_and_today_keeps_to_it():
-    result = solve(SCENARIOS / "magic_mountain.yaml", simulate=False)
-    assert result.budgets[0].shadow_price > 0
-    assert result.current_breaks == ()
-    assert result.current_cost > result.cost

@@ -75,6 +75,13 @@ class Park(ABC):
         """Without what the plan says of times at which nothing is decided."""
         return plan
 
+    def cost_with_wishes_of(self, other: "Park", plan: Plan) -> float | None:
+        """The plan's cost if guests wished for what they do in the other park.
+
+        None unless the two were given the same demand, and other wishes were worked back from it.
+        """
+        return None
+
     def summed(self, hourly: Array) -> float:
         """A flow in a plan's shape, over all rides and over the time that the cost is for."""
         return float(hourly.sum())

@@ -21,6 +21,7 @@ from alloc_opt.solvers.ipopt import RUGGED, Duals, Outcome, near, warm
 
 _AT_BOUND, _NEAR_BOUND = 1e-7, 1e-4  # of a variable's range
 _NEWTON_STEPS, _SETTLED = 24, 1e-12
+_PROBE_ITERATIONS = 50
 _ROOM_ITERATIONS = 100  # there may be no such room, which IPOPT is slow to find out
 # Left to itself, IPOPT buys a lower cost by breaking the crowding's equations, and takes long to find back. So they
 # may be off by only this much in all, and the barrier falls sooner still.
@@ -198,6 +199,12 @@ class LocalSolver:
             )
             if not outcome.converged:
                 return None
+        return self._checked(outcome, start, least, most)
+
+    def probe(self, start: Plan, box: Box, barrier: float) -> Solution | None:
+        """A plan that keeps every limit, if a short run reaches one. IPOPT is very slow to find that there is none."""
+        least, most = self._bounds(box)
+        outcome = self._run(self._point(start), least, most, barrier, max_iter=_PROBE_ITERATIONS)
         return self._checked(outcome, start, least, most)
 
     def with_room(self, solution: Solution, box: Box, share: float) -> Solution | None:

@@ -1,6 +1,5 @@
 """From a plan to its result: figures, the comparison with today, the cross-check and warnings."""
 
-import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -12,10 +11,11 @@ from alloc_opt.domain.tolerances import SAME_PLAN
 from alloc_opt.planning import cautions
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.assessment import Assessment
+from alloc_opt.planning.baseline import without_overrides
 from alloc_opt.planning.horizons.base import Horizon
 from alloc_opt.planning.stress.table import StressTable
 from alloc_opt.results.findings import Code, Finding, about
-from alloc_opt.results.plan import BudgetResult, Result, RideResult, RivalName, Spend, WithoutOverrides
+from alloc_opt.results.plan import BudgetResult, Result, RideResult, RivalName, Spend
 from alloc_opt.results.provenance import Provenance
 
 
@@ -42,7 +42,7 @@ def assess(
             current_cost, current_breaks = today.cost, today.breaches()
             current_guests, stress = horizon.guests(today), horizon.stress(prediction, today, effort)
             from_capacity, current_spend = _saving_from_capacity(prediction, today), _spend(today)
-            as_filed = _without_overrides(horizon, today.cost)
+            as_filed = without_overrides(horizon, today.cost)
         warnings += _against_today(prediction, today, current_breaks, horizon.rival_breaks)
     warnings += cautions.of_plan(horizon, prediction, rides)
 
@@ -92,18 +92,6 @@ def _spend(prediction: Prediction) -> Spend:
         on_capacity=park.summed(rates.rides.extra_capacity_cost * rates.extra_capacity),
         on_virtual_seats=park.summed(rates.rides.offline_seat_cost * rates.offline_seats),
     )
-
-
-def _without_overrides(horizon: Horizon, current_cost: float) -> WithoutOverrides | None:
-    """None if they leave today's cost as it was, or if the file alone gives none to compare with."""
-    filed = horizon.scenario.source.without_overrides
-    other = horizon.for_scenario(filed) if filed else None
-    if other is None or not np.isfinite(other.today.alpha).all():
-        return None
-    today = Prediction(other.park, other.today)
-    if not math.isfinite(today.cost) or math.isclose(today.cost, current_cost, rel_tol=1e-9):
-        return None
-    return WithoutOverrides(current_cost=today.cost, wishes=getattr(other.guests(today), "wishes", None))
 
 
 def _against_today(planned: Prediction, today: Prediction, breaks: tuple[Breach, ...], code: Code) -> Iterator[Finding]:

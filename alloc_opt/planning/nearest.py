@@ -10,15 +10,14 @@ import numpy as np
 from alloc_opt.domain.plan import Plan
 from alloc_opt.errors import SolverError
 from alloc_opt.optimize.clash import Remedy, rounded_outward
-from alloc_opt.optimize.day.nearest import needs
+from alloc_opt.optimize.day.nearest import LOOKING, name_unkept, needs
 from alloc_opt.optimize.day.paths import allowed
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.horizons.day import DayHorizon
-from alloc_opt.runtime.progress import Progress, silent
+from alloc_opt.runtime.progress import Progress
 
 # Multiples of the least values that IPOPT found. Each is under 5% above the one before.
 _LADDER = (1.005, 1.04, 1.08, 1.12, 1.17, 1.22, 1.28)
-_LOOKING = "Looking for the nearest plan"
 
 
 class Nearest(NamedTuple):
@@ -34,12 +33,13 @@ def nearest(horizon: DayHorizon, plan: Plan, deadline: float, progress: Progress
     park = horizon.park
     whole = plan._replace(alpha=allowed(park, park.on_lattice(allowed(park, park.on_lattice(plan.alpha)))))
     enough = needs(park, whole)
-    least = needs(park, plan) or [each._replace(needed=each.now) for each in enough]
+    if not (least := needs(park, plan)):  # only whole seats are in the way, which the search has not yet said
+        name_unkept(enough, progress)
+        least = [each._replace(needed=each.now) for each in enough]
     for tries, factor in enumerate(_LADDER):
         remedies = _raised(least, factor)
-        progress(_LOOKING, tries + 1, tries + 2)
         with suppress(SolverError):
-            if solution := horizon.relaxed(remedies).searched(deadline, silent):
+            if solution := horizon.relaxed(remedies).searched(deadline, _within_try(progress, tries)):
                 return Nearest(remedies, solution)
         if time.monotonic() > deadline or _covers(remedies, enough):
             break
@@ -48,6 +48,17 @@ def nearest(horizon: DayHorizon, plan: Plan, deadline: float, progress: Progress
     if solution is None:
         raise SolverError("No plan was found, even with its limits raised.")
     return Nearest(remedies, solution)
+
+
+def _within_try(progress: Progress, tries: int) -> Progress:
+    """One search's progress as part of a bar that only moves forward, however many more tries there are."""
+
+    def tell(label: str, done: float, total: float) -> None:
+        if total and label != LOOKING:
+            steps = 1 + 2 * (tries + done / total)
+            progress(LOOKING, steps, steps + 2)
+
+    return tell
 
 
 def _raised(remedies: Sequence[Remedy], factor: float) -> tuple[Remedy, ...]:

@@ -102,7 +102,7 @@ def _nearest(
     from alloc_opt.planning.nearest import nearest
 
     assert isinstance(horizon, DayHorizon)
-    plan = failure.plan if isinstance(failure, Unkept) else DaySearch(horizon.park, deadline).nearest()
+    plan = failure.plan if isinstance(failure, Unkept) else DaySearch(horizon.park, deadline, progress).nearest()
     remedies, solution = nearest(horizon, plan, deadline, progress)
     return assessed_nearest(horizon, solution.plan, remedies, effort, provenance)
 

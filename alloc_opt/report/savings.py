@@ -122,8 +122,12 @@ def moved_baseline(result: Result) -> str:
     )
     wishes = result.guests and result.guests.wishes
     if wishes and filed.wishes and abs(wishes - filed.wishes) >= 1:
+        sentence += f" They also change the rides wanted, from {filed.wishes:,.0f} to {wishes:,.0f}"
+        if (alike := filed.current_cost_with_same_wishes) is None:
+            return f"{sentence}."
+        gain = filed.current_cost - alike
         sentence += (
-            f" Part of that difference is other demand, since they also change the rides wanted from "
-            f"{filed.wishes:,.0f} to {wishes:,.0f}."
+            f", but only because those are worked back from the guests in line. With the same rides wanted, the "
+            f"overrides by themselves {'save' if gain >= 0 else 'cost'} {money(abs(gain), result)}."
         )
     return sentence

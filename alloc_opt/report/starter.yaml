@@ -6,8 +6,8 @@ name: Summer Saturday
 # currency: $
 
 defaults:                     # for every ride; a ride's own value wins
-  abandonment_rate: 0.25      # a pass holder gives up after four hours, on average
-  abandonment_cost: 40        # what one no-show costs
+  abandonment_rate: 0.5       # a pass holder gives up after two hours, on average
+  abandonment_cost: 20        # what one no-show costs
   inline_holding_cost: 2      # what an hour in the standby line costs
   offline_holding_cost: -2    # negative is revenue: a roaming guest spends money
   # inline_wait_cost: 2       # guests mind standing twice as much as roaming
@@ -19,22 +19,22 @@ defaults:                     # for every ride; a ride's own value wins
 # Or keep the rides in a spreadsheet, with these keys as its headers:  rides: rides.xlsx
 rides:
   - name: Tatsu
-    arrival_rate: 1610        # guests who want to ride
+    arrival_rate: 1680        # guests who want to ride
     capacity: 1600            # riders that it can carry
     seats: 32                 # on each train; leave it out for continuous service
     current_alpha: 0.75       # today's standby share, which savings are stated against
   - name: Goliath
-    arrival_rate: 1595
+    arrival_rate: 1640
     capacity: 1600
     seats: 30
     current_alpha: 0.5
 
 budgets:                      # of: offline_seats, spend, inline_queue, offline_queue or abandonments
   - name: passes
-    of: offline_seats         # virtual-queue passes an hour
+    of: offline_seats         # seats an hour for the virtual queue
     max: 1200
 
-whole_seats: false            # true gives each line a whole number of seats on every train
+whole_seats: true             # each line gets a whole number of seats on every train
 
 # To plan a day period by period, remove the # from these lines.
 # day:

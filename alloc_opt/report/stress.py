@@ -55,7 +55,7 @@ def assumption_rows(result: Result) -> list[AssumptionRow]:
     return [
         AssumptionRow(
             each.name.removeprefix("the ").capitalize(),
-            _value(each, each.given, result) or ("by ride" if (each.key, 2) in cases else "none"),
+            _value(each, each.given, result) or ("varies" if (each.key, 2) in cases else "none"),
             getattr(cases.get((each.key, 0.5)), "saving", None),
             getattr(cases.get((each.key, 2)), "saving", None),
             (_break_even(each, result) or "it holds") if saves else "–",

@@ -250,7 +250,9 @@ class WithoutOverrides(Record):
     """Today's split in the scenario as its file has it."""
 
     current_cost: float
-    wishes: float | None  # of a day
+    wishes: float | None = None  # of a day
+    # Today's cost with the overrides, but with these wishes. It is given where they change no key of demand.
+    current_cost_with_same_wishes: float | None = None
 
 
 class RideNow(Record):

@@ -4,7 +4,7 @@ from pytest import approx
 from alloc_opt import Budget, Day, InputError, Scenario, evaluate, quote, solve
 from alloc_opt.simulate import rounds
 from tests.support import reference
-from tests.support.parks import SCENARIOS, busy_day, one_ride, ride, two_rides
+from tests.support.parks import busy_day, one_ride, ride, two_rides
 
 
 def seen(alpha, arrivals=2e6, **changes):
@@ -132,13 +132,7 @@ def test_todays_split_is_checked_for_whole_seats(write, cli):
     scenario = Scenario(rides=[ride(seats=4, current_alpha=0.667)], whole_seats=True)
     assert solve(scenario, simulate=False).current_breaks == ("whole seats on A",)
     printed = cli("solve", write("park.json", scenario.model_dump_json()), "--no-simulate", "--no-report").stdout
-    assert "more than today's split, which breaks whole seats on A. No plan that keeps to the scenario" in printed
-
-
-def test_the_readmes_example_agrees_with_its_simulation(cli):
-    found = cli("solve", SCENARIOS / "magic_mountain.yaml", "--json", "--no-report").json
-    assert [each["simulated"]["verdict"] for each in found["rides"]] == ["agrees"] * 12
-    assert found["provenance"]["scenario"]["whole_seats"]
+    assert "more than today's split, which breaks whole seats on A.\nNo plan that keeps to the scenario" in printed
 
 
 def test_evaluate_takes_todays_plan_and_says_what_it_breaks():

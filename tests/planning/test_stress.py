@@ -4,7 +4,8 @@ import pytest
 from pytest import approx
 
 from alloc_opt import Day, Scenario, evaluate, load, solve
-from tests.support.parks import DEFAULTS_YAML, busy_day, responsive_park, ride
+from tests.support.parks import DEFAULTS_YAML, busy_day, evening, responsive_park, ride
+from tests.support.stress import against_the_table
 
 PARK = (
     DEFAULTS_YAML
@@ -17,23 +18,88 @@ day: {demand: [1, 1.1, 0.9], attendance: 5000, retry_share: 0.3}
 ALPHA = {"Comet": [1, 1, 0.75]}
 
 
+def saving_with(path, change, alpha=ALPHA):
+    other = evaluate(load(path, change), alpha, simulate=False)
+    return other.current_cost - other.cost
+
+
 def test_each_predicted_case_is_the_saving_on_the_scenario_so_changed(write):
     path = write("park.yaml", PARK)
-    changes = {
-        "the tolerance for waiting halved": {"rides.*.tolerated_wait_minutes": 30},
-        "the tolerance for waiting doubled": {"rides.*.tolerated_wait_minutes": 120},
-        "the no-show rate halved": {"rides.*.abandonment_rate": 0.125},
-        "the no-show rate doubled": {"rides.*.abandonment_rate": 0.5},
-        "the cost of a no-show halved": {"rides.*.abandonment_cost": 20},
-        "the cost of a no-show doubled": {"rides.*.abandonment_cost": 80},
-        "the cost of a missed ride halved": {"rides.*.missed_ride_cost": 5},
-        "the cost of a missed ride doubled": {"rides.*.missed_ride_cost": 20},
+    given = {
+        "the cost of an hour of standing": ("rides.*.inline_holding_cost", 4),
+        "the cost of an hour in a virtual queue": ("rides.*.offline_holding_cost", -2),
+        "the cost of a no-show": ("rides.*.abandonment_cost", 40),
+        "the cost of a missed ride": ("rides.*.missed_ride_cost", 10),
+        "the no-show rate": ("rides.*.abandonment_rate", 0.25),
+        "the tolerance for waiting": ("rides.*.tolerated_wait_minutes", 60),
+        "the dislike of standing": ("rides.*.inline_wait_cost", 1),
+        "the variability of arrivals": ("rides.*.arrival_scv", 1),
+        "the share who try again": ("day.retry_share", 0.3),
+        "the attendance": ("day.attendance", 5000),
     }
+    changes = {
+        f"{name} {how}": {key: factor * value}
+        for name, (key, value) in given.items()
+        for how, factor in (("halved", 0.5), ("doubled", 2))
+    }
+    changes["the tolerance for waiting at 15 minutes"] = {"rides.*.tolerated_wait_minutes": 15}
     found = {each.name: each.saving for each in evaluate(path, ALPHA, simulate=False).stress}
     assert list(found) == [*changes, "a quiet day (15% fewer guests)", "a busy day (15% more guests)"]
     for name, change in changes.items():
-        other = evaluate(load(path, change), ALPHA, simulate=False)
-        assert found[name] == approx(other.current_cost - other.cost, rel=1e-4), name
+        assert found[name] == approx(saving_with(path, change), rel=1e-4), name
+
+
+def test_the_saving_is_nothing_at_each_break_even_and_stays_at_the_ends_of_the_others(write):
+    path = write("park.yaml", evening(hours=2, opening_queue=0))
+    result = evaluate(path, 0.5, simulate=False)
+    assumed = [each for each in result.break_even if each.given]
+    assert {each.key for each in assumed if each.value} == {"abandonment_cost", "abandonment_rate", "inline_wait_cost"}
+    for each in assumed:
+        key = f"rides.*.{each.key}"
+        if each.value:
+            assert each.value == approx(each.factor * each.given)
+            assert saving_with(path, {key: each.value}, 0.5) == approx(
+                0, abs=1e-3 * (result.current_cost - result.cost)
+            )
+        else:
+            assert min(saving_with(path, {key: each.given * factor}, 0.5) for factor in (1 / 4, 4)) > 0
+
+
+def test_a_saving_that_halving_one_cost_undoes_is_not_said_to_hold(cli, write):
+    path = write("park.yaml", evening(abandonment_cost=5, missed_ride_cost=5, offline_holding_cost=2.5))
+    said = " ".join(cli("solve", path, "--no-simulate", "--no-report").stdout.split())
+    assert saving_with(path, {"rides.*.inline_holding_cost": 2}, 0.3) == approx(-569, abs=1)
+    assert "runs from -€569" in said and "cheaper one with the cost of an hour of standing halved" in said
+    assert "holds in every case" not in said
+
+
+@pytest.mark.parametrize(("no_show", "holds"), [(15, False), (5, True)])
+def test_the_saving_holds_only_if_nothing_undoes_it_within_a_factor_of_four(cli, write, no_show, holds):
+    """Halving and doubling leave a saving in both."""
+    path = write("park.yaml", evening(abandonment_cost=no_show))
+    assert saving_with(path, {"rides.*.abandonment_cost": 2 * no_show}, 0.3) > 0
+    assert (saving_with(path, {"rides.*.abandonment_cost": 4 * no_show}, 0.3) > 0) == holds
+    said = cli("evaluate", path, "--alpha", 0.3, "--no-simulate", "--no-report").stdout
+    assert ("holds in every case" in said) == ("Breakdowns were not tried" in said) == holds
+
+
+def test_a_loss_on_one_ride_is_not_hidden_by_a_gain_on_its_twin():
+    """The plan swaps the twins' shares, so any change on both at once cancels."""
+    twins = [ride(name=name, arrival_rate=1900, current_alpha=share) for name, share in (("A", 0.9), ("B", 0.3))]
+    park = Scenario(rides=twins, day=Day(demand=[1, 1]))
+    swapped = {"A": 0.3, "B": 0.9}
+    worst = min(evaluate(park, swapped, simulate=False).stress, key=lambda each: each.saving)
+    assert worst.name == "the cost of a no-show doubled at A alone"
+    dearer = Scenario(rides=[twins[0].model_copy(update={"abandonment_cost": 80}), twins[1]], day=park.day)
+    other = evaluate(dearer, swapped, simulate=False)
+    assert worst.saving == approx(other.current_cost - other.cost)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_halving_or_doubling_gives_less_than_the_tables_worst(seed):
+    """benchmarks/stress.py runs this on 30 days."""
+    found = against_the_table(seed, most_rides=2)
+    assert found.least_saving >= found.tables_worst - found.slack
 
 
 def test_a_busy_day_has_that_many_more_wishes_and_guests():

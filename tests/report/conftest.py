@@ -16,4 +16,6 @@ def day():
         for name, value in (("wait", 20), ("real_wait", 22), ("late", 2))
     }
     stress = tuple(changed(case, saving=300) for case in result.stress)
-    return with_periods(changed(result, cost=1000, current_cost=1245, stress=stress, warnings=()), *[waits] * 3)
+    safe = tuple(changed(each, factor=None, value=None) for each in result.break_even)
+    result = changed(result, cost=1000, current_cost=1245, stress=stress, break_even=safe, warnings=())
+    return with_periods(result, *[waits] * 3)

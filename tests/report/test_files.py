@@ -44,7 +44,16 @@ def test_tables_and_workbook_hold_the_plan(folder):
     assert [float(row["alpha"]) for row in rows(folder / "out/rides.csv")] == approx([0.38064, 0.86936], abs=1e-5)
     assert float(rows(folder / "out/budgets.csv")[0]["shadow_price"]) == approx(0.035161, abs=1e-6)
     book = openpyxl.load_workbook(folder / "out/plan.xlsx")
-    assert book.sheetnames == ["Plan", "Plan as written", "Waits", "Budgets", "Cross-check", "Inputs", "Notes"]
+    assert book.sheetnames == [
+        "Plan",
+        "Plan as written",
+        "Waits",
+        "Budgets",
+        "Cross-check",
+        "Verdicts",
+        "Inputs",
+        "Notes",
+    ]
     assert all(sheet.freeze_panes == "B2" for sheet in book if sheet.sheet_state == "visible")
     assert (book["Plan"]["B2"].value, book["Plan"]["B2"].number_format) == (approx(0.38064, abs=1e-5), "0.0%")
 
@@ -114,7 +123,7 @@ def test_a_page_loads_with_no_request_no_error_and_users_text_as_text(folder, br
 
 def test_the_page_opens_with_the_decision(folder):
     text = write_report(solve(SCENARIOS / "extra_trains.yaml", arrivals=1e5), "out").read_text()
-    parts = ["32 standby, 0 virtual", "Whole seats cost", "<h2>Budgets", "<svg", "<h2>Cross-check", "<h2>Inputs"]
+    parts = ["0 standby, 18 virtual", "Whole seats cost", "<h2>Budgets", "<svg", "<h2>Cross-check", "<h2>Inputs"]
     assert sorted(parts, key=text.index) == parts
 
 

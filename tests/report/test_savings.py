@@ -1,7 +1,7 @@
 import pytest
 
 from alloc_opt.results.plan import Rival, SimulatedPark, Stress
-from tests.report.reading import Reports, changed
+from tests.report.reading import Reports, changed, stored_day
 
 
 def simulated(result, saving, halfwidth):
@@ -32,7 +32,7 @@ def test_the_simulated_saving_stands_beside_the_predicted_one(day, folder, savin
 def test_the_tables_give_units_totals_and_what_is_simulated(day, folder):
     stress = (Stress(name="rain", saving=200), Stress(name="breakdowns", saving=130, halfwidth=30))
     reports = Reports(changed(simulated(day, 143, 24), stress=stress), folder)
-    assert reports.sheets["Stress"][1:] == [
+    assert reports.sheets["Stress"][1:5] == [
         ("the inputs as given", 245, None, "predicted"),
         ("the inputs as given", 143, 24, "simulated"),
         ("rain", 200, None, "predicted"),
@@ -54,3 +54,9 @@ def test_the_tables_give_units_totals_and_what_is_simulated(day, folder):
 )
 def test_the_saving_says_what_comes_from_added_capacity(day, folder, part, said):
     assert all(said in text for text in Reports(changed(day, saving_from_capacity=part), folder).all)
+
+
+def test_a_stored_result_that_did_not_try_everything_is_not_said_to_hold(folder):
+    stress = (Stress(name="the no-show rate doubled", saving=200),)
+    for text in Reports(changed(stored_day(), cost=1000, current_cost=1245, stress=stress), folder).all:
+        assert "did not try every cost and assumption" in text and "holds in every case" not in text

@@ -1,5 +1,6 @@
 """Scenarios that tests and benchmarks share."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -33,6 +34,16 @@ def two_rides(passes=1200, tatsu=None, goliath=None, budgets=(), **top):
 def busy_day(**changes):
     given = {"seats": 32, "inline_wait_cost": 2, "inline_holding_cost": 4} | changes
     return Scenario(rides=[ride(**given)], day=Day(demand=BUSY_DAY))
+
+
+def evening(hours=4, budgets=(), **changes):
+    """The text of a scenario: one busy ride from 18:00, with 800 guests at the gate and one split for all hours."""
+    comet = {"name": "Comet", "arrival_rate": 1050, "capacity": 1000, "seats": 20, "opening_queue": 800}
+    comet |= {"current_alpha": 0.8, "current_wait_minutes": 48, "tolerated_wait_minutes": 60, "alpha_min": 0.3}
+    comet |= COSTS | {"abandonment_cost": 15, "missed_ride_cost": 10, "inline_holding_cost": 4} | changes
+    day = {"opens": "18:00", "demand": [1] * hours, "max_late_minutes": 15, "max_alpha_step": 0}
+    park = {"currency": "€", "whole_seats": True, "rides": [comet], "day": day, "budgets": list(budgets)}
+    return json.dumps(park, ensure_ascii=False)
 
 
 def random_ride(generator, name, **changes):

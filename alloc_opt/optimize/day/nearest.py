@@ -1,6 +1,6 @@
 """The plan that passes a day's limits least. IPOPT is given a slack on each, and minimises their sum."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,15 +9,18 @@ import pyomo.core as pyo
 from alloc_opt.domain.measures import PROMISE, key_of
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
+from alloc_opt.errors import exact, listed
 from alloc_opt.inputs.keys import Key
-from alloc_opt.optimize.clash import Remedy
+from alloc_opt.optimize.clash import Remedy, rounded_outward
 from alloc_opt.optimize.day.model import day_model
 from alloc_opt.optimize.day.paths import allowed
 from alloc_opt.optimize.model_parts import crowding_of
 from alloc_opt.queueing.day.park import DayPark
+from alloc_opt.runtime.progress import Progress
 from alloc_opt.solvers.ipopt import RUGGED, near
 from alloc_opt.solvers.nlp import Nlp
 
+LOOKING = "Looking for the nearest plan"  # the label of its progress
 # A budget is what the park has, and a limit what it would like. So a budget gives way only where no limit can, and
 # a promise that a breakdown has already broken gives way first.
 _BUDGET_WEIGHT, _PROMISE_WEIGHT = 20.0, 0.2
@@ -54,8 +57,20 @@ def shortfall(day: DayPark, plan: Plan) -> float:
     return sum(_weight(key) * (needed - now) / max(now, _LEAST_CAP) for key, now, needed in _breaches(day, plan))
 
 
-def nearest_plan(day: DayPark, starts: Iterable[Plan]) -> Plan:
-    """Its α need not be whole seats. The starts are tried in turn, until one leads to a plan that keeps everything."""
+def name_unkept(remedies: Sequence[Remedy], progress: Progress) -> None:
+    """Tell the user at once which limits are in the way, since the values that work take far longer to find."""
+    limits = [
+        f"{key} ({exact(now)}; the nearest plan so far has {exact(rounded_outward(needed, up=True, digits=3))})"
+        for key, now, needed in remedies
+    ]
+    if limits:
+        progress(
+            f"No plan has been found yet that keeps {listed(limits, 8)}. Looking for the least change that works.", 0, 0
+        )
+
+
+def nearer_plans(day: DayPark, starts: Iterable[Plan]) -> Iterator[Plan]:
+    """The nearest plan so far after each start, until one keeps everything. Its α need not be whole seats."""
     model = day_model(day, day.box.low)
     slacks = _add_slacks(day, model)
     nlp = Nlp(model)
@@ -72,9 +87,10 @@ def nearest_plan(day: DayPark, starts: Iterable[Plan]) -> Plan:
         x[:-1] = nlp.solve(x[:-1], **_OPTIONS).x
         alpha, extra = np.where(plan_columns >= 0, x[plan_columns], start)
         found += [(shortfall(day, each), each) for each in (start, day.as_run(Plan(allowed(day, alpha), extra)))]
-        if found[-1][0] == 0:
-            break
-    return min(found, key=lambda pair: pair[0])[1]
+        least, nearest = min(found, key=lambda pair: pair[0])
+        yield nearest
+        if least == 0:
+            return
 
 
 def _excess(nlp: Nlp, x: Any, slack_columns: Any) -> Any:

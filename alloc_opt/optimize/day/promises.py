@@ -4,7 +4,7 @@ import numpy as np
 
 from alloc_opt.domain.measures import PROMISES
 from alloc_opt.domain.plan import Plan
-from alloc_opt.optimize.day.nearest import nearest_plan
+from alloc_opt.optimize.day.nearest import nearer_plans
 from alloc_opt.optimize.day.paths import allowed
 from alloc_opt.queueing.day.park import DayPark
 
@@ -20,7 +20,7 @@ def least_late(day: DayPark, standing: Plan) -> Plan | None:
     if not len(broken):
         return None
     part = day.apart(broken)
-    best = nearest_plan(part, [Plan(plan.alpha[broken], plan.extra[broken])])
+    (best,) = nearer_plans(part, [Plan(plan.alpha[broken], plan.extra[broken])])
     rounded = np.array([allowed(part, part.on_lattice(best.alpha, way)) for way in (np.round, np.floor, np.ceil)])
     rates = part.path_by(Plan(rounded, best.extra), part.held_at(best)).means
     late = np.max(

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.plan import Box, Plan
 from alloc_opt.optimize.day import starts
 from alloc_opt.optimize.day.model import day_model
-from alloc_opt.optimize.day.nearest import nearest_plan, shortfall
+from alloc_opt.optimize.day.nearest import LOOKING, name_unkept, nearer_plans, needs, shortfall
 from alloc_opt.optimize.day.paths import Surroundings, allowed, movable_cost
 from alloc_opt.optimize.local_solver import LocalSolver
 from alloc_opt.optimize.solution import Solution
@@ -37,13 +37,28 @@ class DaySearch:
         self, day: DayPark, deadline: float, progress: Progress = silent, recorded: Recorded | None = None
     ) -> None:
         self.day, self._deadline, self._progress = day, deadline, progress
-        progress("Planning the day", 0, 2)
-        recorded = recorded or Recorded.of(day_model(day, day.box.low, levelled=True))
-        self._solver = LocalSolver(day, recorded, partial(_valid, day), rugged=True)
+        self._recorded = recorded
         self._found: list[Solution] = []
         self._cut_short = self._only_guide = False
         self._tried: list[Plan] = []
         self._nearest: Plan | None = None
+
+    @cached_property
+    def _solver(self) -> LocalSolver:
+        day = self.day
+        recorded = self._recorded or Recorded.of(day_model(day, day.box.low, levelled=True))
+        return LocalSolver(day, recorded, partial(_valid, day), rugged=True)
+
+    @cached_property
+    def _fallbacks(self) -> list[Plan]:
+        return list(starts.fallback_plans(self.day))
+
+    @cached_property
+    def _cheapest_simple_paths(self) -> Plan:
+        day, simple = self.day, starts.simple_paths(self.day)
+        return starts.best_paths(
+            day, simple, Surroundings.unpriced(day, Plan(day.box.middle.alpha, day.box.high.extra))
+        )[0]
 
     def _worthwhile(self, solution: Solution) -> float:
         return _WORTHWHILE * movable_cost(self.day, solution.plan)
@@ -85,15 +100,15 @@ class DaySearch:
         `given` are further starts, such as today's plan. `quick` trusts them to be near the best.
         """
         day, high = self.day, self.day.box.high
+        self._progress("Planning the day", 0, 2)
         simple, self._only_guide = starts.simple_paths(day), not priced and bool(day.lattice.all())
         guesses = [Plan(allowed(day, plan.alpha), np.minimum(plan.extra, high.extra)) for plan in given]
+        if self._is_hopeless(guesses, quick):
+            return None
         for start in guesses if quick else ():
             self._try(start, 1e-5)
         if not self._found:
-            self._try(
-                starts.best_paths(day, simple, Surroundings.unpriced(day, Plan(day.box.middle.alpha, high.extra)))[0],
-                1e-3,
-            )
+            self._try(self._cheapest_simple_paths, 1e-3)
             self._try(day.box.middle, 3e-2)
         for start in guesses:
             best = self._best
@@ -112,17 +127,38 @@ class DaySearch:
         found = self._with_whole_seats(best, guesses) if day.whole_seats else best
         return found and replace(found, iterations=self._solver.iterations, cut_short=self._cut_short)
 
+    def _is_hopeless(self, guesses: Sequence[Plan], quick: bool) -> bool:
+        """Whether no simple plan keeps the limits, no short run reaches one that does, and the nearest is far off."""
+
+        def any_kept(plans: Sequence[Plan]) -> bool:
+            return any(math.isfinite(self._solver.cost_of(plan)) for plan in plans)
+
+        if any_kept(guesses) or any_kept(self._fallbacks):
+            return False
+        start = guesses[0] if quick and guesses else self._cheapest_simple_paths
+        if self._solver.probe(start, self.day.box, 1e-3):
+            return False
+        return shortfall(self.day, self.nearest(guesses if quick else ())) >= _NEARLY_KEPT
+
     def nearest(self, guesses: Sequence[Plan] = ()) -> Plan:
         """The plan that passes the limits least. Its α need not be whole seats."""
-        day = self.day
         if self._nearest is None:
-            gentlest = min(starts.fallback_plans(day), key=lambda plan: shortfall(day, plan))
-            others = (day.box.middle, self._tried[0]) if self._tried else (day.box.middle,)
-            self._nearest = self._best.plan if self._best else nearest_plan(day, guesses or [gentlest, *others])
+            self._nearest = self._best.plan if self._best else self._least_shortfall(guesses)
         return self._nearest
 
+    def _least_shortfall(self, guesses: Sequence[Plan]) -> Plan:
+        day = self.day
+        gentlest = min(self._fallbacks, key=lambda plan: shortfall(day, plan))
+        for done, plan in enumerate(
+            nearer_plans(day, guesses or [gentlest, day.box.middle, self._cheapest_simple_paths])
+        ):
+            if done == 0:
+                name_unkept(needs(day, plan), self._progress)
+            self._progress(LOOKING, done + 1, 10)
+        return plan
+
     def _from_nearest(self, guesses: Sequence[Plan]) -> None:
-        for start in starts.fallback_plans(self.day):
+        for start in self._fallbacks:
             if not self._found and math.isfinite(self._solver.cost_of(start)):
                 self._try(start, 1e-2)
         if not self._found and shortfall(self.day, self.nearest(guesses)) < _NEARLY_KEPT:
@@ -134,7 +170,7 @@ class DaySearch:
         day = self.day
         paths = [plan.alpha for plan in guides]
         whole = choose_day_seats(day, fractional, paths, self._solver, self._finished, self._deadline)
-        constants = list(starts.fallback_plans(day)) if whole is None else []
+        constants = self._fallbacks if whole is None else []
         paths += [plan.alpha for plan in constants]
         # A limit may hold only thanks to the other rides, so that no seats on its own ride mend what rounding broke.
         for share in _ROOM:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.rides import Rides
 from alloc_opt.queueing.day.clock import Clock
@@ -19,12 +21,13 @@ class DayCounts(NamedTuple):
     @classmethod
     def of(cls, path: DayPath, clock: Clock) -> "DayCounts":
         means, after = path.means, path.after_close
-        return cls(
+        counts = (
             means.inline_queue @ clock.hours + after.inline_queue,
             means.offline_queue @ clock.hours + after.offline_queue,
             means.abandonments @ clock.hours + after.abandonments,
             means.missed_rides @ clock.hours,
         )
+        return cls(*np.broadcast_arrays(*counts))
 
     def priced(self, rides: Rides) -> "DayCounts":
         """The cost of each count. The four add up to the ride's cost for the day."""

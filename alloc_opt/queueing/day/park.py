@@ -176,6 +176,17 @@ class DayPark(Park):
         """With the crowding of this plan, for trying others near it ride by ride."""
         return PlainNumbers(self.path(plan).crowding, held=True)
 
+    def cost_with_wishes_of(self, other: Park, plan: Plan) -> float | None:
+        def demand(park: DayPark) -> list[Array | float]:
+            tolerances = park.rides.tolerated_wait_minutes
+            return [park.arrivals, park.current_wait_minutes, tolerances, park.retry_share, park.given_attendance]
+
+        if not isinstance(other, DayPark) or not all(map(np.array_equal, demand(self), demand(other))):
+            return None
+        if np.array_equal(self.wishes, other.wishes):
+            return None
+        return float(self.path_by(self.as_run(plan), PlainNumbers(), {"wishes": other.wishes}).cost.sum())
+
     def outlook(self, plan: Plan) -> Outlook:
         path = self.path(plan)
         return Outlook(path.means, path.cost)

@@ -173,14 +173,17 @@ def test_whole_seats_that_cost_much_get_a_warning():
     assert float(re.search(r"costs ([\d,]+) more", warning)[1].replace(",", "")) == approx(more, rel=0.01)
 
 
-def test_the_search_for_the_nearest_plan_says_what_it_is_and_never_runs_backwards():
+def test_the_limit_is_named_before_its_value_is_refined_and_the_bar_never_runs_backwards():
     seen = []
     with pytest.raises(SolverError):
         solve(
             comet(PROMISE, tolerated_wait_minutes=60, max_inline_wait_minutes=3, max_offline_wait_minutes=3),
             simulate=False,
-            progress=lambda label, done, total: seen.append((label, done / total)),
+            progress=lambda label, done, total: seen.append((label, total and done / total)),
         )
     for label in ("Planning the day", "Looking for the nearest plan"):
         shares = [share for each, share in seen if each == label]
         assert shares and shares == sorted(shares)
+    labels = [label for label, _ in seen]
+    (message,) = {label for label in labels if "rides.Comet.max_inline_wait_minutes (3;" in label}
+    assert labels[: labels.index(message) + 2] == ["Planning the day", message, "Looking for the nearest plan"]
