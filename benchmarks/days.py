@@ -1,7 +1,9 @@
 """Whole `solve` and `replan` commands on a day, with simulation and report. Usage: python -m benchmarks.days"""
 
 import json
+import subprocess
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -50,6 +52,22 @@ def main(folder: Path) -> None:
     replanning(folder, load_result(folder / "plan.json"))
 
 
+def without_plan() -> None:
+    """With Tatsu on one train, its limit on the virtual wait cannot be kept."""
+    command = [*PRODUCT, "solve", DAY, "--no-simulate", "--no-report"]
+    (normal,) = medians(command, repeats=3)
+    start, named = time.perf_counter(), None
+    words = map(str, [*command, "--set", "rides.Tatsu.running=0.5"])
+    with subprocess.Popen(list(words), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
+        for line in process.stderr:
+            if named is None and "max_offline_wait_minutes" in line:
+                named = time.perf_counter() - start
+    print(
+        f"With no plan, the limit is named after {named:.1f} s, {named / normal.seconds:.1f} times a solve's {normal}. "
+        f"Its value is refined after {time.perf_counter() - start:.0f} s."
+    )
+
+
 def fixed_demand(folder: Path) -> None:
     """Release 1's day, whose rides share only a budget."""
     twelve = extracted(RELEASE, folder / "release") / "scenarios" / DAY.name
@@ -73,3 +91,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         main(Path(name))
         fixed_demand(Path(name))
+    without_plan()

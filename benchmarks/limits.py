@@ -19,6 +19,9 @@ def refusals(folder: Path) -> None:
             (folder / file).write_bytes(content if isinstance(content, bytes) else content.encode())
         timed = run([*PRODUCT, "check", folder / "park.yaml"])
         print(f"{name}: exit {timed.code}, {timed}")
+        if "day" in name:
+            timed = run([*PRODUCT, "solve", folder / "park.yaml", "--no-report"])
+            print(f"{name}, by solve: exit {timed.code}, {timed}")
 
 
 def parsers() -> None:

@@ -44,7 +44,7 @@ def check_tutorial(text, printed, reports):
     savings = [each.saving for each in result.stress]
     (no_show,) = (each for each in result.break_even if each.key == "abandonment_cost")
     expected = [
-        *(result.cost, result.current_cost - result.cost, plan.riders - today.riders, plan.riders_after_closing),
+        *(result.cost, result.current_cost - result.cost, today.riders - plan.riders, plan.riders_after_closing),
         *(min(savings), max(savings), no_show.value),
         *(today.inline_hours, plan.inline_hours, today.inline_cost - plan.inline_cost),
         *(today.abandonments, plan.abandonments, plan.abandonment_cost - today.abandonment_cost),
@@ -54,7 +54,7 @@ def check_tutorial(text, printed, reports):
     ]
     bold = re.findall(r"\*\*(.+?)\*\*", text)
     figures = [float(re.sub("[$,%]", "", each)) for each in bold if " " not in each]
-    assert figures == pytest.approx(expected, rel=0.03)
+    assert figures == pytest.approx(expected, rel=0.02)
     assert [each for each in bold if " " in each and each not in printed] == []
 
 

@@ -2,7 +2,7 @@
 
 from pyomo.environ import ConcreteModel
 
-from alloc_opt.planning.arguments import ScenarioLike, scenario_of
+from alloc_opt.planning.arguments import ScenarioLike, plannable, scenario_of
 from alloc_opt.planning.pyomo_model import model_at_best_plan
 
 
@@ -12,4 +12,4 @@ def build_model(scenario: ScenarioLike) -> ConcreteModel:
     α is continuous, whatever `whole_seats` says. The variables start at the best plan that `solve`
     finds, so that `solve_model` begins in the right valley. docs/python.md lists the components.
     """
-    return model_at_best_plan(scenario_of(scenario))
+    return model_at_best_plan(plannable(scenario_of(scenario)))

@@ -9,7 +9,7 @@ from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import InputError, NoPlanError
 from alloc_opt.inputs.plans.plan import read_plan
 from alloc_opt.inputs.plans.sources import Frame, with_inputs
-from alloc_opt.planning.arguments import PlanLike, ScenarioLike, effort_of, scenario_of
+from alloc_opt.planning.arguments import PlanLike, ScenarioLike, effort_of, plannable, scenario_of
 from alloc_opt.planning.assessment import Assessment
 from alloc_opt.planning.evaluate import Alpha, evaluated
 from alloc_opt.report.sentences.plan import worded
@@ -35,9 +35,9 @@ def solve(
     Raises `InputError` for bad input and `SolverError` if no plan is found. For a day, that error's
     `nearest` is the result of the plan that comes nearest.
     """
+    scenario, effort = plannable(scenario_of(scenario)), effort_of(simulate, seed, arrivals, jobs, progress)
     from alloc_opt.planning.solve import solved
 
-    scenario, effort = scenario_of(scenario), effort_of(simulate, seed, arrivals, jobs, progress)
     provenance = Provenance.of(scenario, seed, simulate=simulate, arrivals=arrivals, time_limit=time_limit)
     return finished(solved(scenario, effort, time_limit, provenance, progress))
 

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from alloc_opt.planning.arguments import ScenarioLike, checked_seed, scenario_of
+from alloc_opt.planning.arguments import ScenarioLike, checked_seed, plannable, scenario_of
 from alloc_opt.planning.sensitivity.ranges import Vary
 from alloc_opt.planning.sensitivity.study import Sharing, studied
 from alloc_opt.report.sentences.phrases import breach_in_words
@@ -31,7 +31,7 @@ def sensitivity(
     `scheduler` is a Dask scheduler's address. Finished points are kept in the file `checkpoint`, and
     are reused as long as the scenario is the same. A cluster that cannot do the work raises `SolverError`.
     """
-    scenario = scenario_of(scenario)
+    scenario = plannable(scenario_of(scenario))
     sharing = Sharing(core_count(jobs), scheduler, Path(checkpoint) if checkpoint else None, progress)
     result, clashes = studied(scenario, vary, sobol, checked_seed(seed), time_limit, sharing, breach_in_words)
     warnings = (*scenario.source.notices, *study_warnings(result, sobol))

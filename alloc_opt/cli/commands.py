@@ -320,7 +320,9 @@ def check(
 ) -> None:
     """List every problem in the input, and solve nothing."""
     with Run(debug, as_json) as run:
-        scenario = alloc_opt.load(path, overrides or (), steady=steady)
+        from alloc_opt.planning.arguments import plannable
+
+        scenario = plannable(alloc_opt.load(path, overrides or (), steady=steady))
         source = scenario.source
         columns = [dict(zip(("header", "key", "read_as"), column, strict=True)) for column in source.columns]
         found = {"columns": columns, "notices": source.notices}

@@ -13,5 +13,4 @@ SWEEP_POINTS = 1_000_000
 # A workbook's sheet is held as a full rectangle, however few of its cells are filled.
 SHEET_CELLS = 20_000_000
 TABLE_COLUMNS = 16_384
-# Rides times the time steps of a day. The Pyomo model takes about 50 kB for each.
-DAY_STEPS = 100_000
+DAY_MODEL_BYTES = 12e9  # of memory, for the Pyomo model of a day and its derivatives

@@ -23,6 +23,16 @@ def scenario_of(given: ScenarioLike) -> Scenario:
     return given if isinstance(given, Scenario) else load(given)
 
 
+def plannable(scenario: Scenario) -> Scenario:
+    """The same scenario, or at once an InputError if it is too large to search for a plan."""
+    if scenario.day:
+        from alloc_opt.optimize.day.size import check_day_size
+        from alloc_opt.queueing.day.park import DayPark
+
+        check_day_size(DayPark.of(scenario, scenario.day))
+    return scenario
+
+
 def ride_index(scenario: Scenario, name: str) -> int:
     names = [ride.name for ride in scenario.rides]
     for form in (name, tidy(name)):

@@ -11,7 +11,7 @@ from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs.keys import validated
 from alloc_opt.inputs.plans.documents import stored_result
 from alloc_opt.inputs.plans.plan import read_plan
-from alloc_opt.planning.arguments import PlanLike, ScenarioLike, checked_alpha, ride_index, scenario_of
+from alloc_opt.planning.arguments import PlanLike, ScenarioLike, checked_alpha, plannable, ride_index, scenario_of
 from alloc_opt.queueing.quotes import joins_inline, plain_wait, refined_wait
 from alloc_opt.results.plan import Result
 from alloc_opt.results.quote import Quote
@@ -61,7 +61,7 @@ def quote(
         source, (share, extra, notices) = "plan", _given(known, scenario, index, at)
         warnings += notices
     else:
-        source, (share, extra) = "plan", _solved(scenario, index, at, progress)
+        source, (share, extra) = "plan", _solved(plannable(scenario), index, at, progress)
     capacity = given.capacity * running + extra
     virtual = plain_wait(offline, capacity * (1 - share)) if share < 1 else None
     stands = joins_inline(inline, offline, share, given.inline_wait_cost, given.offline_wait_cost)

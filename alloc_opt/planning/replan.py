@@ -16,6 +16,7 @@ from alloc_opt.optimize.clash import Remedy
 from alloc_opt.optimize.day.nearest import needs
 from alloc_opt.optimize.day.optimiser import Unkept
 from alloc_opt.optimize.day.promises import least_late
+from alloc_opt.optimize.day.size import check_day_size
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.assessment import Assessment
@@ -53,6 +54,7 @@ def rest_of(scenario: Scenario, at: str, counts: Counts, plan: Plan | None) -> R
 def replanned(
     horizon: RestOfDay, effort: Effort | None, time_limit: float | None, provenance: Provenance, progress: Progress
 ) -> Assessment:
+    check_day_size(horizon.park)
     deadline, unkept = horizon.deadline(time_limit), tuple[Remedy, ...]()
     effort = effort and effort._replace(share=_SIMULATED_SHARE)
     horizon = _with_promises_that_can_be_kept(horizon)

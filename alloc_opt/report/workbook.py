@@ -119,8 +119,8 @@ def _budgets(book: Book, result: Result) -> None:
 
 def _cross_check(book: Book, result: Result) -> None:
     is_day = result.cost_per == "day"
-    # A day's prediction gives these as the sign posts them, and its simulation as the time spent in line.
-    unlike = ("inline_wait_minutes", "offline_wait_minutes") if is_day else ()
+    # A day's mean waits are predicted and simulated over different guests. The sheet Verdicts compares them by period.
+    unlike = [name for name in REPORTED if is_day and name.endswith("_wait_minutes")]
     measures = {
         name: measure
         for name, measure in REPORTED.items()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.oversized import CASES, ONE
+from tests.support.oversized import CASES, ONE, large_day
 
 
 @pytest.mark.parametrize(("files", "words"), CASES.values(), ids=CASES)
@@ -24,3 +24,23 @@ def test_too_long_a_log(folder, cli):
 def test_too_many_sweep_points(write, cli):
     vary = ["--vary", "rides.A.capacity=2:3:1001", "--vary", "rides.A.arrival_rate=0.5:1:1000"]
     assert "limit of 1,000,000" in cli("sensitivity", write("park.yaml", ONE), *vary, code=2).stderr
+
+
+def test_a_day_too_large_to_plan_is_refused_by_all_that_would_plan_it_and_by_nothing_else(write, cli):
+    """At the 24 MB that such a ride was measured to take, 600 of them need 14 GB, and 450 need 11."""
+    for name, content in large_day(600).items():
+        write(name, content)
+    counts = write("counts.csv", "name,inline,offline,alpha\n" + "".join(f"r{n},0,0,1\n" for n in range(600)))
+    quoted = ["--ride", "r1", "--inline", 0, "--offline", 0, "--at", "10:00"]
+    for words in (
+        ["check"],
+        ["solve"],
+        ["sensitivity"],
+        ["quote", *quoted],
+        ["replan", "--at", "10:00", "--counts", counts],
+    ):
+        assert "limit of 12 GB" in cli(words[0], "park.yaml", *words[1:], code=2).stderr
+    cli("check", "park.yaml", "--steady")
+    cli("evaluate", "park.yaml", "--alpha", 1, "--no-simulate", "--no-report")
+    write("rides.csv", large_day(450)["rides.csv"])
+    cli("check", "park.yaml")

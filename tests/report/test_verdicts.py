@@ -29,10 +29,11 @@ def test_a_ride_that_agrees_shows_each_figure_and_how_far_apart_it_may_be(day, f
     assert all("The closest call is" in text and "A ride agrees if" in text for text in reports.all)
 
 
-def test_no_posted_wait_is_shown_as_the_prediction_of_a_real_one(day, folder):
+def test_no_posted_wait_is_shown_as_the_prediction_of_a_real_one(write, folder):
     """No-shows ahead make the real virtual wait a tenth shorter than the posted one."""
+    day = evaluate(write("park.yaml", evening(opening_queue=0)), 0.3, arrivals=3e5)
     (comet,), reports = day.rides, Reports(day, folder)
-    assert comet.offline_wait_minutes > 1.15 * comet.simulated.offline_wait_minutes
+    assert comet.offline_wait_minutes > 1.1 * comet.simulated.offline_wait_minutes
     table = reports.page.partition("What guests experience")[2].partition("Inputs")[0]
     pairs = [tuple(map(float, each)) for each in re.findall(r"([\d.]+) \(([\d.]+)\)", table)]
     assert len(pairs) == 2 and all(simulated == approx(predicted, rel=0.03) for simulated, predicted in pairs)

@@ -33,7 +33,14 @@ def _aliases():
     )
 
 
+def large_day(rides):
+    """Twelve hours, with guests who respond and a limit on lateness."""
+    table = "name,arrival_rate,capacity,tolerated_wait_minutes\n" + "".join(f"r{n},900,1000,60\n" for n in range(rides))
+    return {"park.yaml": FROM_TABLE + f"day: {{demand: {[1] * 12}, max_late_minutes: 15}}", "rides.csv": table}
+
+
 CASES = {
+    "a day's memory": (lambda: large_day(5000), "limit of 12 GB"),
     "rides": (
         lambda: {
             "park.yaml": DEFAULTS_YAML

@@ -6,10 +6,9 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from alloc_opt.domain import limits
 from alloc_opt.domain.plan import Plan
-from alloc_opt.errors import InputError
 from alloc_opt.optimize.day.equations import Equations
+from alloc_opt.optimize.day.size import check_day_size
 from alloc_opt.optimize.model_parts import add_budgets, add_decisions, add_limits, add_measures
 from alloc_opt.optimize.template import Inputs, Template, add_parameters
 from alloc_opt.queueing.day import closing
@@ -37,15 +36,6 @@ def day_template(base: DayPark) -> Template[DayPark]:
     )
 
 
-def check_size(day: DayPark) -> None:
-    rides, steps = len(day.arrivals), sum(day.clock.steps)
-    if rides * steps > limits.DAY_STEPS:
-        raise InputError(
-            f"{rides:,} rides with {steps:,} time steps each are over the limit of {limits.DAY_STEPS:,} steps "
-            "for a day plan. Plan fewer rides at once, or use --steady."
-        )
-
-
 def day_model(
     day: DayPark,
     start: Plan,
@@ -59,7 +49,7 @@ def day_model(
     `levelled` states each limit through `level_far_below`, which allows the same plans and is quicker to solve.
     The `varied` inputs become mutable parameters.
     """
-    check_size(day)
+    check_day_size(day)
     periods = day.periods
     with PauseGC():
         model = pyo.ConcreteModel("day")

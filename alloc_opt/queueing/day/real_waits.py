@@ -25,7 +25,7 @@ from alloc_opt.queueing.day.inputs import Inputs
 from alloc_opt.queueing.day.smoothing import CLOSED_SHARE, blurred, blurred_step, positive_part, rounded
 from alloc_opt.queueing.day.step import Means, State
 
-_WINDOW_MINUTES = 20
+WINDOW_MINUTES = 20
 _EXACT_PERIODS = 6  # periods further ahead are merged, into stretches of a sixth of the time until them
 _TRICKLE = 1e-3 * CLOSED_SHARE  # of capacity: keeps a line that stands still from giving 0/0
 _LEAST_RATE = 1e-5  # of no-shows, at which the stretching is still well rounded
@@ -180,7 +180,7 @@ class LineWaits:
         later = self._rates(period, _TRICKLE + CLOSED_SHARE * (CLOSED_SHARE / (CLOSED_SHARE + share)) ** 2)
         balanced = (rides.inline_wait_cost if self._virtual else rides.offline_wait_cost) / blend(rides, given.alpha)
         few = _STRAGGLERS * (share + 0.1) * capacity
-        count = min(math.ceil(self._clock.minutes[period] / _WINDOW_MINUTES), len(steps))
+        count = min(math.ceil(self._clock.minutes[period] / WINDOW_MINUTES), len(steps))
         weights, reals, lates, joined = [], [], [], []
         for window in np.array_split(np.arange(len(steps)), count):
             some, hours = [steps[index] for index in window], len(window) * given.hours

@@ -62,7 +62,7 @@ def _what_to_measure(result: Sensitivity, per: str) -> Iterator[str]:
     if result.measure_first and not costly and not breaking:
         yield "Nothing needs measuring first: within the assumed ranges, replanning would save under 0.1% of the cost."
     if result.measure_first and not all_tried:
-        alone = f"alone only on the {len(tried):,} dearest: {listed(tried, 12)}" if tried else "on no ride alone"
+        alone = f"alone only on the dearest: {listed(tried, 12)}" if tried else "on no ride alone"
         yield (
             f"Each of these inputs was changed on all {len(result.alpha):,} rides at once, but {alone}. "
             "Use --vary for any other ride."

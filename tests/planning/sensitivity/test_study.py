@@ -4,6 +4,7 @@ from pytest import approx
 
 from alloc_opt import Budget, Day, InputError, Scenario, sensitivity, solve
 from alloc_opt.inputs.keys import Change, changed, parse_key
+from alloc_opt.planning.sensitivity import doubts
 from tests.support import reference
 from tests.support.parks import one_ride, ride, two_rides
 
@@ -79,6 +80,16 @@ def test_what_to_measure_is_ranked_by_regret():
     kept, best = reference.measures(ride(abandonment_cost=20), [2 / 3, 0])["cost"]
     assert by_key["rides.A.abandonment_cost"].down.regret == approx(kept - best)
     assert result.findings[0].startswith("Measure first: A's demand.")
+
+
+def test_a_ride_is_said_to_matter_most_only_among_those_that_were_tried(monkeypatch):
+    park = two_rides(tatsu={"arrival_rate": 1700})
+    whole = " ".join(study(park).findings)
+    assert "It matters most on" in whole and "tried" not in whole and "alone" not in whole
+    monkeypatch.setattr(doubts, "_EFFORT", 150)  # enough for one ride of the two
+    partial = " ".join(study(park).findings)
+    assert "It matters most on" not in partial and "Of the rides tried, it matters most on Tatsu" in partial
+    assert "on all 2 rides at once, but alone only on the dearest: Tatsu." in partial
 
 
 def test_a_sweep_shows_regret_switches_and_labelled_failures():
