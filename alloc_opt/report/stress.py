@@ -89,7 +89,7 @@ def stress_summary(result: Result) -> str:
     sentences = [f"With one assumption changed at a time, the saving runs from {low} to {high}."]
     if rows[0].saving <= 0:
         return sentences[0]
-    cases = sorted(result.stress, key=lambda each: each.saving)
+    cases = sorted(result.stress, key=lambda each: (each.ride is not None, each.saving))
     if gone := [each.name for each in cases if each.saving <= 0]:
         sentences.append(f"It can vanish: today's split is the cheaper one with {_either(gone)}.")
     if doubtful := [each.name for each in cases if 0 < each.saving <= (each.halfwidth or 0)]:
