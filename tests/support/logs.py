@@ -5,7 +5,11 @@ import json
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from alloc_opt.inputs.logs.options import LogOptions
+from alloc_opt.inputs.logs.readings import read_log
+from alloc_opt.planning.calibration.given_rides import one_ride
 from alloc_opt.simulate.kernels import state as at
 from alloc_opt.simulate.kernels.state import Period, System
 from alloc_opt.simulate.replica import Replica, Run
@@ -191,3 +195,30 @@ def simulated_ride(wishes, capacity, alpha, seats, opening, days, seed):
             ]
         )
     return np.swapaxes(found, 0, 1)
+
+
+# What the signs posted in each hour of the made-up logs of `readings`
+COMET = {10: 10, 11: 20, 12: 35, 13: 45, 14: 45, 15: 40, 16: 30, 17: 20}
+RAPIDS = {10: 15, 11: 40, 12: 60, 13: 70, 14: 70, 15: 60, 16: 50, 17: 30}
+
+
+def readings(waits=COMET, days=2):
+    """The time and the wait, at 10 and 40 minutes past each hour from 12 June 2026."""
+    return [
+        (dt.datetime(2026, 6, 12 + day) + dt.timedelta(hours=hour, minutes=minute), wait)
+        for day in range(days)
+        for hour, wait in waits.items()
+        for minute in (10, 40)
+    ]
+
+
+def json_lines(documents):
+    return "".join(json.dumps(each, default=str) + "\n" for each in documents)
+
+
+def hourly_medians(path, ride="Comet", **options):
+    """A ride's median wait in each hour that has readings, and the notices. No demand is fitted, which is quicker."""
+    log = read_log([path], LogOptions(wanted=(ride,), **options))
+    own = log.rides[one_ride(log, ride, "")[0]]
+    own = own.only(own.posted)
+    return dict(pd.Series(own.minutes).groupby(own.seconds // 3600 % 24).median()), " ".join(log.notices)

@@ -36,7 +36,14 @@ _UNITS = (
     r"se[ckg](?:[ou]nd[eo]?[ns]?|s)?|s|秒|초",
 )
 _DURATION = re.compile("(?:pt)?" + "".join(rf"(?:({_NUMBER}) ?(?:{unit})\.?[ ,]*(?:and )?)?" for unit in _UNITS))
-_HEDGES = re.compile(r"^([<>~≈≤≥]=?|about|approx\.?|ca\.?|up to|under|over|約) ?|\+| ?(wait|待ち)$")
+_HEDGES = re.compile(r"^([~≈]|about|approx\.?|ca\.?|約) ?| ?(wait|待ち)$")
+_BOUNDS = re.compile(
+    r"^(=?[<>≤≥]=?|up to|under|over|below|above|(no |not )?(less|more|fewer|longer) than|at (least|most)|max(imum|\.)?|"
+    r"bis( zu)?|unter|über|(weniger|mehr) als|(moins|plus|menos|más|mais) de|jusqu['’]à|hasta) ?|\+|"
+    r" ?((or|and|&) (less|fewer|under|below|more|longer|over|above|up)|oder (weniger|mehr)|ou (moins|plus)|"
+    r"o (menos|más)|plus|max\.?|以下|以内|未満|以上|이하|이상)$"
+)
+_WHOLE_CLOCK = re.compile(r"(?:([0-9]{1,2}) days?,? )?([0-9]{1,3}):([0-5][0-9]):([0-5][0-9])(?:\.[0-9]+)?")
 
 
 def truth(cell: Any) -> bool | None:
@@ -56,6 +63,25 @@ def number(cell: Any) -> float | None:
     return float(cell) if isinstance(cell, int | float) and abs(cell) < 1e15 else None
 
 
+def duration(cell: Any) -> float | None:
+    """The minutes of a workbook's time or duration, or of a text with hours, minutes and seconds."""
+    if isinstance(cell, str) and (parts := _WHOLE_CLOCK.fullmatch(cell.strip())):
+        return 1440 * int(parts[1] or 0) + 60 * int(parts[2]) + int(parts[3]) + int(parts[4]) / 60
+    if isinstance(cell, dt.time | dt.timedelta | dt.date):
+        date, seconds, _ = moment(cell)
+        return None if date or seconds is None else seconds / 60
+    return None
+
+
+def is_bound(cell: Any) -> bool:
+    """Whether a wait is one such as `10 min or less` or `60+`."""
+    return isinstance(cell, str) and bool(_BOUNDS.search(_unhedged(cell))) and wait_minutes(cell) >= 0
+
+
+def _unhedged(text: str) -> str:
+    return _HEDGES.sub("", unicodedata.normalize("NFKC", tidy(text[:100])).casefold())
+
+
 def wait_minutes(cell: Any, unit: float = 1.0) -> float:
     """`unit` is the minutes in a plain number. A negative or a very long wait is `CLOSED`."""
     found = _minutes(cell, unit)
@@ -63,13 +89,13 @@ def wait_minutes(cell: Any, unit: float = 1.0) -> float:
 
 
 def _minutes(cell: Any, unit: float) -> float | None:
-    if isinstance(cell, dt.time | dt.timedelta):
-        return (moment(cell).seconds or 0) / (3600 if unit < 1 else 60)  # a spreadsheet takes mm:ss for hh:mm
+    if (minutes := duration(cell)) is not None:
+        return minutes
     if (plain := number(cell)) is not None:
         return plain * unit
     if not isinstance(cell, str):
         return None
-    text = _HEDGES.sub("", unicodedata.normalize("NFKC", tidy(cell[:100])).casefold())
+    text = _unhedged(_BOUNDS.sub("", _unhedged(cell)))
     if _NO_READING.fullmatch(text):
         return math.nan
     if re.fullmatch(_NUMBER, text):
@@ -77,9 +103,8 @@ def _minutes(cell: Any, unit: float) -> float | None:
     if ends := re.fullmatch(rf"({_NUMBER}) ?(?:[-–]|to) ?({_NUMBER})( ?[^0-9:-]*)", text):
         low, high = (_minutes(end + ends[3], unit) for end in (ends[1], ends[2]))
         return None if low is None or high is None else (low + high) / 2
-    if clock := re.fullmatch("([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?", text):
-        minutes = 60 * int(clock[1]) + int(clock[2]) + int(clock[3] or 0) / 60
-        return minutes / 60 if unit < 1 and not clock[3] else minutes
+    if clock := re.fullmatch(r"([0-9]{1,3}):([0-5][0-9])(\.[0-9]+)?", text):
+        return (60 * int(clock[1]) + int(clock[2])) / (60 if unit < 1 or clock[3] else 1)
     if parts := _DURATION.fullmatch(re.sub(r"(h ?[0-9]{2})$", r"\1m", text)):
         sizes = zip(parts.groups(), (60, 1, 1 / 60), strict=True)
         return (

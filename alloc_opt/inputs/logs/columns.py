@@ -175,7 +175,11 @@ class Columns:
                 for role in ("other", "year", "month", "day", "status", "time", "minute")
             )
         ]
-        numbers = [column for column in possible if column.share(lambda cell: cells.wait_minutes(cell) >= 0)]
+        numbers = [
+            column
+            for column in possible
+            if column.share(lambda cell: cells.wait_minutes(cell) >= 0) and not headers.is_count(column.header)
+        ]
         headed = self._best("wait", [column for column in self.free if column.share(cells.is_wait)]) or self._best(
             "wait"
         )

@@ -20,6 +20,7 @@ _NUMBERS = re.compile(r"([0-9]{1,4})[-/. ]+([0-9]{1,2})[-/. ]+([0-9]{1,4})\.?")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _SPREADSHEET_EPOCH = dt.datetime(1899, 12, 30)
 _EPOCH_OF_1904 = dt.datetime(1904, 1, 1)
+_FIRST_REAL_DAY = dt.date(1905, 1, 1).toordinal()
 _UNIX_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 
 
@@ -56,6 +57,8 @@ def _date(text: str) -> Date:
     elif match := _NUMBERS.fullmatch(text) or re.fullmatch("([0-9]{4})([0-9]{2})([0-9]{2})", text):
         a, b, c = map(int, match.groups())
         found = Date(*[ordinal(a, b, c)] * 2) if len(match[1]) > 2 else Date(ordinal(c, a, b), ordinal(c, b, a))
+    elif re.fullmatch("[0-9]{1,2} days?", text):  # how Python writes a duration, before its clock
+        found = Date(*[_EPOCH_OF_1904.toordinal() + int(numbers[0])] * 2)
     else:
         found = Date(0, 0)
     if not any(found):
@@ -108,8 +111,19 @@ def _in_plain_form(text: str) -> str:
 
 
 def moment(cell: Any, counts_from_1904: bool = False) -> Moment:
-    """A date, a time of day, or both. A workbook may count its serial dates from 1904. Raises ValueError."""
-    epoch = _EPOCH_OF_1904 if counts_from_1904 else _SPREADSHEET_EPOCH
+    """A date, a time of day, or both. A workbook may count its serial dates from 1904. Raises ValueError.
+
+    A spreadsheet gives a time past 24:00 a date just after its epoch, such as 1 January 1900. That is no date.
+    """
+    found = _as_written(cell, _EPOCH_OF_1904 if counts_from_1904 else _SPREADSHEET_EPOCH)
+    if found.date and _SPREADSHEET_EPOCH.toordinal() <= max(found.date) < _FIRST_REAL_DAY:
+        date = dt.date.fromordinal(min(filter(None, found.date)))
+        day_zero = {1899: _SPREADSHEET_EPOCH, 1904: _EPOCH_OF_1904}.get(date.year, dt.date(1899, 12, 31))
+        return Moment(None, 86_400 * (date.toordinal() - day_zero.toordinal()) + (found.seconds or 0))
+    return found
+
+
+def _as_written(cell: Any, epoch: dt.datetime) -> Moment:
     if isinstance(cell, str):
         text = tidy(cell).replace("\u202f", " ").replace("\xa0", " ")[:100].removeprefix("'")
         text = text if text.isascii() and not text.endswith("r") else _in_plain_form(text)

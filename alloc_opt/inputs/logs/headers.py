@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from alloc_opt.inputs.logs.sheet import Column
 from alloc_opt.inputs.names import name_key
@@ -11,14 +12,16 @@ _OTHER_LINES = "virtual|single|return|fast|express|lightning|paid"
 _TIMED = "act(ual|min|wait)|real|timed|measured"
 _WAIT = "wait|queuetime|wartezeit|attente|espera|attesa|wachttijd|待ち|等待|等候|대기"
 _RIDE = "ride|attraction|coaster|atraccion|attraktion|attrazione|atracao|attractie|アトラクション"
+_COUNTS = "#|no?|num(ber)?|count|guests|people|persons|parties|pax|riders|rides|samples|length|size|anzahl|personen"
 
 # For each role, patterns for a header's letters, best first.
 _PATTERNS = {
     "wait": (
         r"s?post(ed)?(standby)?(wait)?(time)?(min(ute)?s?)?|(posted)?standby(?!.*(status|state|open|share)).*|"
         r"wait.*(posted|standby).*",
-        rf"(?!.*({_TIMED}|{_OTHER_LINES}|date|stamp|unit|target|goal|forecast|predict|guests|people)).*({_WAIT}).*",
-        r"min(ute)?s?|queue(min(ute)?s?)?|sign",
+        rf"(?!waiting$|has|.*({_TIMED}|{_OTHER_LINES}|date|stamp|unit|target|goal|forecast|predict|guests|people|"
+        rf"(change|delta|rank|trend)$)).*({_WAIT}).*",
+        r"min(ute)?s?|queue(min(ute)?s?)?|sign|waiting",
     ),
     "time": (
         r"(local|wait)?(date(and)?time|timestamp)(local)?|localtime|fechahora|zeitstempel|日時",
@@ -55,8 +58,11 @@ _UNITS = {
 }
 
 
+@lru_cache(maxsize=65_536)
 def rank(role: str, header: str) -> int | None:
     """0 for the best kind of header, and None for one that says nothing of this role."""
+    if role == "wait" and is_count(header):
+        return None
     letters = name_key(as_key(re.sub(r"[(\[].*", "", header[:200]))).replace(" ", "")
     return next((place for place, pattern in enumerate(_PATTERNS[role]) if re.fullmatch(pattern, letters)), None)
 
@@ -67,8 +73,18 @@ def best(role: str, columns: Iterable[Column]) -> list[Column]:
     return [column for column, found in ranks.items() if found == min(ranks.values())]
 
 
+def is_count(header: str) -> bool:
+    """Whether it counts guests, rides or readings, as `rides_with_wait` and `Standby (people)` do."""
+    words = re.findall(r"[^\W_]+|#", as_key(re.sub(r".*\.(?=\w)", "", header[:200])))
+    counting = [word for word in words if re.fullmatch(_COUNTS, word)]
+    if not counting or unit_in(header) or re.search("wait(ing)? (time|length)", " ".join(words)):
+        return False
+    return len(counting) == len(words) or bool(re.search(f"{_WAIT}|warte|queue|line|standby", " ".join(words)))
+
+
 def unit_in(header: str) -> str | None:
-    last = re.split(r"[\W_]+", as_key(header[:200]).strip("()[]._ "))[-1]
+    """That of a plain number. `h:mm:ss` names none, and `mm:ss` names seconds."""
+    last = re.split(r"[\W_]+", re.sub("h+:mm:ss", "clock", as_key(header[:200])).strip("()[]._ "))[-1]
     return next((unit for unit, pattern in _UNITS.items() if re.fullmatch(pattern, last)), None)
 
 

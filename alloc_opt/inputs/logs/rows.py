@@ -1,9 +1,7 @@
 """One sheet's rows as readings, whatever its layout."""
 
-import re
 from collections.abc import Sequence
-from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,16 +11,15 @@ from alloc_opt.inputs.logs import cells, headers
 from alloc_opt.inputs.logs.cells import CLOSED, UNREADABLE
 from alloc_opt.inputs.logs.columns import Columns, distinct
 from alloc_opt.inputs.logs.dates import moment
-from alloc_opt.inputs.logs.options import MINUTES_IN, LogOptions
+from alloc_opt.inputs.logs.options import LogOptions
 from alloc_opt.inputs.logs.sheet import Codes, Column, Faults, Sheet
 from alloc_opt.inputs.logs.times import Clock, times_across
+from alloc_opt.inputs.logs.waits import WaitReader, timed_waits
 from alloc_opt.inputs.names import name_key
-from alloc_opt.inputs.tables.table import as_text, column_letters
+from alloc_opt.inputs.tables.table import as_text
 
 _SAME_TIME = 1800  # seconds
 _SIDE_BY_SIDE = 1.8  # rides in an hour, on average
-_CODES = (999, 9999)
-_LEAST_MINUTES, _MOST_MINUTES = 0.2, 360  # that one wait in ten may exceed, in a log that names no unit
 CLASHING = 0.2  # the share of a ride's times that have two different waits, from which it is taken for two rides
 
 
@@ -56,19 +53,15 @@ class SheetReader:
         else:
             found = self._down(clock.of_rows(), times.time, times.date)
         self._notices.append(f"Read {listed(self._read, 9)}.")
-        if ignored := [self._name(column) for column in columns.free if column.sample]:
+        if ignored := [self._sheet.name(column) for column in columns.free if column.sample]:
             self._notices.append(f"Ignored {listed(ignored, 10)}.")
         kept = (found.seconds >= 0) & (found.minutes != UNREADABLE) & (found.ride >= 0)
         names, ride, seconds, minutes, timed, riders, has_status = found
         return Rows(names, ride[kept], seconds[kept], minutes[kept], timed[kept], riders[kept], has_status)
 
     def _say(self, columns: Sequence[Column | None], role: str) -> None:
-        if names := [self._name(each) for each in columns if each]:
+        if names := [self._sheet.name(each) for each in columns if each]:
             self._read.append(f"{' + '.join(names)} as the {role}")
-
-    def _name(self, column: Column) -> str:
-        headed = self._sheet.headed and column.header
-        return shown(column.header) if headed else f"column {column_letters(column.position)}"
 
     def _across(self, clock: Clock, times: dict[Column, str]) -> Rows:
         ride = self._columns.ride(None)
@@ -117,8 +110,7 @@ class SheetReader:
         status, positive = columns.status(minutes)
         timed_minutes, counted = np.full((2, len(seconds)), np.nan)
         if timed:
-            unit = MINUTES_IN[headers.unit_in(timed.header) or self._unit(waits)[0]]
-            timed_minutes = timed.read(lambda cell: found if (found := cells.wait_minutes(cell, unit)) >= 0 else np.nan)
+            timed_minutes = timed_waits(timed, waits, self._options)
         if riders:
             counted = riders.read(lambda cell: np.nan if (found := cells.number(cell)) is None or found < 0 else found)
         if status:
@@ -148,8 +140,8 @@ class SheetReader:
                 ]
                 if clocks and np.median([abs(theirs - ours) for theirs, ours in clocks]) > _SAME_TIME:
                     raise InputError(
-                        f"{self._sheet.labels[0]}: {self._name(time)} and {self._name(other)} give different times. "
-                        "Name the reading's with --time-column."
+                        f"{self._sheet.labels[0]}: {self._sheet.name(time)} and {self._sheet.name(other)} give "
+                        "different times. Name the reading's with --time-column."
                     )
 
     def _names(self, ride: Column | None, usable: Mask) -> tuple[list[str], Indices]:
@@ -163,43 +155,15 @@ class SheetReader:
         )
         return [as_text(cell) for cell in ride.cells[1:]], ride.filled_down.astype(np.int64) - 1
 
-    def _unit(self, columns: Sequence[Column]) -> tuple[str, bool]:
-        """With whether anything says so."""
-        units = {headers.unit_in(column.header) for column in columns}
-        stated = self._options.wait_unit or (units.pop() if len(units) == 1 else None)
-        return stated or "minutes", stated is not None
-
     def _waits(self, columns: Sequence[Column], role: str, usable: Mask) -> Array:
         """The columns one after the other."""
-        (unit, stated), words = self._unit(columns), set(map(name_key, self._options.closed))
-        plain = [cells.number(cell) for column in columns for cell in column.sample.elements()]
-        numbers = [value for value in plain if value and value > 0 and value not in _CODES]
-        if not stated and numbers and not _LEAST_MINUTES < np.quantile(numbers, 0.9) <= _MOST_MINUTES:
-            raise InputError(
-                f"{self._sheet.labels[0]}: the waits in {self._name(columns[0])} reach {max(numbers):g}, which is "
-                "hardly minutes. Give their unit with --wait-unit, or name another column with --wait-column."
-            )
-        if unit != "seconds" and columns[0].share(lambda cell: re.match("(0?[7-9]|[1-5][0-9]):", str(cell))) > 0.1:
-            raise InputError(
-                f"{self._sheet.labels[0]}: the waits in {self._name(columns[0])} are too long for hours and minutes. "
-                "If they are minutes and seconds, give --wait-unit seconds."
-            )
-        how = f" in {unit}" if numbers else ""
-        if numbers and not stated:
-            self._notices.append("The waits name no unit, and were read as minutes. --wait-unit sets another.")
+        reader = WaitReader(self._sheet, columns, self._options, self._notices)
+        how = f" in {reader.unit}" if reader.has_numbers else ""
         if len(columns) > 1:
             self._read.append(f"{len(columns):,} columns as the {role}{how}")
         else:
             self._say(columns, role + how)
-        found = [column.read(partial(_wait, unit=MINUTES_IN[unit], closed=words)) for column in columns]
-        for column, minutes in zip(columns, found, strict=True):
-            self._faults.add_cells(
-                self._sheet,
-                column,
-                usable & (minutes == UNREADABLE),
-                lambda cell: f"The wait is {shown(str(cell))}; expected a number, or a word given with --closed.",
-            )
-        return np.concatenate(found)
+        return reader.posted(usable, self._faults)
 
     def _closed(self, status: Column, positive: bool, minutes: Array) -> Mask:
         """A word that is not known means closed if no wait ever goes with it."""
@@ -246,7 +210,3 @@ def _are_several(seconds: Indices, minutes: Array, part: Codes) -> bool:
     clash = distinct(seconds, (10 * minutes).astype(np.int64)) > (1 + CLASHING) * distinct(seconds)
     medians = [np.median(minutes[part == each]) for each in np.unique(part)]
     return distinct(seconds, part) > 0.95 * len(part) and (clash or max(medians) > 1.25 * min(medians) + 5)
-
-
-def _wait(cell: Any, unit: float, closed: set[str]) -> float:
-    return CLOSED if closed and name_key(as_text(cell)) in closed else cells.wait_minutes(cell, unit)

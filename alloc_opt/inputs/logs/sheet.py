@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alloc_opt.domain.arrays import Array, Mask
-from alloc_opt.errors import InputError
+from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs.tables.table import column_letters
 
 Codes = NDArray[np.int32]
@@ -108,6 +108,10 @@ class Sheet:
     def file(self) -> Codes:
         """Each row's."""
         return np.repeat(np.arange(len(self.paths), dtype=np.int32), np.diff([*self._starts, self.size]))
+
+    def name(self, column: Column) -> str:
+        """As a message calls it."""
+        return shown(column.header) if self.headed and column.header else f"column {column_letters(column.position)}"
 
     def place(self, row: int, column: Column | None = None) -> str:
         label, number = self.labels[self.file[row]], np.concatenate(self._number_batches)[row]

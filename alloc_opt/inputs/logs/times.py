@@ -62,8 +62,13 @@ def _moments(values: Sequence[Any], from_1904: bool) -> Indices:
         except (ValueError, OverflowError):
             continue
         # A workbook gives midnight as a date alone.
-        table[place] = _parts(found._replace(seconds=0) if type(cell) is dt.date else found)
+        table[place] = _parts(found._replace(seconds=found.seconds or 0) if type(cell) is dt.date else found)
     return table.astype(np.int64)
+
+
+def _at_midnight(hours: Indices) -> Mask:
+    """Whether each row and the next lie on either side of midnight."""
+    return (np.minimum(hours[:-1], hours[1:]) == 0) & (np.maximum(hours[:-1], hours[1:]) == 23)
 
 
 def _clock_cells(column: Column) -> list[Any]:
@@ -152,14 +157,24 @@ class Clock:
             )
 
     def _nights(self, table: Indices) -> None:
-        """Where the rows go on past midnight under the same date, that is the date on which the park opened."""
-        hours, same_date = table[:, _SECONDS] // 3600, np.diff(table[:, :2].max(axis=1)) == 0
-        past_midnight = (hours[:-1] == 23) & (hours[1:] == 0)
+        """Where the rows go on past midnight under the same date, that is the date on which the park opened.
+
+        A time that was filled down counts the days that have passed. Beside a column of dates, only its clock counts.
+        """
+        seconds, timed = table[:, _SECONDS], table[:, _SECONDS] < _NONE
+        if timed.any() and (seconds[timed].min() >= DAY or self._counts_days_twice(seconds, timed)):
+            seconds[timed] %= DAY
+        hours, same_date = seconds // 3600, np.diff(table[:, :2].max(axis=1)) == 0
+        past_midnight = _at_midnight(hours)
         if (past_midnight & same_date).sum() > (past_midnight & ~same_date).sum():
             table[hours < _NIGHT_ENDS, _SECONDS] += DAY
             self._notices.append(
                 "The rows go past midnight under one date, so the small hours count as that date's night."
             )
+
+    def _counts_days_twice(self, seconds: Indices, timed: Mask) -> bool:
+        goes_on = _at_midnight(seconds // 3600 % 24).any() or seconds[timed].max() >= DAY + _HALF_DAY
+        return bool(self._columns.date and goes_on)
 
     def _local(self, table: Indices, time: Column) -> Indices:
         dateless = ~table[:, :2].any(axis=1)
