@@ -9,9 +9,10 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices
 from alloc_opt.errors import InputError, did_you_mean, listed, shown
-from alloc_opt.inputs.logs import cells, headers
+from alloc_opt.inputs.logs import cells, headers, time_choice
+from alloc_opt.inputs.logs.json_nesting import GROUP
 from alloc_opt.inputs.logs.options import FILE_NAME, NO_COLUMN, LogOptions
-from alloc_opt.inputs.logs.sheet import Codes, Column, Sheet
+from alloc_opt.inputs.logs.sheet import Column, Sheet, distinct
 from alloc_opt.inputs.logs.times import TimeColumns
 from alloc_opt.inputs.names import name_key
 from alloc_opt.inputs.tables.table import as_text, column_letters
@@ -19,14 +20,6 @@ from alloc_opt.inputs.text import as_key
 
 _MOSTLY, _NEARLY_ALL = 0.6, 0.9
 _SEVERAL = 1.5  # rides in the same hour, on average
-
-
-def distinct(*keys: Indices | Codes) -> int:
-    """How many different combinations there are."""
-    joined = np.zeros(len(keys[0]), np.int64)
-    for key in keys:
-        joined = joined * (int(np.ptp(key)) + 1) + (key - key.min()) if len(key) else joined
-    return int(np.count_nonzero(np.diff(np.sort(joined)))) + bool(len(joined))
 
 
 def _is_name(cell: Any) -> bool:
@@ -84,6 +77,7 @@ class Columns:
         self.free = [column for column in self.free if column not in across]
         if across:
             return TimeColumns(None, None, self._date())
+        zone = self._take("zone", self._best("zone", self._holding(lambda cell: "/" in str(cell)))[-1:])
         waits = self._best("wait") + self._best("timed")
         timed = self._holding(lambda cell: cells.time_kind(cell) in ("stamp", "clock"), 0.5)
         timed = [column for column in timed if column not in waits]
@@ -91,16 +85,30 @@ class Columns:
         numbers = [
             column for column in self._holding(lambda cell: cells.number(cell) is not None) if column not in dates
         ]
-        stamps = [column for column in timed if column.share(lambda cell: cells.time_kind(cell) == "stamp") > 0.5]
-        found = self._best("time", timed) or stamps or timed[:1] or self._best("time", numbers) or self._best("time")
-        time = self._named.get("time") or self._take("time", [each for each in found if each in stamps] or found)
+        time, local = self._named.get("time"), None
+        if time is None and timed:
+            time, local = self._on_the_parks_clock(timed, bool(zone or self._options.timezone))
+        time = time or self._take("time", self._best("time", numbers) or self._best("time"))
         if time is None:
             raise self._missing("time")
         whole_hours = time.share(lambda cell: cells.number(cell) in range(25)) > _NEARLY_ALL
         minute = self._take("minute", self._best("minute")[:1]) if whole_hours and len(self.free) > 1 else None
         dated = time.share(lambda cell: cells.time_kind(cell) == "clock") < 0.1 and not whole_hours and time in timed
         half = self._take("half", self._holding(lambda cell: re.fullmatch(r"(?i) *[ap]\.?m\.? *", str(cell)))[:1])
-        return TimeColumns(time, minute, () if dated and "date" not in self._named else self._date(), half)
+        date = () if dated and "date" not in self._named else self._date()
+        changed = next((each for each in timed if each is not time and headers.tells_of_change(each.header)), None)
+        return TimeColumns(time, minute, date, half, local, zone, changed)
+
+    def _on_the_parks_clock(self, timed: Sequence[Column], converts: bool) -> tuple[Column | None, Column | None]:
+        """The time, and a column with the park's time of day if only that tells its zone."""
+        first, *rivals = time_choice.reading_times(timed, self.labels() if len(timed) > 1 else ())
+        clocks = [] if self._options.log_timezone else time_choice.on_other_clocks(first, timed)
+        local = time_choice.most_local(self._sheet, [first, *clocks], converts)
+        lacks_date = time_choice.is_stamp(first) and not time_choice.is_stamp(local)
+        time = self._take("time", [first if lacks_date else local, *(each for each in rivals if each not in clocks)])
+        if not clocks:
+            time_choice.check_against_clocks(self._sheet, first, self.free)
+        return time, self._take("time", [local] * lacks_date)
 
     def _date(self) -> tuple[Column, ...]:
         if "date" in self._named:
@@ -125,8 +133,10 @@ class Columns:
         ]
 
     def labels(self) -> list[Column]:
-        """Those that could tell rides apart: names, and numbers that are headed as identifiers."""
-        return self._texts() + [column for column in self.free if headers.is_identifier(column.header)]
+        """Those that could tell rides apart: names, numbers that are headed as identifiers, and the keys of JSON."""
+        keys = [column for column in self.free if column.header.endswith(GROUP) and not self._sheet.is_table]
+        identifiers = [column for column in self.free if headers.is_identifier(column.header)]
+        return list(dict.fromkeys(self._texts() + identifiers + keys))
 
     def ride(self, seconds: Indices | None) -> Column | None:
         """Without `seconds`, the times run across the top, and each row is a ride."""
@@ -189,7 +199,8 @@ class Columns:
             self.free = [column for column in self.free if column not in possible]
             if not possible:
                 raise self._missing("wait")
-            self._once_each(possible)
+            asked = [each for each in possible if name_key(headers.ride_in(each.header)) in self._wanted]
+            self._once_each(asked or possible)
             return possible, True
         self._once_each(headed)
         remedy = "" if has_rides else ", or give --layout wide if each is a ride"

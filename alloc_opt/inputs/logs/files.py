@@ -75,8 +75,7 @@ def _add_json(path: Path, options: LogOptions, sheets: Sheets, faults: Faults, n
     sheet, number = sheets.setdefault(("json",), Sheet([], is_table=False)), 0
     sheet.start_file(path, str(path))
     known = set(sheet.header)
-    for number, record in enumerate(json_records.records(str(path), content, faults), 1):
-        sheet.zone = record.pop(json_records.ZONE, sheet.zone)
+    for number, record in enumerate(json_records.records(path, content, options.columns, faults), 1):
         if not known.issuperset(record):
             sheet.header += [key for key in record if key not in known]
             known.update(record)

@@ -47,9 +47,18 @@ _PATTERNS = {
         r"(hourly|total)?(riders|ridership|throughput|boardings|(riders|guests?)(carried|count(ed)?)|carried|"
         r"fahrgaste|pasajeros|passagers)(perhour)?",
     ),
+    "zone": (r".*(timezone|tz)(name|id)?",),
     "other": (
-        rf"id|index|row|unnamed[0-9]*|.*({_OTHER_LINES})(rider|pass|lane|queue|time|wait).*|weekday|dayofweek|.*(target|goal|forecast|predict).*",
+        rf".*({_OTHER_LINES})(rider|pass|lane|queue|time|wait).*|.*(forecast|predict).*",
+        r"id|index|row|unnamed[0-9]*|weekday|dayofweek|.*(target|goal).*",
     ),
+    "identity": (rf"(parent|about)*(({_RIDE}|entity|park)?(u?u?id|code)|({_RIDE})(key|no|number)|park(name)?)",),
+    "field": (rf"{_RIDE}|entity|park|land|about|info|meta(data)?|actual|timed|measured",),
+    "fetched": (
+        r".*(fetch|scrap|poll|retriev|collect|captur|crawl|snapshot|logged|request|download|queried|checked|sampled|"
+        r"saved|received|insert|ingest|created).*",
+    ),
+    "changed": (r".*(updat|chang|modif).*",),
 }
 _UNITS = {
     "seconds": r"ss?|secs?|seconds?|sek\w*|seg\w*",
@@ -92,16 +101,49 @@ def says_utc(header: str) -> bool:
     return bool(re.search(r"(?<![a-z])(utc|gmt|zulu)(?![a-z]|_?[-+0-9])|[a-z]utc$", as_key(header)))
 
 
+def says_local(header: str) -> bool:
+    return bool(re.search("local|lokal|ortszeit|park_?time|time_?park", as_key(header)))
+
+
+def tells_of_fetching(header: str) -> bool:
+    return rank("fetched", header) is not None
+
+
+def tells_of_change(header: str) -> bool:
+    """Whether a time may move only when the wait does, as `lastUpdated` does."""
+    return rank("changed", header) is not None
+
+
+def tells_when_read(header: str) -> bool:
+    return not tells_of_change(header) and (tells_of_fetching(header) or rank("time", header) in (0, 1, 2))
+
+
+def is_other_time(header: str) -> bool:
+    """Whether a time is that of something else than the reading, such as the park's closing or a pass's return."""
+    return marks_the_end(header) or bool(re.search("open|clos|return|next|expir|until|show", as_key(header)))
+
+
+def names_a_field(key: str) -> bool:
+    """Whether an object under this key of JSON describes the one around it, as `queue` and `about` do."""
+    return rank("other", key) == 0 or any(rank(role, key) is not None for role in ("field", "wait"))
+
+
 def marks_the_end(header: str) -> bool:
     return bool(re.search(r"(^|_)end(ing)?($|_)", as_key(header)))
 
 
+def is_identity(header: str) -> bool:
+    """Whether two values of the column are two rides, as with a ride's id or its park."""
+    return rank("identity", header) is not None
+
+
 def is_identifier(header: str) -> bool:
-    return bool(re.search(r"(^|_)(id|code|key|no|number)$", as_key(header)))
+    return bool(re.search(r"(^|[_.])(id|code|key|no|number)$", as_key(header)) or re.search("[a-z]I[dD]$", header))
 
 
 def ride_in(header: str) -> str:
-    """Of a column that holds one ride's waits: `Comet wait (min)` and `waits.Comet` are Comet's."""
+    """Of a column that holds one ride's waits: `Comet wait (min)`, `waits.Comet` and `rides.Comet` are Comet's."""
+    header = re.sub(rf"(?i)^(\w+\.)*({_RIDE}|data|wait_?time|wait)s?\.(?=\S)", "", header)
     wait = r"(posted[ _])?(standby[ _])?waits?([ _]?times?)?"
     unit = r"[ _]*[(\[](min(ute)?s?|s|sec(ond)?s?|h|hours?)[)\]]$|_(min(ute)?s?|sec(ond)?s?)$"
     return re.sub(rf"(?i)^{wait}[ _.:-]+|[ _.:-]+{wait}$", "", re.sub(f"(?i){unit}", "", header)) or header

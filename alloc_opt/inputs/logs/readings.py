@@ -10,12 +10,12 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.errors import InputError, listed, shown
+from alloc_opt.inputs.logs import twins
 from alloc_opt.inputs.logs.cells import CLOSED
-from alloc_opt.inputs.logs.columns import distinct
 from alloc_opt.inputs.logs.files import log_files, read_sheets
 from alloc_opt.inputs.logs.options import FILE_NAME, NO_COLUMN, LogOptions
-from alloc_opt.inputs.logs.rows import CLASHING, Rows, SheetReader
-from alloc_opt.inputs.logs.sheet import Faults, Sheet
+from alloc_opt.inputs.logs.rows import Rows, SheetReader
+from alloc_opt.inputs.logs.sheet import Faults, Sheet, distinct
 from alloc_opt.inputs.logs.times import DAY, UNDATED
 from alloc_opt.inputs.names import name_key
 from alloc_opt.inputs.text import tidy
@@ -83,19 +83,11 @@ def read_log(paths: Sequence[Path], options: LogOptions, besides: Collection[Pat
     if options.dates_matter and not dated:
         raise InputError(f"{paths[0]}: the log has no dates, so days cannot be chosen from it.")
     clashing = [name for name, each in rides.items() if _clashes(each)]
-    if clashing and dated:
-        doubt = (
-            f"{listed([shown(name) if name else 'The log' for name in clashing])} often has several waits for one time"
-        )
-        by_hour = all((rides[name].seconds % 3600 == 0).all() for name in clashing)
-        if not (by_hour or options.columns.get("ride", "").casefold() == NO_COLUMN):
-            raise InputError(
-                f"{paths[0]}: {doubt}, as if it held several rides. Give each row its ride in a column, which "
-                "--ride-column names. If it is one ride, give --ride-column none."
-            )
-        notices.append(
-            f"{doubt}, and they were pooled. If they are different rides', give each row its ride in a column."
-        )
+    wanted = set(map(name_key, options.wanted))
+    for name, each in rides.items():
+        if len(rides) == 1 or name_key(name) in wanted:  # the twins of other rides do no harm
+            may_pool = not dated or options.columns.get("ride", "").casefold() == NO_COLUMN
+            notices += _doubts_of_twins(paths[0], name, each, may_pool)
     before = sum(len(each.seconds) for each in rides.values())
     rides = {name: each if name in clashing else _once_each(each) for name, each in rides.items()}
     repeated = before - sum(len(each.seconds) for each in rides.values())
@@ -146,9 +138,26 @@ def _joined(pieces: Sequence[Readings]) -> Readings:
 
 
 def _clashes(readings: Readings) -> bool:
-    seconds, minutes = readings.seconds[readings.posted], readings.minutes[readings.posted]
-    same_time = np.diff(seconds) == 0
-    return bool((same_time & (np.diff(minutes) != 0)).sum() > CLASHING * (len(seconds) - same_time.sum()))
+    differing, times = twins.clashes(readings.seconds[readings.posted], readings.minutes[readings.posted])
+    return differing > twins.CLASHING * times
+
+
+def _doubts_of_twins(path: Path, name: str, readings: Readings, may_pool: bool) -> Iterator[str]:
+    """Notices on signs that one name stands for several rides. The surest sign is an error."""
+    own, who = readings.only(readings.posted), shown(name) if name else "The log"
+    remedy = "If they are different rides', give each row its ride, or its ride's id, in a column."
+    if _clashes(readings):
+        if not (may_pool or (readings.seconds % 3600 == 0).all()):
+            raise InputError(
+                f"{path}: {who} often has several waits for one time, as if it held several rides. Give each row its "
+                "ride's id in a column, or its ride in one that --ride-column names. If the log is of one ride, give "
+                "--ride-column none."
+            )
+        yield f"{who} often has several waits for one time, and they were pooled. {remedy}"
+    elif differing := twins.clashes(own.seconds, own.minutes)[0]:
+        yield f"{who} has different waits for one time, of which the longest was kept: {differing:,}. {remedy}"
+    elif twins.alternate(own.minutes):
+        yield f"{who} has long and short waits in turn, and they were pooled. {remedy}"
 
 
 def _once_each(readings: Readings) -> Readings:

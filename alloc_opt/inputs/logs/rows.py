@@ -7,20 +7,15 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.errors import InputError, listed, shown
-from alloc_opt.inputs.logs import cells, headers
+from alloc_opt.inputs.logs import cells, headers, twins
 from alloc_opt.inputs.logs.cells import CLOSED, UNREADABLE
-from alloc_opt.inputs.logs.columns import Columns, distinct
-from alloc_opt.inputs.logs.dates import moment
+from alloc_opt.inputs.logs.columns import Columns
 from alloc_opt.inputs.logs.options import LogOptions
-from alloc_opt.inputs.logs.sheet import Codes, Column, Faults, Sheet
+from alloc_opt.inputs.logs.sheet import Column, Faults, Sheet
 from alloc_opt.inputs.logs.times import Clock, times_across
 from alloc_opt.inputs.logs.waits import WaitReader, timed_waits
 from alloc_opt.inputs.names import name_key
 from alloc_opt.inputs.tables.table import as_text
-
-_SAME_TIME = 1800  # seconds
-_SIDE_BY_SIDE = 1.8  # rides in an hour, on average
-CLASHING = 0.2  # the share of a ride's times that have two different waits, from which it is taken for two rides
 
 
 class Rows(NamedTuple):
@@ -68,8 +63,10 @@ class SheetReader:
         names, which = self._names(ride, np.ones(self._sheet.size, bool))
         minutes = self._waits(list(times), "waits at the times across the top", which >= 0)
         seconds = clock.of_headers(times)
-        none = np.full(minutes.size, np.nan)
-        return Rows(names, np.tile(which, len(times)), seconds, np.nan_to_num(minutes, nan=CLOSED), none, none, False)
+        which, none = np.tile(which, len(times)), np.full(minutes.size, np.nan)
+        if names:
+            self._tell_twins_apart(names, which, seconds, minutes)
+        return Rows(names, which, seconds, np.nan_to_num(minutes, nan=CLOSED), none, none, False)
 
     def _down(self, seconds: Indices, time: Column, dates: Sequence[Column]) -> Rows:
         columns, timely = self._columns, seconds >= 0
@@ -85,7 +82,6 @@ class SheetReader:
             if blank > len(seconds) / 5 + 3:
                 raise InputError(f"{self._sheet.place(int(np.argmin(time.codes)), time)}: {blank:,} rows have no time.")
             self._notices.append(f"Left out the rows with no time: {blank:,}.")
-        self._doubt_time(time, seconds)
         ride = None if self._options.layout == "wide" else columns.ride(seconds)
         timed, riders = columns.by_header("timed"), columns.by_header("riders")
         waits, is_wide = columns.waits(ride is not None)
@@ -117,43 +113,34 @@ class SheetReader:
             minutes[self._closed(status, positive, minutes)] = CLOSED
         else:  # a blank wait is then the only sign of a closed ride, unless the row is there for another figure
             minutes[np.isnan(minutes) & np.isnan(timed_minutes) & np.isnan(counted)] = CLOSED
-        names, which = self._names(ride, timely & (minutes != UNREADABLE))
+        names, which = self._names(ride, timely & ((minutes >= 0) | (self._sheet.is_table & (minutes != UNREADABLE))))
         for column, role in ((status, "status"), (timed, "timed wait"), (riders, "riders counted")):
             self._say([column], role)
         if names:
-            which = self._parted(names, which, seconds, minutes)
+            self._tell_twins_apart(names, which, seconds, minutes)
         return Rows(names, which, seconds, minutes, timed_minutes, counted, status is not None)
 
-    def _doubt_time(self, time: Column, seconds: Indices) -> None:
-        """A form stamps each row when it is sent, which may be hours after the reading."""
-        rows = np.flatnonzero(seconds >= 0)[:: len(seconds) // 50 + 1].tolist()
-        for other in self._columns.free if "time" not in self._options.columns else ():
-            if (headers.rank("time", other.header) or 0) == 2 and not headers.says_utc(
-                other.header + "_" + time.header
-            ):
-                clocks = [
-                    (moment(other.at(row)).seconds or 0, moment(time.at(row)).seconds or 0)
-                    for row in rows
-                    if cells.time_kind(other.at(row)) == "clock"
-                    and cells.time_kind(time.at(row)) == "stamp"
-                    and moment(time.at(row)).offset is None
-                ]
-                if clocks and np.median([abs(theirs - ours) for theirs, ours in clocks]) > _SAME_TIME:
-                    raise InputError(
-                        f"{self._sheet.labels[0]}: {self._sheet.name(time)} and {self._sheet.name(other)} give "
-                        "different times. Name the reading's with --time-column."
-                    )
-
     def _names(self, ride: Column | None, usable: Mask) -> tuple[list[str], Indices]:
+        """In a table, a blank name is the one above it. A JSON record has no such neighbour."""
         if ride is None:
+            self._doubt_unnamed()
             return [], self._sheet.file.astype(np.int64)
         self._say([ride], "ride")
-        if blank := np.count_nonzero(usable & (ride.codes == 0)):
+        codes = ride.filled_down if self._sheet.is_table else ride.codes
+        if blank := np.count_nonzero(usable & (ride.codes != codes)):
             self._notices.append(f"Rows that name no ride were taken for the ride above them: {blank:,}.")
-        self._faults.add_cells(
-            self._sheet, ride, usable & (ride.filled_down == 0), lambda cell: "The ride's name is missing."
-        )
-        return [as_text(cell) for cell in ride.cells[1:]], ride.filled_down.astype(np.int64) - 1
+        self._faults.add_cells(self._sheet, ride, usable & (codes == 0), lambda cell: "The ride's name is missing.")
+        return [as_text(cell) for cell in ride.cells[1:]], codes.astype(np.int64) - 1
+
+    def _doubt_unnamed(self) -> None:
+        """A column that was not understood may name another ride than the one that is asked for."""
+        labels = [each for each in self._columns.labels() if len(each.cells) > 1]
+        if labels and self._options.wanted and "ride" not in self._options.columns:
+            held = listed([f"{self._sheet.name(each)} holds {shown(as_text(each.cells[1]))}" for each in labels], 3)
+            self._notices.append(
+                f"Found no column of rides, so every wait was taken for the ride that was asked for. If one names the "
+                f"ride, give --ride-column: {held}."
+            )
 
     def _waits(self, columns: Sequence[Column], role: str, usable: Mask) -> Array:
         """The columns one after the other."""
@@ -181,32 +168,6 @@ class SheetReader:
             self._notices.append(f"Judging by their waits, took the status {listed(guessed)}. --closed names others.")
         return np.array(closed)[status.codes]
 
-    def _parted(self, names: list[str], ride: Indices, seconds: Indices, minutes: Array) -> Indices:
-        """Two rides of one name, as in two parks, get the value that tells them apart added to it."""
-        posted = (minutes >= 0) & (seconds >= 0) & (ride >= 0)
-        few = [
-            each
-            for each in self._columns.labels()
-            if distinct(ride, each.codes) in range(distinct(ride) + 1, 4 * len(names) + 1)
-        ]
-        for index, name in enumerate(names[: len(names) * bool(few)]):
-            own = np.flatnonzero(posted & (ride == index))
-            column = next((each for each in few if _are_several(seconds[own], minutes[own], each.codes[own])), None)
-            if column:
-                parts = np.unique(column.codes[ride == index])
-                ride[ride == index] = len(names) + np.searchsorted(parts, column.codes[ride == index])
-                names += [f"{name} ({as_text(column.cells[part])})" for part in parts.tolist()]
-                self._notices.append(
-                    f"{shown(name)} has different waits at the same times, so it was read as "
-                    f"{listed(list(map(shown, names[-len(parts) :])))}."
-                )
-        return ride
-
-
-def _are_several(seconds: Indices, minutes: Array, part: Codes) -> bool:
-    """Whether the parts run side by side, with waits that clash at one time or differ throughout."""
-    if not len(part) or distinct(seconds // 3600, part) < _SIDE_BY_SIDE * distinct(seconds // 3600):
-        return False
-    clash = distinct(seconds, (10 * minutes).astype(np.int64)) > (1 + CLASHING) * distinct(seconds)
-    medians = [np.median(minutes[part == each]) for each in np.unique(part)]
-    return distinct(seconds, part) > 0.95 * len(part) and (clash or max(medians) > 1.25 * min(medians) + 5)
+    def _tell_twins_apart(self, names: list[str], ride: Indices, seconds: Indices, minutes: Array) -> None:
+        labels = {each: np.resize(each.codes, len(ride)) for each in self._columns.labels()}
+        twins.told_apart(names, ride, seconds, minutes, labels, self._notices)

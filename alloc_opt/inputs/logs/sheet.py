@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from alloc_opt.domain.arrays import Array, Mask
+from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs.tables.table import column_letters
 
@@ -20,6 +20,21 @@ _SAMPLE = 200  # cells that a column is judged by
 _BATCH = 200_000  # cells
 _EXAMPLES = 8
 _FEW, _FEW_SHARE = 3, 0.02
+
+
+def distinct(*keys: Indices | Codes) -> int:
+    """How many different combinations there are."""
+    joined = np.zeros(len(keys[0]), np.int64)
+    for key in keys:
+        joined = joined * (int(np.ptp(key)) + 1) + (key - key.min()) if len(key) else joined
+    return int(np.count_nonzero(np.diff(np.sort(joined)))) + bool(len(joined))
+
+
+def spread_rows(size: int) -> list[int]:
+    """Some rows from all through a log. The step is irregular, so that it hits every ride."""
+    if size <= _SAMPLE:
+        return list(range(size))
+    return [int(row) for row in np.arange(_SAMPLE) * (5**0.5 - 1) / 2 % 1 * size]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +57,9 @@ class Column:
 
     @cached_property
     def sample(self) -> Counter[Any]:
-        """Of the filled cells, from all through the log. The step is irregular, so that it hits every ride."""
+        """Of the filled cells."""
         filled = self.codes[self.codes > 0]
-        if len(filled) > _SAMPLE:
-            filled = filled[(np.arange(_SAMPLE) * (5**0.5 - 1) / 2 % 1 * len(filled)).astype(np.int64)]
-        return Counter(self.cells[code] for code in filled.tolist())
+        return Counter(self.cells[code] for code in filled[spread_rows(len(filled))].tolist())
 
     def share(self, test: Callable[[Any], object]) -> float:
         return sum(times for cell, times in self.sample.items() if test(cell)) / max(self.sample.total(), 1)
@@ -60,7 +73,6 @@ class Sheet:
     headed: bool = True  # otherwise the header is the columns' letters
     is_table: bool = True  # otherwise the rows are JSON records
     counts_from_1904: bool = False
-    zone: str | None = None  # the park's, where the file names it
     paths: list[Path] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
     _starts: list[int] = field(default_factory=list)  # each file's first row

@@ -10,17 +10,18 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from alloc_opt.domain.arrays import Indices, Mask
-from alloc_opt.errors import InputError, shown
+from alloc_opt.domain.arrays import Array, Indices, Mask
+from alloc_opt.errors import InputError, listed, shown
 from alloc_opt.inputs.logs import cells, headers
 from alloc_opt.inputs.logs.dates import Moment, moment, ordinal
 from alloc_opt.inputs.logs.options import LogOptions, zone_of
-from alloc_opt.inputs.logs.sheet import Column, Sheet
+from alloc_opt.inputs.logs.sheet import Column, Sheet, spread_rows
 
 DAY = 86_400
 UNDATED = dt.date(1000, 1, 1).toordinal()  # files without a date take the days from this one on
 _HALF_DAY = DAY // 2
 _NIGHT_ENDS = 6
+_UTC = ZoneInfo("UTC")
 _NONE = 1 << 30
 _UNIX_DAY = dt.date(1970, 1, 1).toordinal()
 _MONTH_FIRST, _DAY_FIRST, _SECONDS, _OFFSET = range(4)
@@ -31,10 +32,13 @@ class TimeColumns(NamedTuple):
     minute: Column | None = None
     date: tuple[Column, ...] = ()  # one, or the year, the month and the day
     half: Column | None = None  # AM or PM
+    local: Column | None = None  # the park's time of day, beside a time in another zone
+    zone: Column | None = None  # the name of the park's
+    changed: Column | None = None  # when a feed last changed the wait
 
     @property
     def used(self) -> list[Column]:
-        return [*self.date, *filter(None, (self.time, self.minute, self.half))]
+        return [*self.date, *filter(None, (self.time, self.minute, self.half, self.local))]
 
 
 def times_across(header: Sequence[str]) -> dict[int, str]:
@@ -45,6 +49,11 @@ def times_across(header: Sequence[str]) -> dict[int, str]:
         return {place: f"{hour}:00" for place, hour in hours.items()} if not any(map(cells.time_kind, header)) else {}
     numbers = any(cells.number(text) is not None for place, text in enumerate(header) if place not in found)
     return found if len(found) >= 2 and not numbers and 2 * len(found) >= sum(map(bool, header)) else {}
+
+
+def offset_between(gaps: Array | Indices) -> Indices:
+    """The seconds between two zones, from those between their times of day. It lies within -11 and 13 hours."""
+    return (900 * np.round(gaps / 900).astype(np.int64) + 11 * 3600 - 900) % DAY - 11 * 3600 + 900
 
 
 def _parts(found: Moment) -> tuple[int, int, int, int]:
@@ -115,12 +124,23 @@ class Clock:
     def __init__(self, sheet: Sheet, columns: TimeColumns, options: LogOptions, notices: list[str]) -> None:
         self._sheet, self._columns, self._options, self._notices = sheet, columns, options, notices
         self._dates = _dates(sheet, columns.date)
-        self._zone = options.timezone
-        with suppress(InputError):
-            self._zone = self._zone or zone_of("", sheet.zone)
+        self._zone = options.timezone or self._zone_in(columns.zone)
+
+    def _zone_in(self, column: Column | None) -> ZoneInfo | None:
+        zones = []
+        for cell in column.cells[1:] if column else ():
+            with suppress(InputError):
+                zones += filter(None, [zone_of("", str(cell).strip())])
+        seasons = [dt.datetime(2026, month, 1) for month in (1, 7)]
+        if len({tuple(map(zone.utcoffset, seasons)) for zone in zones}) > 1:
+            raise InputError(
+                f"{self._sheet.labels[0]}: the log names the time zones {listed([zone.key for zone in zones])}. Name "
+                "the park's with --timezone."
+            )
+        return zones[0] if zones else None
 
     def of_rows(self) -> Indices:
-        time, minute, _, half = self._columns
+        time, minute, _, half, local, *_ = self._columns
         assert time
         table = _moments(_clock_cells(time), self._sheet.counts_from_1904)[time.codes]
         if minute:
@@ -131,6 +151,17 @@ class Clock:
             after_noon = half.read(lambda cell: str(cell).strip().casefold().startswith("p")) > 0
             clock = table[:, _SECONDS]
             table[:, _SECONDS] = np.where(clock < _NONE, clock % _HALF_DAY + _HALF_DAY * after_noon, _NONE)
+        if local:
+            clock = _moments(local.cells, False)[local.codes, _SECONDS]
+            table[:, _OFFSET] = offset_between(clock - table[:, _SECONDS])
+            known = (clock < _NONE) & (table[:, _SECONDS] < _NONE)
+            table[:, _SECONDS] = np.where(known, table[:, _SECONDS] + table[:, _OFFSET], _NONE)
+        if headers.tells_of_change(time.header):
+            self._notices.append(
+                f"The log has no time of fetching, so each wait was taken to be read at {self._sheet.name(time)}. If "
+                "that moves only when a wait does, the hours with no change are missing, and the day may end too "
+                "early. --hours sets the day."
+            )
         if headers.marks_the_end(time.header):
             table[table[:, _SECONDS] < _NONE, _SECONDS] -= 1
         return self._local(table, time)
@@ -186,12 +217,34 @@ class Clock:
         offsets = table[:, _OFFSET]
         days = self._days(table, known, self._columns.date[0] if self._columns.date and dateless.any() else time)
         seconds = DAY * days + table[:, _SECONDS]
-        written_in = self._options.log_timezone or (ZoneInfo("UTC") if headers.says_utc(time.header) else None)
+        plain, written_in = known & (offsets == _NONE), self._options.log_timezone
+        if not written_in and (headers.says_utc(time.header) or self._fetched_in_utc(seconds, plain, time)):
+            written_in = _UTC
         if written_in:
-            plain = known & (offsets == _NONE)
             offsets[plain] = _offsets(seconds[plain], written_in, local=True)
         seconds[known] = self._in_park(seconds[known], offsets[known])
         return np.where(known, seconds, -1)
+
+    def _fetched_in_utc(self, seconds: Indices, plain: Mask, time: Column) -> bool:
+        """A scraper's clock may not be the park's. The feed's own stamps tell, since they come just before it."""
+        if not (changed := self._columns.changed):
+            return False
+        rows = np.flatnonzero(plain)[spread_rows(int(plain.sum()))]
+        stamps = _moments([changed.at(row) for row in rows.tolist()], self._sheet.counts_from_1904)
+        aware = (stamps[:, _OFFSET] != _NONE) & (stamps[:, _MONTH_FIRST] == stamps[:, _DAY_FIRST])
+        if not aware.any():
+            return False
+        utc = (DAY * stamps[:, _MONTH_FIRST] + stamps[:, _SECONDS] - stamps[:, _OFFSET])[aware]
+        lags = seconds[rows[aware]] - utc
+        if self._zone and _follow_closely(lags - _offsets(utc, self._zone, local=False)):
+            return False
+        if self._zone and not _follow_closely(lags):
+            raise InputError(
+                f"{self._sheet.labels[0]}: judging by {self._sheet.name(changed)}, the times in "
+                f"{self._sheet.name(time)} are neither in {self._zone.key} nor in UTC. Name their zone with "
+                "--log-timezone."
+            )
+        return _follow_closely(lags)
 
     def _days(self, table: Indices, known: Mask, column: Column) -> Indices:
         """The order of day and month is settled from all the rows."""
@@ -228,12 +281,13 @@ class Clock:
         if self._zone:
             utc = seconds[aware] - offsets[aware]
             seconds[aware] = utc + _offsets(utc, self._zone, local=False)
-            self._notices.append(
-                f"The times were converted to {self._zone.key}."
-                if aware.any()
-                else "The times name no offset from UTC, so they were taken as local, and --timezone changed nothing. "
-                "If they are in UTC, add --log-timezone UTC."
-            )
+            if aware.any():
+                self._notices.append(f"The times were converted to {self._zone.key}.")
+            elif self._options.timezone:
+                self._notices.append(
+                    "The times name no offset from UTC, so they were taken as local, and --timezone changed nothing. "
+                    "If they are in UTC, add --log-timezone UTC."
+                )
             return seconds
         found = np.unique(offsets[aware])
         if len(found) and (np.ptp(found) > 3600 or (0 in found and not aware.all())):
@@ -245,6 +299,11 @@ class Clock:
                 "The times are in UTC, and so is the day's clock. For the park's own, give --timezone."
             )
         return seconds
+
+
+def _follow_closely(lags: Indices) -> bool:
+    """Whether no reading was fetched before its change, and some within the hour after. Clocks differ a little."""
+    return bool(-600 <= lags.min() < 3000)
 
 
 def _offsets(seconds: Indices, zone: ZoneInfo, local: bool) -> Indices:

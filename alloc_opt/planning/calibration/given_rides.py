@@ -51,6 +51,9 @@ def one_ride(log: Log, wanted: str | None, default_name: str) -> tuple[str, str]
     if wanted is None or names == [UNNAMED]:
         return names[0], names[0] or printable_name(wanted or default_name) or "Ride"
     if not (found := matches(wanted, names)):
+        if len(twins := [name for name in names if matches(wanted, [name.partition(" (")[0]])]) > 1:
+            choices = listed(list(map(shown, twins)), 12)
+            raise InputError(f"{label}: several rides are named {shown(wanted)}. Choose one of {choices} with --ride.")
         hint = did_you_mean(wanted, names) or f" It holds {held}."
         raise InputError(f"{label}: there is no ride named {shown(wanted)}.{hint}")
     return found[0], found[0]
