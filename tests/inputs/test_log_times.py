@@ -81,7 +81,7 @@ def test_the_feeds_stamps_show_the_zone_of_the_scrapers_clock(write):
         return write("log.jsonl", json_lines(replies))
 
     assert hourly_medians(saved(0))[0] == hourly_medians(saved(4))[0] == STEADY
-    with pytest.raises(InputError, match="neither in America/New_York nor in UTC.*--log-timezone"):
+    with pytest.raises(InputError, match=r"neither in America/New_York nor in UTC.*--log-timezone"):
         hourly_medians(saved(6))
     assert hourly_medians(saved(6), log_timezone=ZoneInfo("Europe/Berlin"))[0] == STEADY
 
@@ -109,10 +109,10 @@ def test_local_time_comes_before_utc(write, header, zone):
 
 def test_two_clocks_or_zones_with_nothing_to_choose_by_are_refused(write):
     rows = [(ahead(time, 4), time, wait) for time, wait in readings()]
-    with pytest.raises(InputError, match="give different times.*--time-column"):
+    with pytest.raises(InputError, match=r"give different times.*--time-column"):
         hourly_medians(write("log.csv", text_table([("timestamp", "time", "wait"), *rows])))
     rows = [(utc(time), zone, zone, wait) for time, wait in readings() for zone in (NEW_YORK.key, "Asia/Tokyo")]
-    with pytest.raises(InputError, match="America/New_York and Asia/Tokyo.*--timezone"):
+    with pytest.raises(InputError, match=r"America/New_York and Asia/Tokyo.*--timezone"):
         hourly_medians(write("log.csv", text_table([("time", "timezone", "ride", "wait"), *rows])))
 
 

@@ -73,7 +73,7 @@ def test_a_row_number_or_an_observer_is_no_ride(write):
     ("table", "notice"),
     [
         ([*rows(COMET, "Comet", ""), *rows(RAPIDS, "Comet", "", late=2)], "long and short waits in turn"),
-        ([*rows(COMET, "Comet", ""), *rows(NEARLY_COMET, "Comet", "")], "the longest was kept: 4"),
+        ([*rows(COMET, "Comet", ""), *rows(NEARLY_COMET, "Comet", "")], "different waits at 12% of its times"),
         ([*rows(COMET, "Comet", 7, days=1), *rows(RAPIDS, "Comet", 8)[16:]], "'7' and '8' at different times"),
         ([(f"{hour}:10", "Comet", "", each[hour]) for each in (COMET, RAPIDS) for hour in each], "were pooled"),
     ],

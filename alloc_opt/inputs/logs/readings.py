@@ -22,6 +22,7 @@ from alloc_opt.inputs.text import tidy
 
 UNNAMED = ""  # the ride of a log that names none
 _MOST_NOTICES = 12
+_STRAY = 0.01  # the share of a ride's times with two waits that any logger may produce
 
 
 class Readings(NamedTuple):
@@ -138,8 +139,7 @@ def _joined(pieces: Sequence[Readings]) -> Readings:
 
 
 def _clashes(readings: Readings) -> bool:
-    differing, times = twins.clashes(readings.seconds[readings.posted], readings.minutes[readings.posted])
-    return differing > twins.CLASHING * times
+    return twins.clashing_share(readings.seconds[readings.posted], readings.minutes[readings.posted]) > twins.CLASHING
 
 
 def _doubts_of_twins(path: Path, name: str, readings: Readings, may_pool: bool) -> Iterator[str]:
@@ -154,8 +154,8 @@ def _doubts_of_twins(path: Path, name: str, readings: Readings, may_pool: bool) 
                 "--ride-column none."
             )
         yield f"{who} often has several waits for one time, and they were pooled. {remedy}"
-    elif differing := twins.clashes(own.seconds, own.minutes)[0]:
-        yield f"{who} has different waits for one time, of which the longest was kept: {differing:,}. {remedy}"
+    elif (share := twins.clashing_share(own.seconds, own.minutes)) > _STRAY:
+        yield f"{who} has different waits at {share:.0%} of its times, of which the longest was kept. {remedy}"
     elif twins.alternate(own.minutes):
         yield f"{who} has long and short waits in turn, and they were pooled. {remedy}"
 

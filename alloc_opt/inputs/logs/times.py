@@ -127,7 +127,7 @@ class Clock:
         self._zone = options.timezone or self._zone_in(columns.zone)
 
     def _zone_in(self, column: Column | None) -> ZoneInfo | None:
-        zones = []
+        zones = list[ZoneInfo]()
         for cell in column.cells[1:] if column else ():
             with suppress(InputError):
                 zones += filter(None, [zone_of("", str(cell).strip())])

@@ -58,7 +58,8 @@ def _are_several(seconds: Indices, minutes: Array, column: Column, part: Codes) 
         hours = seconds[part > 0] // 3600
         if distinct(hours, part[part > 0]) > distinct(hours) + 1:  # an id that changes overlaps for one hour
             return True
-    seconds, part, minutes = (each[minutes >= 0] for each in (seconds, part, minutes))
+    posted = minutes >= 0
+    seconds, part, minutes = seconds[posted], part[posted], minutes[posted]
     if not len(part) or distinct(seconds // 3600, part) < _SIDE_BY_SIDE * distinct(seconds // 3600):
         return False
     clash = distinct(seconds, (10 * minutes).astype(np.int64)) > (1 + CLASHING) * distinct(seconds)
@@ -78,10 +79,10 @@ def _changes_of_identity(name: str, labels: Mapping[Column, Codes]) -> list[str]
     return found
 
 
-def clashes(seconds: Indices, minutes: Array) -> tuple[int, int]:
-    """How often one ride's posted waits, in order of time, differ at one time; and how many times they have."""
+def clashing_share(seconds: Indices, minutes: Array) -> float:
+    """How often one ride's posted waits, in order of time, differ at one time, as a share of their times."""
     same_time = np.diff(seconds) == 0
-    return int((same_time & (np.diff(minutes) != 0)).sum()), len(seconds) - int(same_time.sum())
+    return float((same_time & (np.diff(minutes) != 0)).sum() / max(len(seconds) - same_time.sum(), 1))
 
 
 def alternate(minutes: Array) -> bool:
