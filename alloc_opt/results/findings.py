@@ -95,6 +95,8 @@ class Code(Enum):
     SHARE_ASSUMED = auto()
     KEYS_REFITTED = auto()
     ZEROS_ARE_CLOSED = auto()
+    ZEROS_AT_NIGHT = auto()
+    LONG_DAY = auto()
     HOURS_LEFT_OUT = auto()
     HOURS_SELDOM_LOGGED = auto()
     RIDERS_BY_READING = auto()
