@@ -17,6 +17,7 @@ _SCHEDULED_DAYS, _SCHEDULED_SHARE = 3, 0.8  # on which a ride must be closed at 
 _CLOSED_BEFORE = 4  # hours before a day's first reading, if that says closed; a late logger may start in a breakdown
 _ASLEEP, _NIGHT_HOURS = 0.9, 2  # the share of an hour's waits that are 0, and how many such hours make a night
 _WALK_ON = 0.3  # a ride with this share of zeros within its day really has no line then
+_STILL_DAYS, _STILL_HOURS = 0.8, 4  # the share of days without a change in an hour, and how many such make a night
 
 
 class Calendar(NamedTuple):
@@ -36,29 +37,35 @@ class Calendar(NamedTuple):
 
 
 def calendar_of(rides: Iterable[Readings], stated: range | None) -> Calendar:
-    """Dawn is the middle of the longest stretch with hardly a wait, or else the quietest hour."""
+    """Dawn is the middle of the longest stretch with hardly a wait, or else the quietest hour.
+
+    A ride that posts waits around the clock counts only if all do.
+    """
     if stated:
         return Calendar(stated.start - (24 - len(stated)) // 2)
-    days, minutes = np.zeros((2, 24))
+    days, minutes = list[Indices](), np.zeros(24)
     for each in rides:
         waiting = each.minutes > 0 if (each.minutes > 0).any() else each.posted
-        days += np.bincount(np.unique(each.seconds[waiting] // 3600) % 24, minlength=24)
+        days.append(np.bincount(np.unique(each.seconds[waiting] // 3600) % 24, minlength=24))
         minutes += np.bincount(each.seconds[waiting] // 3600 % 24, each.minutes[waiting], 24)
-    hours = np.flatnonzero(days >= _LOGGED * days.max())
+    total = np.sum([each for each in days if each.min() < _LOGGED * each.max()] or days, axis=0)
+    hours = np.flatnonzero(total >= _LOGGED * total.max())
     if len(hours) == 24:
         return Calendar(int(np.argmin(minutes)))
     gaps = (hours - np.roll(hours, 1) - 1) % 24
     return Calendar(int(hours[gaps.argmax()] - gaps.max() // 2))
 
 
+def zeros_at_night(readings: Readings) -> bool:
+    """Whether a ride posts 0 for hours on end, as feeds do at night."""
+    hours = readings.seconds[readings.posted] // 3600 % 24
+    zeros, counts = np.bincount(hours, readings.minutes[readings.posted] == 0, 24), np.bincount(hours, minlength=24)
+    return bool(((counts > 0) & (zeros >= _ASLEEP * counts)).sum() >= _NIGHT_HOURS)
+
+
 def zeros_mean_closed(rides: Mapping[str, Readings]) -> bool:
-    """Whether most rides that ever have a wait post 0 for hours on end, as feeds do at night."""
-    nights = []
-    for each in rides.values():
-        hours = each.seconds[each.posted] // 3600 % 24
-        zeros, counts = np.bincount(hours, each.minutes[each.posted] == 0, 24), np.bincount(hours, minlength=24)
-        if (each.minutes > 0).any():
-            nights.append(((counts > 0) & (zeros >= _ASLEEP * counts)).sum() >= _NIGHT_HOURS)
+    """Whether most rides that ever have a wait post 0 at night."""
+    nights = [zeros_at_night(each) for each in rides.values() if (each.minutes > 0).any()]
     return bool(nights) and 2 * sum(nights) >= len(nights)
 
 
@@ -69,6 +76,26 @@ def zeros_closed(readings: Readings, calendar: Calendar, all_of_them: bool) -> R
     within = between(waiting, calendar.day(readings.seconds))
     real = (readings.minutes[waiting] < 5).any() or (zero & within).sum() > _WALK_ON * within.sum()
     return readings._replace(minutes=np.where(zero & ~(within & (real and not all_of_them)), CLOSED, readings.minutes))
+
+
+def still_hours(readings: Readings, calendar: Calendar, is_open: Mask) -> Mask:
+    """The longest stretch of open hours with no sign of life, if it is long enough for a night.
+
+    A sign of life is a wait that changes, a wait that somebody timed, or a rider counted. The stretch may run on from
+    the day's end to its start.
+    """
+    own = readings.only(readings.posted)
+    changed = own.seconds[1:][np.diff(own.minutes) != 0]
+    alive = np.concatenate([changed, readings.seconds[(readings.riders > 0) | (readings.timed > 0)]])
+    days_alive, days_logged = (
+        np.bincount(calendar.hour(3600 * np.unique(each // 3600)), minlength=24) for each in (alive, own.seconds)
+    )
+    hours = np.flatnonzero(is_open)
+    lively = np.flatnonzero((days_alive > (1 - _STILL_DAYS) * days_logged)[hours])
+    if len(lively):
+        gaps = (np.roll(lively, -1) - lively - 1) % len(hours)
+        hours = np.roll(hours, -lively[gaps.argmax()] - 1)[: gaps.max()]
+    return np.isin(np.arange(24), hours) & (len(hours) >= _STILL_HOURS)
 
 
 def between(marked: Mask, days: Indices) -> Mask:

@@ -17,6 +17,9 @@ from alloc_opt.planning.calibration.opening import Hours
 from alloc_opt.results.calibration import LeftOut
 from alloc_opt.results.findings import Code, Finding, about
 
+_LONG_DAY, _LONGEST_DAY = 12, 20  # hours past which a day may be doubted, and past which it needs evidence
+_SHORT_WAIT = 10  # minutes that a sign may well post for hours on end
+
 
 class RideDay(NamedTuple):
     readings: Readings  # within its hours
@@ -37,17 +40,19 @@ class UsualDay:
         )
         self.park_times = np.unique(np.concatenate([np.unique(each.seconds) for each in rides.values()]))
         self.says_closed = self.zeros_closed or any(each.closed.any() for each in rides.values())
-        logged = np.unique(self.park_times // 3600)
+        self._zeros_at_night, self._long_days = list[str](), list[str]()
+        self._logged = np.unique(self.park_times // 3600)
 
         whole = {name: rides[logged_as] for name, logged_as in names.items()}
         chosen = self._chosen_days(whole)
         if self.zeros_closed:
             chosen = {name: opening.zeros_closed(each, calendar, bool(choices.zeros)) for name, each in chosen.items()}
+        chosen = {name: self._closed_at_night(name, each) for name, each in chosen.items()}
         self.rides: dict[str, RideDay] = {}
         self._rare = np.zeros(24, bool)
         for name, readings in chosen.items():
             if readings.posted.any():
-                hours = self._hours(name, opening.usual_hours(readings, calendar, logged, log.has_status), len(names))
+                hours = self._hours(name, readings, len(names))
                 inside = hours.open[calendar.hour(readings.seconds)]
                 self._rare[calendar.hour(readings.seconds[readings.posted & ~inside])] = True
                 if (readings.posted & inside).any():
@@ -93,10 +98,42 @@ class UsualDay:
             )
         return found
 
-    def _hours(self, name: str, seen: Hours, count: int) -> Hours:
+    def _seen_hours(self, readings: Readings) -> Hours:
+        return opening.usual_hours(readings, self.calendar, self._logged, self._log.has_status)
+
+    def _closed_at_night(self, name: str, readings: Readings) -> Readings:
+        """Where zeros alone would make the day too long, they mean closed, whatever a status says."""
+        if self._choices.zeros or self._stated.keys() & {name, ALL_RIDES} or not opening.zeros_at_night(readings):
+            return readings
+        if self._seen_hours(readings).open.sum() <= _LONGEST_DAY:
+            return readings
+        self._zeros_at_night.append(name)
+        return opening.zeros_closed(readings, self.calendar, False)
+
+    def _doubt_long_day(self, name: str, readings: Readings, is_open: Mask) -> None:
+        """A feed that runs on overnight makes a ride look open when it is not."""
+        if (length := int(is_open.sum())) <= _LONG_DAY:
+            return
+        still = opening.still_hours(readings, self.calendar, is_open)
+        waits = readings.minutes[readings.posted & still[self.calendar.hour(readings.seconds)]]
+        said_open = self._choices.zeros == "open" and len(waits) and not waits.any()
+        if length > _LONGEST_DAY and still.any() and not said_open:
+            start, end = (self.clock(int(np.argmax(each & ~np.roll(each, 1)))) for each in (still, ~still))
+            when = "" if still.all() else f" from {start} to {end}"
+            raise InputError(
+                f"{self._log.files[0]}: {shown(name)} would be open for {length} hours a day, but its wait stands "
+                f"still{when}, as when a feed runs on overnight. Give the opening hours, such as --hours 10:00-18:00, "
+                "or --hours 00:00-24:00 if it never closes."
+            )
+        frozen_end = still[is_open][[0, -1]].any() and not still[is_open].all() and (waits > _SHORT_WAIT).any()
+        if length > _LONGEST_DAY or frozen_end:
+            self._long_days.append(name)
+
+    def _hours(self, name: str, readings: Readings, count: int) -> Hours:
         """Among several rides, hours that are stated for all do not open a ride that the log shows closed."""
-        stated = self._stated.get(name) or self._stated.get(ALL_RIDES)
+        seen, stated = self._seen_hours(readings), self._stated.get(name) or self._stated.get(ALL_RIDES)
         if not stated:
+            self._doubt_long_day(name, readings, seen.open)
             return seen
         shut = seen.shut & (name not in self._stated and count > 1)
         return Hours(self.calendar.mask(stated) & ~shut, shut, np.zeros(24, bool))
@@ -126,6 +163,8 @@ class UsualDay:
     def findings(self) -> Iterator[Finding]:
         if self.zeros_closed and not self._choices.zeros:
             yield Finding(Code.ZEROS_ARE_CLOSED)
+        yield from about(Code.ZEROS_AT_NIGHT, self._zeros_at_night)
+        yield from about(Code.LONG_DAY, self._long_days)
         yield from about(Code.NEVER_OPEN, self.never_open)
         self._rare[self.hours] &= len(self.rides) == 1
         yield from about(Code.HOURS_LEFT_OUT, map(self.clock, np.flatnonzero(self._rare).tolist()))

@@ -20,6 +20,10 @@ SENTENCES = {
     Code.KEYS_REFITTED: "The fit replaces the ride table's {f.names}.",
     Code.ZEROS_ARE_CLOSED: "The log posts 0 for hours on end, so a wait of 0 was taken to mean closed. If the rides "
     "were running then, give --zeros open.",
+    Code.ZEROS_AT_NIGHT: "On {f.names}, nothing says closed at night, but the wait is 0 for hours on end. That was "
+    "taken to mean closed. If the ride was running then, give --zeros open.",
+    Code.LONG_DAY: "On {f.names}, the day is long, and may include hours in which only the feed was running. "
+    "--hours sets the day.",
     Code.HOURS_LEFT_OUT: "Left out the readings in the hours from {f.times}, which are not usually open. --hours sets "
     "the day.",
     Code.HOURS_SELDOM_LOGGED: "The hours from {f.times} were logged on under half of the days. Nothing says that they "
