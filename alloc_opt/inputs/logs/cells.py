@@ -56,10 +56,11 @@ def is_open(cell: Any) -> bool | None:
     return False if _CLOSED.fullmatch(word) else True if _OPEN.fullmatch(word) else None
 
 
-def number(cell: Any) -> float | None:
+def number(cell: Any, large: bool = False) -> float | None:
+    """`1.200` and `1,200` are 1.2, or else 1,200 if the number is expected to be `large`."""
     if isinstance(cell, str):
-        point, comma = readings(tidy(cell), "count")
-        return comma if point is None else point
+        found = [each for each in readings(tidy(cell), "count") if each is not None]
+        return (max if large else min)(found, key=abs, default=None)
     return float(cell) if isinstance(cell, int | float) and abs(cell) < 1e15 else None
 
 
@@ -91,7 +92,7 @@ def wait_minutes(cell: Any, unit: float = 1.0) -> float:
 def _minutes(cell: Any, unit: float) -> float | None:
     if (minutes := duration(cell)) is not None:
         return minutes
-    if (plain := number(cell)) is not None:
+    if (plain := number(cell, large=unit < 1)) is not None:
         return plain * unit
     if not isinstance(cell, str):
         return None

@@ -9,8 +9,9 @@ from alloc_opt.inputs.text import tidy
 
 _CLOCK = re.compile(
     r"(?:^|(?<=[ T_,]))(?P<hour>[0-9]{1,2})"
-    r"(?:[:h](?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2})(?:[.,][0-9]+)?)?|(?= ?[ap]\.?m))"
-    r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<zone>Z|(?:UTC|GMT)?\s*[-+][0-9]{1,2}(?::?[0-9]{2})?|[A-Z]{2,5})?$",
+    r"(?:[:h](?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2})(?:[.,][0-9]+)?)?|(?= ?[ap]\.? ?m))"
+    r"\s*(?:(?P<half>[ap])\.? ?m\.?)?\s*(?!nachm|vorm|[ef]m$|[ai]p$)"  # other languages' AM and PM are no zones
+    r"(?P<zone>Z|(?:UTC|GMT)?\s*[-+][0-9]{1,2}(?::?[0-9]{2})?|[A-Z]{2,5})?$",
     re.IGNORECASE,
 )
 _INTERVAL = re.compile(

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Collection, Iterator, Sequence
 from functools import partial
-from itertools import chain
+from itertools import chain, takewhile
 from pathlib import Path
 
 from alloc_opt.domain import limits
@@ -115,11 +115,16 @@ def _score(row: list[str], options: LogOptions) -> int:
 
 
 def _header(table: Table, options: LogOptions) -> tuple[list[str] | None, Iterator[Row]]:
-    """The table's header row may be its first reading. The row above is then the header, unless it is a title."""
+    """The table's header row may be a reading. The row above the first reading is then the header, or a title."""
     if _score(table.header, options) == 2 or times_across(table.header):
         return table.header, table.rows
-    rows, width = chain([(table.header_row, table.header)], table.rows), len(table.header)
-    above = table.above[-1] if table.above else []
+    timed = [place for place, cell in enumerate(table.header) if cells.time_kind(cell) in ("stamp", "clock")][:1]
+    earlier = list(  # readings with no wait, from before the park opened
+        takewhile(lambda row: any(cells.time_kind("".join(row[at : at + 1])) for at in timed), reversed(table.above))
+    )
+    first = enumerate([*reversed(earlier), table.header], table.header_row - len(earlier))
+    rows, width = chain(first, table.rows), len(table.header)
+    above = table.above[-1 - len(earlier)] if len(table.above) > len(earlier) else []
     fits = sum(map(bool, above)) >= 2 or (len(above) == width == 2 and not above[0])
     return ([*above, *[""] * (width - len(above))] if fits else None), rows
 

@@ -4,6 +4,7 @@ import datetime as dt
 from typing import Any
 
 from alloc_opt.inputs.logs import headers
+from alloc_opt.inputs.names import name_key
 
 Record = dict[str, Any]
 
@@ -21,10 +22,14 @@ def _member(node: Any, *keys: str) -> Any:
     return node
 
 
+def _is_attraction(entry: Record) -> bool:
+    return name_key(str(entry.get("entityType") or "attraction")) == "attraction"
+
+
 def reply_records(node: Record) -> list[Record] | None:
     """A record for each ride, if the object is a feed's reply. It keeps any time that a scraper added to the ride."""
     if isinstance(node.get("liveData"), list):  # themeparks.wiki, which also lists shows and restaurants
-        rides = [each for each in objects_in(node["liveData"]) if each.get("entityType", "ATTRACTION") == "ATTRACTION"]
+        rides = [each for each in objects_in(node["liveData"]) if _is_attraction(each)]
         states = [
             (each.get("status"), _member(each, "queue", "STANDBY", "waitTime"), each.get("lastUpdated"))
             for each in rides

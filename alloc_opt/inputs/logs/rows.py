@@ -15,6 +15,7 @@ from alloc_opt.inputs.logs.sheet import Column, Faults, Sheet
 from alloc_opt.inputs.logs.times import Clock, times_across
 from alloc_opt.inputs.logs.waits import WaitReader, timed_waits
 from alloc_opt.inputs.names import name_key
+from alloc_opt.inputs.numbers import marks_in
 from alloc_opt.inputs.tables.table import as_text
 
 
@@ -28,6 +29,13 @@ class Rows(NamedTuple):
     timed: Array  # NaN where there is none, as is the next
     riders: Array
     has_status: bool
+
+
+def _counts(column: Column) -> Array:
+    """NaN where there is none. `1.200` is 1,200 riders, unless other cells show that the point is a decimal one."""
+    has_decimals = "." in marks_in((cell, "count") for cell in column.cells if isinstance(cell, str))
+    found = column.read(lambda cell: -1 if (value := cells.number(cell, large=not has_decimals)) is None else value)
+    return np.where(found >= 0, found, np.nan)
 
 
 class SheetReader:
@@ -108,7 +116,7 @@ class SheetReader:
         if timed:
             timed_minutes = timed_waits(timed, waits, self._options)
         if riders:
-            counted = riders.read(lambda cell: np.nan if (found := cells.number(cell)) is None or found < 0 else found)
+            counted = _counts(riders)
         if status:
             minutes[self._closed(status, positive, minutes)] = CLOSED
         else:  # a blank wait is then the only sign of a closed ride, unless the row is there for another figure
@@ -154,15 +162,13 @@ class SheetReader:
 
     def _closed(self, status: Column, positive: bool, minutes: Array) -> Mask:
         """A word that is not known means closed if no wait ever goes with it."""
-        words, waited = (
-            set(map(name_key, self._options.closed)),
-            np.bincount(status.codes, minutes > 0, len(status.cells)),
-        )
+        words, spelt = set(map(name_key, self._options.closed)), [name_key(as_text(cell)) for cell in status.cells]
+        waited = {spelt[code] for code in np.unique(status.codes[minutes > 0]).tolist()}
         closed, guessed = [], []
-        for cell, waits in zip(status.cells, waited.tolist(), strict=True):
+        for cell, word in zip(status.cells, spelt, strict=True):
             running = cells.is_open(cell) if (flag := cells.truth(cell)) is None else flag == positive
-            running = False if name_key(as_text(cell)) in words else running
-            closed.append(not (bool(waits) or cell == "" if running is None else running))
+            running = False if word in words else running
+            closed.append(not (word in waited or cell == "" if running is None else running))
             guessed += [f"{shown(cell)} as {'closed' if closed[-1] else 'open'}"] * (running is None and cell != "")
         if guessed:
             self._notices.append(f"Judging by their waits, took the status {listed(guessed)}. --closed names others.")

@@ -186,6 +186,8 @@ class Clock:
             self._notices.append(
                 "The times run from the morning to 12 and on from 1, so the later ones were read as PM."
             )
+        elif unmarked and hours == set(range(1, 13)):
+            self._notices.append("The times run from 01:00 to 12:59. If they are on a twelve-hour clock, add AM or PM.")
 
     def _nights(self, table: Indices) -> None:
         """Where the rows go on past midnight under the same date, that is the date on which the park opened.
@@ -272,7 +274,9 @@ class Clock:
             )
             if self._options.dates_matter or (self._zone and converts):
                 raise InputError(f"{doubt}. Say which with --date-order mdy or --date-order dmy.")
-            self._notices.append(f"{doubt}. The median day is the same either way.")
+            stated = _likelier_order(month_first[known], day_first[known], str(column.at(rows["either"])))
+            first = "day" if stated == "dmy" else "month"
+            self._notices.append(f"{doubt}. It was read with the {first} first; --date-order sets the order.")
         return day_first if (stated or proven) == "dmy" else month_first
 
     def _in_park(self, seconds: Indices, offsets: Indices) -> Indices:
@@ -299,6 +303,13 @@ class Clock:
                 "The times are in UTC, and so is the day's clock. For the park's own, give --timezone."
             )
         return seconds
+
+
+def _likelier_order(month_first: Indices, day_first: Indices, example: str) -> str:
+    """That which keeps the days closer together. Failing that, a date with points has the day first."""
+    if np.ptp(day_first) == np.ptp(month_first):
+        return "dmy" if re.match(r"\s*[0-9]+\.", example) else "mdy"
+    return "dmy" if np.ptp(day_first) < np.ptp(month_first) else "mdy"
 
 
 def _follow_closely(lags: Indices) -> bool:

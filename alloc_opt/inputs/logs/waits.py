@@ -56,7 +56,9 @@ class WaitReader:
         self._sheet, self._columns, self._options, self._notices = sheet, columns, options, notices
         self._stated, self._closed = _stated_unit(columns, options), set(map(name_key, options.closed))
         self.unit = self._stated or "minutes"
-        plain = [cells.number(cell) for column in columns for cell in column.sample.elements()]
+        plain = [
+            cells.number(cell, large=self.unit == "seconds") for column in columns for cell in column.sample.elements()
+        ]
         self._numbers = [value for value in plain if value and value > 0 and value not in _CODES]
         self.has_numbers = bool(self._numbers)
         self._taken_for_hours = _taken_for_hours(columns, self.unit)
