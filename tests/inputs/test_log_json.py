@@ -74,6 +74,9 @@ SHAPES = {
     "queues": keyed(lambda n, wait: {"queue": {"STANDBY": {"waitTime": wait}, "SINGLE_RIDER": {"waitTime": 1}}}),
     "tags": keyed(lambda name, wait: {"name": name, "wait": wait, "tags": [{"name": "Comet"}, {"name": "wet"}]}),
     "plain waits": snapshots(lambda waits: {"data": {"rides": waits}}),
+    "a status for each": snapshots(
+        lambda waits: {"waits": waits | {"Kite": 5}, "status": {"Kite": "closed", "Comet": "open", "Rapids": "open"}}
+    ),
     "objects as fields": [
         {"ride": {"id": n, "name": n}, "park": {"id": 1, "name": "P"}, "reading": {"id": 1} | each}
         for n in WAITS
@@ -105,6 +108,19 @@ def test_a_key_that_is_given_twice_is_refused(write):
 def test_a_single_key_that_may_be_another_ride_is_pointed_out(write):
     _, said = hourly_medians(write("log.json", json.dumps({"Rapids": history("Rapids")})))
     assert "'group' holds 'Rapids'" in said
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        lambda waits: {"waits": {"Rapids": waits["Rapids"]}},
+        lambda waits: {"name": "Comet", "wait": waits["Comet"], "nearby": listing(waits)[1:]},
+    ],
+    ids=["the only ride", "a neighbour"],
+)
+def test_another_rides_waits_do_not_stand_in(write, reply):
+    with pytest.raises(InputError, match="no ride named 'Comet'"):
+        hourly_medians(write("log.jsonl", json_lines(snapshots(reply))))
 
 
 def test_a_dotted_path_can_be_named_as_the_wait(write):

@@ -29,8 +29,10 @@ def test_twins_stop_only_their_own_fit(write, table):
         hourly_medians(path, "Rapids")
 
 
-@pytest.mark.parametrize("header", ["id", "rideId", "attraction_id", "Park"])
-@pytest.mark.parametrize(("name", "late"), [("Comet", 0), ("COMET", 2)])
+@pytest.mark.parametrize(
+    ("header", "name", "late"),
+    [("id", "Comet", 0), ("rideId", "COMET", 2), ("attraction_id", "Comet", 2), ("Park", "Comet", 0)],
+)
 def test_an_id_or_a_park_tells_twins_apart_however_alike_their_waits(write, header, name, late):
     first, second = ("East", "West") if header == "Park" else (7, 8)
     table = [

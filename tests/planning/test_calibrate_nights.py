@@ -2,7 +2,12 @@
 
 import pytest
 
-from alloc_opt import InputError, calibrate
+from alloc_opt import InputError
+from alloc_opt.inputs.logs.options import LogOptions
+from alloc_opt.inputs.logs.readings import read_log
+from alloc_opt.planning.calibration.choices import Choices, hours_of
+from alloc_opt.planning.calibration.usual_day import UsualDay
+from alloc_opt.report.sentences.findings import sentence
 from tests.support.logs import COMET, RAPIDS, readings, text_table
 
 FROZEN = dict.fromkeys(range(24), 20) | COMET
@@ -12,15 +17,20 @@ CLOSED = dict.fromkeys(range(24), "closed") | RAPIDS
 
 @pytest.fixture
 def fit(write):
-    def fitted(comet, rapids, **options):
+    """The hours and medians that Comet's demand would be fitted to, and the warnings on them."""
+
+    def fitted(comet, rapids, hours=(), zeros=None):
         rows = [
             (time, name, "CLOSED" if wait == "closed" else "OPERATING", wait)
             for name, waits in (("Comet", comet), ("Rapids", rapids))
             for time, wait in readings(waits)
         ]
         path = write("log.csv", text_table([("time", "ride", "status", "wait"), *rows]))
-        found = calibrate(path, 1200, ride="Comet", **options)
-        return {int(hour.start[:2]): hour.median_wait_minutes for hour in found.hours}, " ".join(found.warnings)
+        choices = Choices(None, None, None, hours_of(hours), zeros, None, None)
+        day = UsualDay(read_log([path], LogOptions()), {"Comet": "Comet"}, choices)
+        clock = [int(day.clock(hour)[:2]) for hour in day.hours]
+        medians = day.median_day("Comet", day.rides["Comet"].readings).minutes
+        return dict(zip(clock, medians, strict=True)), " ".join(map(sentence, day.findings()))
 
     return fitted
 

@@ -195,7 +195,10 @@ class Columns:
         )
         asked_for = any(name_key(headers.ride_in(column.header)) in self._wanted for column in possible)
         unnamed = not headed and len(numbers) > 1 and self._sheet.headed
-        if layout == "wide" or (layout is None and not has_rides and (asked_for or unnamed)):
+        keyed = any(headers.ride_as_key(column.header) for column in numbers)
+        if layout == "wide" or (layout is None and not has_rides and (asked_for or unnamed or keyed)):
+            own_statuses = self.statuses_of([headers.ride_in(column.header) for column in possible])
+            possible = [column for column in possible if column not in own_statuses]
             self.free = [column for column in self.free if column not in possible]
             if not possible:
                 raise self._missing("wait")
@@ -215,6 +218,12 @@ class Columns:
                 f"{self._sheet.labels[0]}: several columns are headed {shown(repeated[0])}. Keep one header row and, "
                 "for each ride, one column of standby waits with the ride's name above it."
             )
+
+    def statuses_of(self, rides: Sequence[str]) -> dict[Column, int]:
+        """The columns that each hold one ride's status, with that ride's place among `rides`."""
+        places = {name_key(name): place for place, name in enumerate(rides)}
+        whose = {each: name_key(headers.ride_of_status(each.header) or "") for each in self.free}
+        return {each: places[ride] for each, ride in whose.items() if ride in places}
 
     def status(self, minutes: Array) -> tuple[Column | None, bool]:
         """The column, and whether true means open. A column of truth values with no telling header is the status

@@ -141,9 +141,22 @@ def is_identifier(header: str) -> bool:
     return bool(re.search(r"(^|[_.])(id|code|key|no|number)$", as_key(header)) or re.search("[a-z]I[dD]$", header))
 
 
+def ride_as_key(header: str) -> str | None:
+    """The ride of a path in JSON such as `rides.Comet` or `data.waits.Comet`."""
+    found = re.fullmatch(rf"(?i)(?:\w+\.)*(?:{_RIDE}|wait_?time|wait)s\.(\S.*)", header)
+    return found[1] if found and rank("wait", found[1]) is None else None
+
+
+def ride_of_status(header: str) -> str | None:
+    """Of a column that holds one ride's status: `Comet status` and `open.Comet` are Comet's."""
+    status = r"(?:status(?:es)?|state|(?:is_?)?open)"
+    found = re.fullmatch(rf"(?i)(?:\w+\.)*{status}[ _.:-]+(.+)|(.+?)[ _.:(-]+{status}\)?", header[:500])
+    return (found[1] or ride_in(found[2])) if found else None
+
+
 def ride_in(header: str) -> str:
-    """Of a column that holds one ride's waits: `Comet wait (min)`, `waits.Comet` and `rides.Comet` are Comet's."""
-    header = re.sub(rf"(?i)^(\w+\.)*({_RIDE}|data|wait_?time|wait)s?\.(?=\S)", "", header)
+    """Of a column that holds one ride's waits: `Comet wait (min)` and `waits.Comet` are Comet's."""
+    header = ride_as_key(header) or header
     wait = r"(posted[ _])?(standby[ _])?waits?([ _]?times?)?"
     unit = r"[ _]*[(\[](min(ute)?s?|s|sec(ond)?s?|h|hours?)[)\]]$|_(min(ute)?s?|sec(ond)?s?)$"
     return re.sub(rf"(?i)^{wait}[ _.:-]+|[ _.:-]+{wait}$", "", re.sub(f"(?i){unit}", "", header)) or header

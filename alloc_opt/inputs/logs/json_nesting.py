@@ -65,11 +65,17 @@ class Flattener:
         return any(map(self._is_wait, keys))
 
     def _joined(self, parts: _Parts) -> list[Record]:
-        """An outer wait, such as the latest or an average, is no reading of the records within."""
+        """An outer wait, such as the latest or an average, is no reading of the records within.
+
+        Nor is the ride that has it theirs, if they name their own.
+        """
         values, records = parts
         if not records:
             return [values] if values else []
-        return _handed_down({key: value for key, value in values.items() if not self._is_wait(key)}, records)
+        withheld = set(filter(self._is_wait, values))
+        if withheld:
+            withheld |= {key for key in records[0] if headers.rank("ride", key) is not None}
+        return _handed_down({key: value for key, value in values.items() if key not in withheld}, records)
 
     def _parts(self, node: Record, path: str) -> _Parts:
         reply = reply_records(node)

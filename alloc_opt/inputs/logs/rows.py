@@ -95,20 +95,7 @@ class SheetReader:
         waits, is_wide = columns.waits(ride is not None)
         if is_wide:
             columns.free += filter(None, (timed, riders))
-            minutes = np.nan_to_num(self._waits(waits, "waits of one ride each", timely), nan=CLOSED)
-            names, none = [headers.ride_in(column.header) for column in waits], np.full(minutes.size, np.nan)
-            by_ride = minutes.reshape(len(waits), -1)
-            status, positive = columns.status(by_ride.max(axis=0))
-            if status:
-                by_ride[:, self._closed(status, positive, by_ride.max(axis=0))] = CLOSED
-                self._say([status], "status")
-            which, seconds = np.repeat(np.arange(len(waits)), len(seconds)), np.tile(seconds, len(waits))
-            if all(cells.time_kind(name) == "date" for name in names):
-                raise InputError(
-                    f"{self._sheet.labels[0]}: its columns are days. Give each day a row, with the times across the "
-                    "top."
-                )
-            return Rows(names, which, seconds, minutes, none, none, False)
+            return self._wide(waits, seconds)
 
         minutes = self._waits(waits, "wait", timely)
         status, positive = columns.status(minutes)
@@ -127,6 +114,26 @@ class SheetReader:
         if names:
             self._tell_twins_apart(names, which, seconds, minutes)
         return Rows(names, which, seconds, minutes, timed_minutes, counted, status is not None)
+
+    def _wide(self, waits: Sequence[Column], seconds: Indices) -> Rows:
+        """A status is one ride's if its header names that ride, and otherwise the whole park's."""
+        columns, names = self._columns, [headers.ride_in(column.header) for column in waits]
+        minutes = np.nan_to_num(self._waits(waits, "waits of one ride each", seconds >= 0), nan=CLOSED)
+        if all(cells.time_kind(name) == "date" for name in names):
+            raise InputError(
+                f"{self._sheet.labels[0]}: its columns are days. Give each day a row, with the times across the top."
+            )
+        by_ride, own_statuses = minutes.reshape(len(waits), -1), columns.statuses_of(names)
+        for own, place in own_statuses.items():
+            by_ride[place, self._closed(own, True, by_ride[place])] = CLOSED
+            columns.free.remove(own)
+        self._read += [f"{len(own_statuses):,} more as the status of one ride each"] * bool(own_statuses)
+        status, positive = columns.status(by_ride.max(axis=0))
+        if status:
+            by_ride[:, self._closed(status, positive, by_ride.max(axis=0))] = CLOSED
+            self._say([status], "status")
+        which, none = np.repeat(np.arange(len(waits)), len(seconds)), np.full(minutes.size, np.nan)
+        return Rows(names, which, np.tile(seconds, len(waits)), minutes, none, none, False)
 
     def _names(self, ride: Column | None, usable: Mask) -> tuple[list[str], Indices]:
         """In a table, a blank name is the one above it. A JSON record has no such neighbour."""

@@ -14,7 +14,7 @@ from alloc_opt.inputs.tables.table import as_text
 CLASHING = 0.2  # the share of a ride's times that have two different waits, from which it is taken for two rides
 _SIDE_BY_SIDE = 1.8  # rides in an hour, on average
 _MOST_TWINS = 4  # of each name on average, where a column is no identifier
-_FEWEST_TURNS, _SWING = 8, 10  # readings, and minutes from each to the next, that show two rides in turn
+_FEWEST_TURNS, _SWING = 8, 5  # readings, and minutes from each to the next, that show two rides in turn
 
 
 def told_apart(
