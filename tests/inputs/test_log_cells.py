@@ -6,7 +6,7 @@ import io
 import pytest
 import xlsxwriter
 
-from alloc_opt import InputError, calibrate
+from alloc_opt import InputError
 from alloc_opt.inputs.logs.options import LogOptions
 from alloc_opt.inputs.logs.readings import read_log
 from tests.support.logs import COMET, hourly_medians, readings, text_table
@@ -67,14 +67,6 @@ def filled_down(style, from_1904=False, calendar_dates=False):
     return formatted(["Date", "Time", "Wait"], rows, ["yyyy-mm-dd", style, "0"], from_1904)
 
 
-def test_times_filled_down_past_midnight_give_two_evenings(write):
-    found = calibrate(write("log.xlsx", filled_down("hh:mm")), 1200, ride="Comet")
-    assert (found.days, found.readings, found.first_day) == (2, 32, "2026-06-12")
-    assert {hour.start: hour.median_wait_minutes for hour in found.hours} == {
-        f"{hour % 24:02d}:00": wait for hour, wait in EVENING.items()
-    }
-
-
 def exported(day_zero):
     rows = [
         (f"2026-06-{day}", day_zero + dt.timedelta(minutes=30 * half), EVENING[half // 2])
@@ -87,13 +79,14 @@ def exported(day_zero):
 @pytest.mark.parametrize(
     "content",
     [
+        filled_down("hh:mm"),
         filled_down("[h]:mm"),
         filled_down("hh:mm", from_1904=True),
         filled_down("hh:mm", calendar_dates=True),
         filled_down("General"),
         *map(exported, (dt.datetime(1899, 12, 30), dt.datetime(1899, 12, 31), dt.datetime(1900, 1, 1), dt.timedelta())),
     ],
-    ids=["durations", "1904", "calendar dates", "numbers", "Sheets", "R", "pandas", "Python's durations"],
+    ids=["times", "durations", "1904", "calendar dates", "numbers", "Sheets", "R", "pandas", "Python"],
 )
 def test_each_time_past_midnight_is_on_the_next_day(write, content):
     (own,) = read_log([write("log", content)], LogOptions()).rides.values()

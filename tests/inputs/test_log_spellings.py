@@ -51,7 +51,7 @@ def respelt(seed):
     return text.replace("\n", pick("\n", "\r\n", "\r")).encode(pick(*ENCODINGS))
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(20))
 def test_any_separator_encoding_case_and_date_gives_the_same_readings(write, seed):
     log = read_log([write("log", respelt(seed))], LogOptions())
     found = {

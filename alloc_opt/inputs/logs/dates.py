@@ -117,7 +117,7 @@ def moment(cell: Any, counts_from_1904: bool = False) -> Moment:
     A spreadsheet gives a time past 24:00 a date just after its epoch, such as 1 January 1900. That is no date.
     """
     found = _as_written(cell, _EPOCH_OF_1904 if counts_from_1904 else _SPREADSHEET_EPOCH)
-    if found.date and _SPREADSHEET_EPOCH.toordinal() <= max(found.date) < _FIRST_REAL_DAY:
+    if found.date and _FIRST_REAL_DAY > max(found.date) >= _SPREADSHEET_EPOCH.toordinal():
         date = dt.date.fromordinal(min(filter(None, found.date)))
         day_zero = {1899: _SPREADSHEET_EPOCH, 1904: _EPOCH_OF_1904}.get(date.year, dt.date(1899, 12, 31))
         return Moment(None, 86_400 * (date.toordinal() - day_zero.toordinal()) + (found.seconds or 0))

@@ -12,6 +12,7 @@ from alloc_opt.inputs.logs.json_feeds import Record, objects_in, reply_records
 
 GROUP = "group"  # the column for the key under which a record is listed
 _PARENT = "parent."  # before an outer object's key that an inner one has too
+_PLAIN = frozenset({str, int, float})
 _YEARS = range(1990, 2100)  # a key such as 80010110 is an id, and no date
 
 
@@ -21,7 +22,7 @@ class _Parts(NamedTuple):
 
 
 def _cell(value: Any) -> Any:
-    return "" if value is None else str(value) if isinstance(value, bool | list | dict) else value
+    return value if type(value) in _PLAIN else "" if value is None else str(value)
 
 
 @lru_cache(maxsize=65_536)
@@ -56,6 +57,8 @@ class Flattener:
         self._wait, self._named = columns.get("wait"), [header for header in columns.values() if "." in header]
 
     def records(self, node: Record) -> list[Record]:
+        if _PLAIN.issuperset(map(type, node.values())) and min(node, default="")[:1] > "9":
+            return [node]  # flat already, with no key that starts with a digit as a time does
         return self._joined(self._parts(node, ""))
 
     def _is_wait(self, key: str) -> bool:
@@ -81,7 +84,7 @@ class Flattener:
         reply = reply_records(node)
         values, objects, groups = Record(), dict[str, _Parts](), dict[str, list[Record]]()
         for key, value in node.items():
-            if not isinstance(value, dict | list):
+            if not isinstance(value, (dict, list)):
                 if key[:1].isdigit() and _column_of_key(key) != GROUP:
                     groups[key] = [{"wait": _cell(value)}]
                 else:

@@ -42,8 +42,9 @@ def records(path: Path, text: str, columns: Mapping[str, str], faults: Faults) -
     fetched = _time_in_name(path) if len(first) == 1 else {}
     for document in chain(first, documents):
         try:
-            for node in objects_in(document) or objects_in([document]):
-                yield from (record | fetched for record in flattener.records(node))
+            for node in [document] if isinstance(document, dict) else objects_in(document):
+                found = flattener.records(node)
+                yield from (record | fetched for record in found) if fetched else found
         except RecursionError:
             faults.add(f"{path}: a record is nested too deeply.")
 
