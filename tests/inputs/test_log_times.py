@@ -81,8 +81,8 @@ def test_the_feeds_stamps_show_the_zone_of_the_scrapers_clock(write):
         return write("log.jsonl", json_lines(replies))
 
     assert hourly_medians(saved(0))[0] == hourly_medians(saved(4))[0] == STEADY
-    with pytest.raises(InputError, match=r"neither in America/New_York nor in UTC.*--log-timezone"):
-        hourly_medians(saved(6))
+    found, said = hourly_medians(saved(6))
+    assert found == {10: 10, 11: 20, 12: 45} and "--log-timezone names its zone" in said
     assert hourly_medians(saved(6), log_timezone=ZoneInfo("Europe/Berlin"))[0] == STEADY
 
 

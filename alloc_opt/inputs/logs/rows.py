@@ -50,11 +50,14 @@ class SheetReader:
             raise InputError(f"{sheet.labels[0]}: with --layout across, expected a header row of times such as 10:00.")
         times = columns.times([sheet.columns[place] for place in across])
         clock = Clock(sheet, times, self._options, self._notices)
-        self._say(times.used, "date" if across else "time")
         if times.time is None:
+            self._say(times.used, "date")
             found = self._across(clock, {sheet.columns[place]: time for place, time in across.items()})
         else:
-            found = self._down(clock.of_rows(), times.time, times.date)
+            seconds = clock.of_rows()
+            self._say(clock.columns.used, "time")
+            columns.free = [column for column in columns.free if column not in clock.columns.used]
+            found = self._down(seconds, clock.columns.time or times.time, times.date)
         self._notices.append(f"Read {listed(self._read, 9)}.")
         if ignored := [self._sheet.name(column) for column in columns.free if column.sample]:
             self._notices.append(f"Ignored {listed(ignored, 10)}.")

@@ -41,6 +41,13 @@ class TimeColumns(NamedTuple):
         return [*self.date, *filter(None, (self.time, self.minute, self.half, self.local))]
 
 
+class _Lags(NamedTuple):
+    """The seconds from a feed's stamps to the times of fetching, if those are in UTC and if they are local."""
+
+    utc: Indices
+    local: Indices | None  # None if the park's zone is not known
+
+
 def times_across(header: Sequence[str]) -> dict[int, str]:
     """The times that head columns, by position, if the row is one of times."""
     found = {place: text for place, text in enumerate(header) if cells.time_kind(text) in ("clock", "stamp")}
@@ -122,7 +129,7 @@ class Clock:
     """Reads one sheet's times. They are in seconds from the day with the ordinal 0, or -1 if there is none."""
 
     def __init__(self, sheet: Sheet, columns: TimeColumns, options: LogOptions, notices: list[str]) -> None:
-        self._sheet, self._columns, self._options, self._notices = sheet, columns, options, notices
+        self._sheet, self.columns, self._options, self._notices = sheet, columns, options, notices
         self._dates = _dates(sheet, columns.date)
         self._zone = options.timezone or self._zone_in(columns.zone)
 
@@ -140,7 +147,7 @@ class Clock:
         return zones[0] if zones else None
 
     def of_rows(self) -> Indices:
-        time, minute, _, half, local, *_ = self._columns
+        time, minute, _, half, local, *_ = self.columns
         assert time
         table = _moments(_clock_cells(time), self._sheet.counts_from_1904)[time.codes]
         if minute:
@@ -207,46 +214,55 @@ class Clock:
 
     def _counts_days_twice(self, seconds: Indices, timed: Mask) -> bool:
         goes_on = _at_midnight(seconds // 3600 % 24).any() or seconds[timed].max() >= DAY + _HALF_DAY
-        return bool(self._columns.date and goes_on)
+        return bool(self.columns.date and goes_on)
 
     def _local(self, table: Indices, time: Column) -> Indices:
         dateless = ~table[:, :2].any(axis=1)
         self._afternoons(table, time)
-        if self._columns.date or dateless.mean() > 0.5:
+        if self.columns.date or dateless.mean() > 0.5:
             table[dateless, :2] = self._dates[dateless]
             self._nights(table)
         known = table[:, :2].any(axis=1) & (table[:, _SECONDS] < _NONE)
         offsets = table[:, _OFFSET]
-        days = self._days(table, known, self._columns.date[0] if self._columns.date and dateless.any() else time)
+        days = self._days(table, known, self.columns.date[0] if self.columns.date and dateless.any() else time)
         seconds = DAY * days + table[:, _SECONDS]
         plain, written_in = known & (offsets == _NONE), self._options.log_timezone
-        if not written_in and (headers.says_utc(time.header) or self._fetched_in_utc(seconds, plain, time)):
+        if not written_in and headers.says_utc(time.header):
             written_in = _UTC
+        elif not written_in and (lags := self._lags(seconds, plain)) and not _follow_closely(lags.local):
+            if _follow_closely(lags.utc):
+                written_in = _UTC
+            elif self._zone and self._may_fall_back(time):
+                return self._of_changes(time)
         if written_in:
             offsets[plain] = _offsets(seconds[plain], written_in, local=True)
         seconds[known] = self._in_park(seconds[known], offsets[known])
         return np.where(known, seconds, -1)
 
-    def _fetched_in_utc(self, seconds: Indices, plain: Mask, time: Column) -> bool:
-        """A scraper's clock may not be the park's. The feed's own stamps tell, since they come just before it."""
-        if not (changed := self._columns.changed):
-            return False
+    def _lags(self, seconds: Indices, plain: Mask) -> _Lags | None:
+        """A scraper's clock may not be the park's. A feed's own stamps tell, since they come just before it."""
+        if not (changed := self.columns.changed):
+            return None
         rows = np.flatnonzero(plain)[spread_rows(int(plain.sum()))]
         stamps = _moments([changed.at(row) for row in rows.tolist()], self._sheet.counts_from_1904)
         aware = (stamps[:, _OFFSET] != _NONE) & (stamps[:, _MONTH_FIRST] == stamps[:, _DAY_FIRST])
-        if not aware.any():
-            return False
         utc = (DAY * stamps[:, _MONTH_FIRST] + stamps[:, _SECONDS] - stamps[:, _OFFSET])[aware]
         lags = seconds[rows[aware]] - utc
-        if self._zone and _follow_closely(lags - _offsets(utc, self._zone, local=False)):
-            return False
-        if self._zone and not _follow_closely(lags):
-            raise InputError(
-                f"{self._sheet.labels[0]}: judging by {self._sheet.name(changed)}, the times in "
-                f"{self._sheet.name(time)} are neither in {self._zone.key} nor in UTC. Name their zone with "
-                "--log-timezone."
-            )
-        return _follow_closely(lags)
+        local = lags - _offsets(utc, self._zone, local=False) if self._zone else None
+        return _Lags(lags, local) if len(np.unique(utc)) > 1 else None
+
+    def _may_fall_back(self, time: Column) -> bool:
+        by_scraper = headers.tells_of_fetching(time.header) or not self._sheet.is_table
+        return by_scraper and "time" not in self._options.columns
+
+    def _of_changes(self, time: Column) -> Indices:
+        """Read the feed's stamps in place of a time of fetching whose zone is not known."""
+        self._notices.append(
+            f"Judging by the feed's stamps, {self._sheet.name(time)} is neither on the park's clock nor in UTC, so it "
+            "was not used. --log-timezone names its zone."
+        )
+        self.columns = TimeColumns(self.columns.changed)
+        return self.of_rows()
 
     def _days(self, table: Indices, known: Mask, column: Column) -> Indices:
         """The order of day and month is settled from all the rows."""
@@ -312,9 +328,9 @@ def _likelier_order(month_first: Indices, day_first: Indices, example: str) -> s
     return "dmy" if np.ptp(day_first) < np.ptp(month_first) else "mdy"
 
 
-def _follow_closely(lags: Indices) -> bool:
+def _follow_closely(lags: Indices | None) -> bool:
     """Whether no reading was fetched before its change, and some within the hour after. Clocks differ a little."""
-    return bool(-600 <= lags.min() < 3000)
+    return lags is not None and bool(-600 <= lags.min() < 3000)
 
 
 def _offsets(seconds: Indices, zone: ZoneInfo, local: bool) -> Indices:
