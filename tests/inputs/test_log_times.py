@@ -91,6 +91,8 @@ PAIRS = {
     "timestamp,local_time": lambda time: (ahead(time, 4), time),
     "timestamp_utc,observed": lambda time: (ahead(time, 4), time),
     "datetime,park_time": lambda time: (utc(time), f"{time:%I:%M %p}"),
+    "timestamp,local_clock": lambda time: (ahead(time, 6), time.time()),
+    "time_utc,local": lambda time: (ahead(time, 4), time.time()),
     "timestamp,time": lambda time: (utc(time), f"{time:%Y-%m-%dT%H:%M}-04:00"),
     "timestamp,date,time": lambda time: (round(time.replace(tzinfo=NEW_YORK).timestamp()), time.date(), time.time()),
     "date,time_utc,time_local": lambda time: (time.date(), ahead(time, 4).time(), time.time()),

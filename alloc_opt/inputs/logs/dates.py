@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from alloc_opt.inputs.text import tidy
 
+DAY = 86_400  # seconds
+
 _CLOCK = re.compile(
     r"(?:^|(?<=[ T_,]))(?P<hour>[0-9]{1,2})"
     r"(?:[:h](?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2})(?:[.,][0-9]+)?)?|(?= ?[ap]\.? ?m))"
@@ -90,7 +92,7 @@ def _of_datetime(value: dt.datetime) -> Moment:
 
 def _of_number(value: float, epoch: dt.datetime) -> Moment:
     if 0 <= value < 1.5:  # a spreadsheet's time of day
-        return Moment(None, round(value * 86_400))
+        return Moment(None, round(value * DAY))
     if 20_000 < value < 80_000:
         return _of_datetime(epoch + dt.timedelta(days=value))
     for unit in (1, 1000):
@@ -120,7 +122,7 @@ def moment(cell: Any, counts_from_1904: bool = False) -> Moment:
     if found.date and _FIRST_REAL_DAY > max(found.date) >= _SPREADSHEET_EPOCH.toordinal():
         date = dt.date.fromordinal(min(filter(None, found.date)))
         day_zero = {1899: _SPREADSHEET_EPOCH, 1904: _EPOCH_OF_1904}.get(date.year, dt.date(1899, 12, 31))
-        return Moment(None, 86_400 * (date.toordinal() - day_zero.toordinal()) + (found.seconds or 0))
+        return Moment(None, DAY * (date.toordinal() - day_zero.toordinal()) + (found.seconds or 0))
     return found
 
 

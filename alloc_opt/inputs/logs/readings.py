@@ -12,11 +12,12 @@ from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.errors import InputError, listed, shown
 from alloc_opt.inputs.logs import twins
 from alloc_opt.inputs.logs.cells import CLOSED
+from alloc_opt.inputs.logs.dates import DAY
 from alloc_opt.inputs.logs.files import log_files, read_sheets
 from alloc_opt.inputs.logs.options import FILE_NAME, NO_COLUMN, LogOptions
 from alloc_opt.inputs.logs.rows import Rows, SheetReader
 from alloc_opt.inputs.logs.sheet import Faults, Sheet, distinct
-from alloc_opt.inputs.logs.times import DAY, UNDATED
+from alloc_opt.inputs.logs.times import UNDATED
 from alloc_opt.inputs.names import name_key
 from alloc_opt.inputs.text import tidy
 

@@ -8,9 +8,9 @@ import numpy as np
 from alloc_opt.domain.arrays import Array
 from alloc_opt.errors import InputError
 from alloc_opt.inputs.logs import cells, headers
-from alloc_opt.inputs.logs.dates import moment
+from alloc_opt.inputs.logs.dates import DAY, moment
 from alloc_opt.inputs.logs.sheet import Column, Sheet, distinct, spread_rows
-from alloc_opt.inputs.logs.times import DAY, offset_between
+from alloc_opt.inputs.logs.zones import offset_between
 
 _FIRST_ROWS = 20_000  # that show how often a time moves
 _RARELY = 3  # times less often than another, as the time of an export moves

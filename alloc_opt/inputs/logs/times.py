@@ -3,27 +3,25 @@
 import datetime as dt
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from itertools import pairwise
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from alloc_opt.domain.arrays import Array, Indices, Mask
-from alloc_opt.errors import InputError, listed, shown
+from alloc_opt.domain.arrays import Indices, Mask
+from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs.logs import cells, headers
-from alloc_opt.inputs.logs.dates import Moment, moment, ordinal
-from alloc_opt.inputs.logs.options import LogOptions, zone_of
+from alloc_opt.inputs.logs.dates import DAY, Moment, moment, ordinal
+from alloc_opt.inputs.logs.options import LogOptions
 from alloc_opt.inputs.logs.sheet import Column, Sheet, spread_rows
+from alloc_opt.inputs.logs.zones import Lags, follow_closely, offset_between, utc_offsets, zone_in
 
-DAY = 86_400
 UNDATED = dt.date(1000, 1, 1).toordinal()  # files without a date take the days from this one on
 _HALF_DAY = DAY // 2
 _NIGHT_ENDS = 6
 _UTC = ZoneInfo("UTC")
 _NONE = 1 << 30
-_UNIX_DAY = dt.date(1970, 1, 1).toordinal()
 _MONTH_FIRST, _DAY_FIRST, _SECONDS, _OFFSET = range(4)
 
 
@@ -41,13 +39,6 @@ class TimeColumns(NamedTuple):
         return [*self.date, *filter(None, (self.time, self.minute, self.half, self.local))]
 
 
-class _Lags(NamedTuple):
-    """The seconds from a feed's stamps to the times of fetching, if those are in UTC and if they are local."""
-
-    utc: Indices
-    local: Indices | None  # None if the park's zone is not known
-
-
 def times_across(header: Sequence[str]) -> dict[int, str]:
     """The times that head columns, by position, if the row is one of times."""
     found = {place: text for place, text in enumerate(header) if cells.time_kind(text) in ("clock", "stamp")}
@@ -56,11 +47,6 @@ def times_across(header: Sequence[str]) -> dict[int, str]:
         return {place: f"{hour}:00" for place, hour in hours.items()} if not any(map(cells.time_kind, header)) else {}
     numbers = any(cells.number(text) is not None for place, text in enumerate(header) if place not in found)
     return found if len(found) >= 2 and not numbers and 2 * len(found) >= sum(map(bool, header)) else {}
-
-
-def offset_between(gaps: Array | Indices) -> Indices:
-    """The seconds between two zones, from those between their times of day. It lies within -11 and 13 hours."""
-    return (900 * np.round(gaps / 900).astype(np.int64) + 11 * 3600 - 900) % DAY - 11 * 3600 + 900
 
 
 def _parts(found: Moment) -> tuple[int, int, int, int]:
@@ -131,20 +117,7 @@ class Clock:
     def __init__(self, sheet: Sheet, columns: TimeColumns, options: LogOptions, notices: list[str]) -> None:
         self._sheet, self.columns, self._options, self._notices = sheet, columns, options, notices
         self._dates = _dates(sheet, columns.date)
-        self._zone = options.timezone or self._zone_in(columns.zone)
-
-    def _zone_in(self, column: Column | None) -> ZoneInfo | None:
-        zones = list[ZoneInfo]()
-        for cell in column.cells[1:] if column else ():
-            with suppress(InputError):
-                zones += filter(None, [zone_of("", str(cell).strip())])
-        seasons = [dt.datetime(2026, month, 1) for month in (1, 7)]
-        if len({tuple(map(zone.utcoffset, seasons)) for zone in zones}) > 1:
-            raise InputError(
-                f"{self._sheet.labels[0]}: the log names the time zones {listed([zone.key for zone in zones])}. Name "
-                "the park's with --timezone."
-            )
-        return zones[0] if zones else None
+        self._zone = options.timezone or zone_in(sheet, columns.zone)
 
     def of_rows(self) -> Indices:
         time, minute, _, half, local, *_ = self.columns
@@ -160,9 +133,9 @@ class Clock:
             table[:, _SECONDS] = np.where(clock < _NONE, clock % _HALF_DAY + _HALF_DAY * after_noon, _NONE)
         if local:
             clock = _moments(local.cells, False)[local.codes, _SECONDS]
-            table[:, _OFFSET] = offset_between(clock - table[:, _SECONDS])
             known = (clock < _NONE) & (table[:, _SECONDS] < _NONE)
-            table[:, _SECONDS] = np.where(known, table[:, _SECONDS] + table[:, _OFFSET], _NONE)
+            table[:, _SECONDS] = np.where(known, table[:, _SECONDS] + offset_between(clock - table[:, _SECONDS]), _NONE)
+            table[:, _OFFSET] = _NONE
         if headers.tells_of_change(time.header):
             self._notices.append(
                 f"The log has no time of fetching, so each wait was taken to be read at {self._sheet.name(time)}. If "
@@ -227,19 +200,19 @@ class Clock:
         days = self._days(table, known, self.columns.date[0] if self.columns.date and dateless.any() else time)
         seconds = DAY * days + table[:, _SECONDS]
         plain, written_in = known & (offsets == _NONE), self._options.log_timezone
-        if not written_in and headers.says_utc(time.header):
+        if not (written_in or self.columns.local) and headers.says_utc(time.header):
             written_in = _UTC
-        elif not written_in and (lags := self._lags(seconds, plain)) and not _follow_closely(lags.local):
-            if _follow_closely(lags.utc):
+        elif not written_in and (lags := self._lags(seconds, plain)) and not follow_closely(lags.local):
+            if follow_closely(lags.utc):
                 written_in = _UTC
             elif self._zone and self._may_fall_back(time):
                 return self._of_changes(time)
         if written_in:
-            offsets[plain] = _offsets(seconds[plain], written_in, local=True)
+            offsets[plain] = utc_offsets(seconds[plain], written_in, local=True)
         seconds[known] = self._in_park(seconds[known], offsets[known])
         return np.where(known, seconds, -1)
 
-    def _lags(self, seconds: Indices, plain: Mask) -> _Lags | None:
+    def _lags(self, seconds: Indices, plain: Mask) -> Lags | None:
         """A scraper's clock may not be the park's. A feed's own stamps tell, since they come just before it."""
         if not (changed := self.columns.changed):
             return None
@@ -248,8 +221,8 @@ class Clock:
         aware = (stamps[:, _OFFSET] != _NONE) & (stamps[:, _MONTH_FIRST] == stamps[:, _DAY_FIRST])
         utc = (DAY * stamps[:, _MONTH_FIRST] + stamps[:, _SECONDS] - stamps[:, _OFFSET])[aware]
         lags = seconds[rows[aware]] - utc
-        local = lags - _offsets(utc, self._zone, local=False) if self._zone else None
-        return _Lags(lags, local) if len(np.unique(utc)) > 1 else None
+        local = lags - utc_offsets(utc, self._zone, local=False) if self._zone else None
+        return Lags(lags, local) if len(np.unique(utc)) > 1 else None
 
     def _may_fall_back(self, time: Column) -> bool:
         by_scraper = headers.tells_of_fetching(time.header) or not self._sheet.is_table
@@ -300,7 +273,7 @@ class Clock:
         aware = offsets != _NONE
         if self._zone:
             utc = seconds[aware] - offsets[aware]
-            seconds[aware] = utc + _offsets(utc, self._zone, local=False)
+            seconds[aware] = utc + utc_offsets(utc, self._zone, local=False)
             if aware.any():
                 self._notices.append(f"The times were converted to {self._zone.key}.")
             elif self._options.timezone:
@@ -326,17 +299,3 @@ def _likelier_order(month_first: Indices, day_first: Indices, example: str) -> s
     if np.ptp(day_first) == np.ptp(month_first):
         return "dmy" if re.match(r"\s*[0-9]+\.", example) else "mdy"
     return "dmy" if np.ptp(day_first) < np.ptp(month_first) else "mdy"
-
-
-def _follow_closely(lags: Indices | None) -> bool:
-    """Whether no reading was fetched before its change, and some within the hour after. Clocks differ a little."""
-    return lags is not None and bool(-600 <= lags.min() < 3000)
-
-
-def _offsets(seconds: Indices, zone: ZoneInfo, local: bool) -> Indices:
-    """The zone's offset from UTC at each time, which is on its own clock if `local` and otherwise in UTC."""
-    quarters, which = np.unique(seconds // 900, return_inverse=True)
-    since_1970 = np.clip(900 * quarters - DAY * _UNIX_DAY, 0, 2**33).tolist()
-    starts = (dt.datetime.fromtimestamp(each, dt.UTC) for each in since_1970)
-    zoned = (start.replace(tzinfo=zone) if local else start.astimezone(zone) for start in starts)
-    return np.array([(each.utcoffset() or dt.timedelta()).total_seconds() for each in zoned], np.int64)[which]

@@ -7,8 +7,8 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Indices, Mask
 from alloc_opt.inputs.logs.cells import CLOSED
+from alloc_opt.inputs.logs.dates import DAY
 from alloc_opt.inputs.logs.readings import Readings
-from alloc_opt.inputs.logs.times import DAY
 
 # An hour that is logged on fewer than this share of a ride's days is a late night, and no part of the usual day.
 # A log with a status would have said closed, so there a missing hour is far more likely the logger's fault.
