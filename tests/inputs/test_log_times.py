@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from alloc_opt import InputError
+from alloc_opt import InputError, load
 from tests.support.logs import COMET, hourly_medians, json_lines, readings, text_table
 
 NEW_YORK = ZoneInfo("America/New_York")
@@ -121,3 +121,9 @@ def test_two_clocks_or_zones_with_nothing_to_choose_by_are_refused(write):
 def test_the_end_of_an_hour_is_not_another_zone(write):
     rows = [(time, ahead(time, 1), wait) for time, wait in readings()]
     assert hourly_medians(write("log.csv", text_table([("start", "end", "wait"), *rows])))[0] == COMET
+
+
+def test_a_feeds_stamp_can_be_named_as_the_column_time(cli, write):
+    log = write("log.jsonl", json_lines(queue_times(wait, time) for time, wait in readings(COMET)))
+    cli("calibrate", log, "--ride", "Comet", "--capacity", 1200, "--time-column", "time", "--out", "fit.yaml")
+    assert load("fit.yaml").day.starts() == [f"{hour}:00" for hour in COMET]

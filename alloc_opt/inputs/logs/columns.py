@@ -41,6 +41,8 @@ class Columns:
     def _find(self, role: str, header: str) -> Column | None:
         every = self._sheet.columns
         found = [column for column in every if as_key(column.header) == as_key(header)]
+        if not found and as_key(header) == "time" and not self._sheet.is_table:  # also a name for a feed's own stamp
+            found = [column for column in every if column.header == "last_updated"]
         if not found and role not in ("time", "wait") and as_key(header) in (NO_COLUMN, FILE_NAME):
             return None
         found = found or [column for column in every if column_letters(column.position) == header]
