@@ -1,7 +1,9 @@
 """Keeps compiled kernels on disk, and never hands back machine code that is stale or damaged.
 
-Numba's own cache notices a change only in a kernel's own file, trusts whatever bytes it finds, and fails
-where it cannot write. This one uses Numba's choice of folder and its serialisation, and stores the files itself.
+Numba's own cache notices a change only in a kernel's own file, trusts whatever bytes it finds, and fails where it
+cannot write. It also writes its index before the code, so a process that ends between the two leaves the old code
+marked as new. This one uses Numba's choice of folder, its serialisation and its key, which names the processor and
+that processor's features, and stores the files itself.
 """
 
 import ast
@@ -15,7 +17,9 @@ from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
+import numpy as np
 from numba.core import caching, serialize
 from numba.core.runtime import rtsys
 
@@ -39,7 +43,8 @@ def is_compiled(kernel: Any) -> bool:
 class _KernelCache(caching.FunctionCache):
     def __init__(self, function: Any) -> None:
         super().__init__(function)
-        stamp = numba.__version__.encode() + _checksum(function.__module__)
+        versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
+        stamp = repr(versions).encode() + _checksum(function.__module__)
         self._cache_file = _SealedFiles(Path(self.cache_path), self._impl.filename_base, stamp)
 
     def load_overload(self, signature: Any, context: Any) -> Any:

@@ -38,7 +38,7 @@ def total(start):
     return start + at.THOUSANDS + hundreds() + TENS
 """,
 }
-PROGRAM = "from tiny.simulate.kernels.total import total; {}; print(total(0), len(total.stats.cache_misses))"
+PROGRAM = "{}; from tiny.simulate.kernels.total import total; print(total(0), len(total.stats.cache_misses))"
 
 
 @pytest.fixture
@@ -72,6 +72,15 @@ def test_a_change_in_any_module_that_a_kernel_reaches_compiles_it_again(package)
     ]:
         (package / name).write_text(source)
         assert run() == (expected, True)
+
+
+def test_machine_code_is_not_loaded_on_another_processor_or_after_an_upgrade(package):
+    run()
+    assert run(NUMBA_CPU_NAME="generic") == (4321, True)
+    upgrades = []
+    for library in ("numba", "llvmlite"):
+        upgrades.append(f"import {library}; {library}.__version__ += '1'")
+        assert run("; ".join(upgrades)) == (4321, True)
 
 
 def test_a_damaged_cache_heals(package):
