@@ -7,7 +7,9 @@ from textwrap import wrap
 from typing import Any
 
 import xlsxwriter
+from xlsxwriter.utility import xl_rowcol_to_cell
 
+from alloc_opt.errors import InputError
 from alloc_opt.inputs.plans.written import EDITABLE_SHEETS, copy_name
 from alloc_opt.results.plan import Result
 
@@ -21,6 +23,8 @@ _STYLES: dict[str, dict[str, object]] = {
 }
 HEADER = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8EDF5", "bottom": 1}
 _ON_ONE_PAGE = 210  # characters of width, which are still legible when shrunk to a page
+_SHEET_ROWS, _CELL_UNITS = 1_048_576, 32_767  # Excel's limits; a letter such as an emoji is two units of UTF-16
+_LONG_TEXTS, _PIECE_LETTERS = "Long texts", 2000  # a row of the greatest height shows about this much
 
 Column = tuple[str, str]  # its header and its number format
 
@@ -32,12 +36,20 @@ def new_workbook(out: io.BytesIO) -> Any:
 
 
 def write(sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
-    if isinstance(value, str) and value.startswith("<r>"):  # XlsxWriter would take it for its own XML
-        sheet.write_rich_string(row, column, value[:1], value[1:2], value[2:], *filter(None, [style]))
-    elif isinstance(value, str):
-        sheet.write_string(row, column, value, style)
-    elif value is not None:
-        sheet.write_number(row, column, value, style)
+    """XlsxWriter cuts or drops what does not fit, and says so only in what it returns."""
+    if value is None:
+        return
+    if not isinstance(value, str):
+        refused = sheet.write_number(row, column, value, style)
+    elif value.startswith("<r>"):  # XlsxWriter would take it for its own XML
+        refused = sheet.write_rich_string(row, column, value[:1], value[1:2], value[2:], *filter(None, [style]))
+    else:
+        refused = sheet.write_string(row, column, value, style)
+    if refused:
+        raise InputError(
+            f"The workbook cannot be written: cell {xl_rowcol_to_cell(row, column)} of the sheet {sheet.get_name()} "
+            f"lies outside a sheet, or holds over {_CELL_UNITS:,} characters."
+        )
 
 
 def fit_row(sheet: Any, row: int, texts: Iterable[tuple[str, int]]) -> None:
@@ -52,6 +64,7 @@ class Book:
         self.figures_header = self.book.add_format(HEADER | {"align": "right"})
         sign = "".join(f"\\{letter}" for letter in currency or "") + "\\ " * (currency or "")[-1:].isalpha()
         self._styles = _STYLES | {MONEY: {"num_format": sign + FINE}}
+        self._long_text_rows = 0
 
     def style(self, kind: str, **more: object) -> Any:
         return self.book.add_format({"valign": "top"} | self._styles.get(kind, {"num_format": kind}) | more)
@@ -71,7 +84,11 @@ class Book:
         self, name: str, columns: Sequence[Column], rows: Iterable[Sequence[Any]], notes: Iterable[str] = ()
     ) -> Any:
         """A column that no row fills is left out. The notes follow the table, after a blank row."""
-        sheet, table = self.page(name), [[*row, *[None] * (len(columns) - len(row))] for row in rows]
+        sheet, rows, notes = self.page(name), list(rows), list(filter(None, notes))
+        if len(rows) + len(notes) + 2 > _SHEET_ROWS:
+            too_long = f"This table's {len(rows):,} rows do not fit a sheet. The report's CSV and JSON files have them."
+            rows, notes = [], [too_long, *notes]
+        table = [[*map(self._fitted, row), *[None] * (len(columns) - len(row))] for row in rows]
         kept = [index for index in range(len(columns)) if any(row[index] not in (None, "") for row in table)]
         columns, table = [columns[index] for index in kept], [[row[index] for index in kept] for row in table]
         widths = [
@@ -95,9 +112,23 @@ class Book:
             sheet.autofilter(0, 0, len(table), len(columns) - 1)
             self.keep_copy(name, [[header for header, _ in columns], *table])
         sheet.fit_to_pages(-(-sum(widths) // _ON_ONE_PAGE) or 1, 0)
-        for number, note in enumerate(filter(None, notes), len(table) + 2 if table else 0):
+        for number, note in enumerate(map(self._fitted, notes), len(table) + 2 if table else 0):
             write(sheet, number, 0, note)
         return sheet
+
+    def _fitted(self, value: Any) -> Any:
+        """A text that is too long for a cell is written out on a sheet of its own, and its cell says where."""
+        if not isinstance(value, str) or len(value.encode("utf-16-le", "surrogatepass")) <= 2 * _CELL_UNITS:
+            return value
+        sheet = self.book.get_worksheet_by_name(_LONG_TEXTS) or self.book.add_worksheet(_LONG_TEXTS)
+        sheet.set_column(0, 0, 100, self.style(NOTE))
+        pieces = [value[start : start + _PIECE_LETTERS] for start in range(0, len(value), _PIECE_LETTERS)]
+        first, last = self._long_text_rows + 1, self._long_text_rows + len(pieces)
+        for row, piece in enumerate(pieces, self._long_text_rows):
+            write(sheet, row, 0, piece)
+            fit_row(sheet, row, [(piece, 100)])
+        self._long_text_rows = last + 1
+        return f"{pieces[0]}… The whole text is on the sheet {_LONG_TEXTS}, in rows {first} to {last}."
 
     def keep_copy(self, name: str, rows: Iterable[Sequence[Any]]) -> None:
         """A hidden one of each sheet that holds the plan, so that `--plan` can tell which cells were edited."""
