@@ -13,8 +13,9 @@ from alloc_opt.errors import InputError, listed, shown
 from alloc_opt.inputs.entries import BAD, TWINS, Entry, Findings, Located
 from alloc_opt.inputs.numbers import NumberReader, marks_in, readings
 from alloc_opt.inputs.tables.merged_cells import is_banner, spread
+from alloc_opt.inputs.tables.references import column_letters
 from alloc_opt.inputs.tables.ride_columns import header_score, in_percent, map_columns, unit_fits, without_unit
-from alloc_opt.inputs.tables.table import Table, as_text, column_letters, open_table
+from alloc_opt.inputs.tables.table import Table, as_text, open_table
 from alloc_opt.inputs.tables.values import cell_value, number_texts, odd_percentage
 
 _TOTAL = (

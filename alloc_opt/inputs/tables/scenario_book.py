@@ -12,8 +12,9 @@ from alloc_opt.domain.schema import Budget, Day, Ride, Scenario, unit_of
 from alloc_opt.errors import InputError, did_you_mean, listed, shown
 from alloc_opt.inputs.entries import BAD, Entry, Findings, Located
 from alloc_opt.inputs.numbers import NumberReader, marks_in
+from alloc_opt.inputs.tables.references import column_letters
 from alloc_opt.inputs.tables.ride_columns import in_percent, own_key, split_header, unit_fits, without_unit
-from alloc_opt.inputs.tables.table import Row, as_text, column_letters
+from alloc_opt.inputs.tables.table import Row, as_text
 from alloc_opt.inputs.tables.values import cell_value, number_texts, odd_percentage
 from alloc_opt.inputs.tables.workbook import Workbook
 from alloc_opt.inputs.text import as_key
@@ -69,6 +70,9 @@ class BookReader:
         draft = Draft(Entry(str(path)), Entry(str(path)), table={"file": path.name, "sheet": rides})
         if len(list(self._rows(DEMAND))) > 1:
             draft.demand_table = {"file": path.name, "sheet": sheets[DEMAND]}
+        for role in (BUDGETS, SETTINGS):
+            if role in sheets:
+                self._book.refuse_uncomputed(sheets[role])
         self._settings(draft)
         draft.budgets = list(self._budgets())
         if draft.day and not (draft.demand_table or draft.day.has("demand")):

@@ -13,6 +13,7 @@ from alloc_opt.domain import limits
 from alloc_opt.errors import InputError, did_you_mean, shown
 from alloc_opt.inputs import text
 from alloc_opt.inputs.tables.merged_cells import MergedRow
+from alloc_opt.inputs.tables.references import column_letters
 
 Row = tuple[int, Sequence[Any]]  # its number as the user sees it, and its cells
 # How well a row of texts would do as the header: 0 if not at all.
@@ -50,10 +51,6 @@ class Table:
         ]
 
 
-def column_letters(index: int) -> str:
-    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
-
-
 def as_text(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
@@ -72,10 +69,12 @@ def open_table(
     sheet_remedy: str = "",
     encoding: str | None = None,
     preferred: Sequence[str] = (),
+    every_cell_counts: bool = False,
 ) -> Iterator[Table]:
     """Open a text table or a workbook, whatever its name says. `expected` describes the header.
 
-    Of several sheets that could be meant, one with a `preferred` name is taken.
+    Of several sheets that could be meant, one with a `preferred` name is taken. A formula that was never computed
+    is refused here if it is in the header, or anywhere if `every_cell_counts`, and otherwise when its cell is read.
     """
     text.check_size(path, limit)
     with path.open("rb") as file:
@@ -83,7 +82,7 @@ def open_table(
     if start == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{path}: this is an .xls or a password-protected workbook. Save it as plain .xlsx.")
     if start == b"PK\x03\x04":
-        yield _from_workbook(path, score, expected, limit, notices, sheet, sheet_remedy, preferred)
+        yield _from_workbook(path, score, expected, limit, notices, sheet, sheet_remedy, preferred, every_cell_counts)
     else:
         with text.open_text(path, notices, encoding) as stream:
             yield _from_text(str(path), stream, score, expected)
@@ -95,6 +94,10 @@ def _filled(rows: Iterable[Row]) -> Iterator[Row]:
             if cell != "" and text.tidy(str(cell)):
                 yield row
                 break
+
+
+def _filled_count(cells: Sequence[Any]) -> int:
+    return sum(bool(as_text(cell)) for cell in cells)
 
 
 def _best_header(rows: Iterable[Row], score: Score) -> tuple[int, int, list[str]]:
@@ -177,6 +180,7 @@ def _from_workbook(
     sheet: str | None,
     remedy: str,
     preferred: Sequence[str],
+    every_cell_counts: bool,
 ) -> Table:
     from alloc_opt.inputs.tables.workbook import Workbook
 
@@ -192,6 +196,8 @@ def _from_workbook(
     ] or candidates
     visible = [name for name in candidates if name not in book.hidden_sheets] or candidates
     if not visible:
+        for name in headers:  # such a formula may be what hides the header
+            book.refuse_uncomputed(name)
         raise InputError(f"{path}: found no header row on any sheet; expected {expected}.")
     if len(visible) > 1:
         raise InputError(f"{path}: the sheets {', '.join(map(shown, visible))} could each be meant. {remedy}")
@@ -202,6 +208,11 @@ def _from_workbook(
         notices.append(f"{path.name}: the sheet {shown(name)} has hidden or filtered rows. They were read too.")
     _, number, header = headers[name]
     rows = _filled(book.rows(name))
+    top = list(islice(rows, _HEADER_WITHIN))
+    # A row as wide as the header, and above it, may be the true header.
+    wide = [at for at, cells in top if at <= number and _filled_count(cells) >= _filled_count(header)]
+    book.refuse_uncomputed(name, None if every_cell_counts else wide)
+    rows = chain(top, rows)
     above, cells = _up_to(number, rows)
     spans = cells.spans if isinstance(cells, MergedRow) else ()
     return Table(f"{path}, sheet {shown(name)}", number, header, rows, None, book.counts_from_1904, spans, above)

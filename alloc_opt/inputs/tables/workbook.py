@@ -1,16 +1,17 @@
 """The cells of an .xlsx workbook.
 
 Calamine reads the values. It shows an error cell and a formula with no stored value as blanks, which
-would silently mean "the default", and it holds a sheet as a full rectangle. So each sheet's XML is
-scanned first, for those cells and for its extent.
+would silently mean "the default". It takes a formula's placeholder for its value, and it holds a sheet as a
+full rectangle. So each sheet's XML is scanned first, for those cells and for its extent.
 """
 
 import posixpath
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 from xml.parsers import expat
@@ -20,11 +21,13 @@ from python_calamine import CalamineWorkbook
 from alloc_opt.domain import limits
 from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs.numbers import Percent
+from alloc_opt.inputs.tables.formulas import false_zeros
 from alloc_opt.inputs.tables.merged_cells import MergedRow
+from alloc_opt.inputs.tables.references import Position, column_letters, position_of
 
 _UNCALCULATED = (
-    "is a formula with no stored value. Open the workbook in a spreadsheet, recalculate and save it, "
-    "or paste the values."
+    "is a formula whose value was never computed, or is out of date. Recalculate the workbook and save it "
+    "(Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice), or type the value."
 )
 _FAILED = "is an error such as #DIV/0! or #REF!. Mend the formula, or type the value."
 
@@ -36,28 +39,19 @@ class Unreadable:
     why: str
 
     def __str__(self) -> str:
-        return "#formula"
-
-
-def _position(reference: str) -> tuple[int, int]:
-    """The row and column of `B3`, both counted from 0."""
-    match = re.fullmatch(r"([A-Za-z]{1,3})([0-9]{1,7})", reference)
-    if not match:
-        raise ValueError(f"bad cell reference {shown(reference)}")
-    column = 0
-    for letter in match[1].upper():
-        column = 26 * column + ord(letter) - ord("A") + 1
-    return int(match[2]) - 1, column - 1
+        """As a message quotes it where a name or a time was expected."""
+        return "#formula that was never computed" if self.why == _UNCALCULATED else "#formula"
 
 
 @dataclass
 class _Scan:
     """What one pass over a sheet's XML finds."""
 
-    zero_is_placeholder: bool  # some writers store 0 for every formula, and ask for a recalculation
+    out_of_date: bool  # the workbook was saved with a recalculation still to do
     percent_styles: set[str]
     percents: dict[int, list[int]] = field(default_factory=dict)  # each row's columns
     unreadable: dict[int, dict[int, Unreadable]] = field(default_factory=dict)
+    zero_formulas: dict[Position, str] = field(default_factory=dict)  # each formula that is stored as 0
     merged: list[tuple[int, int, range]] = field(default_factory=list)  # first row, last row, columns
     hidden_rows: bool = False
     height: int = 0
@@ -65,7 +59,8 @@ class _Scan:
     _row: int = -1
     _column: int = -1
     _type: str = ""
-    _formula: bool = False
+    _formula: str | None = None
+    _arrays: list[tuple[range, range]] = field(default_factory=list)  # the rows and columns that one formula fills
     _value: str | None = None
     _tag: str = ""
 
@@ -73,25 +68,32 @@ class _Scan:
         self._tag = tag
         if tag == "c":
             reference = attributes.get("r")
-            self._row, self._column = _position(reference) if reference else (self._row, self._column + 1)
-            self._type, self._formula, self._value = attributes.get("t", "n"), False, None
+            self._row, self._column = position_of(reference) if reference else (self._row, self._column + 1)
+            self._type, self._formula, self._value = attributes.get("t", "n"), None, None
+            if self._arrays and any(self._row in rows and self._column in columns for rows, columns in self._arrays):
+                self._formula = ""
             if attributes.get("s") in self.percent_styles:
                 self.percents.setdefault(self._row, []).append(self._column)
         elif tag in ("v", "is"):
             self._value = ""
             self.height, self.width = max(self.height, self._row + 1), max(self.width, self._column + 1)
         elif tag == "f":
-            self._formula = True
+            self._formula = ""
+            if attributes.get("t") == "array" and ":" in attributes.get("ref", ""):
+                self._arrays.append(_extent(attributes["ref"]))
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
             self.hidden_rows |= attributes.get("hidden") in ("1", "true")
+            self._arrays = [(rows, columns) for rows, columns in self._arrays if self._row < rows.stop]
         elif tag == "mergeCell" and ":" in attributes.get("ref", ""):
-            (first, column), (last, last_column) = map(_position, attributes["ref"].split(":"))
-            self.merged.append((first, last, range(column, last_column + 1)))
+            rows, columns = _extent(attributes["ref"])
+            self.merged.append((rows.start, rows.stop - 1, columns))
 
     def characters(self, data: str) -> None:
         if self._tag in ("v", "t") and self._value is not None:
             self._value += data
+        elif self._tag == "f" and self._formula is not None:
+            self._formula += data
 
     def end(self, tag: str) -> None:
         self._tag = ""
@@ -100,8 +102,16 @@ class _Scan:
         blank = self._value is None or (self._value == "" and self._type != "str")
         if self._type == "e":
             self.unreadable.setdefault(self._row, {})[self._column] = Unreadable(_FAILED)
-        elif self._formula and (blank or (self.zero_is_placeholder and self._value == "0")):
+        elif self._formula is not None and (blank or self.out_of_date):
             self.unreadable.setdefault(self._row, {})[self._column] = Unreadable(_UNCALCULATED)
+        elif self._formula is not None and self._value in ("0", "0.0"):
+            self.zero_formulas[self._row, self._column] = self._formula
+
+
+def _extent(reference: str) -> tuple[range, range]:
+    """The rows and the columns of a range such as `B3:D4`."""
+    (top, left), (bottom, right) = map(position_of, reference.split(":"))
+    return range(top, bottom + 1), range(left, right + 1)
 
 
 class Workbook:
@@ -111,7 +121,7 @@ class Workbook:
         self._parts: dict[str, str] = {}
         self.hidden_sheets: set[str] = set()
         self.counts_from_1904 = False
-        self._recalculate = False
+        self._computed, self._out_of_date = True, False
         with self._damage_reported(), zipfile.ZipFile(path) as archive:
             size = sum(member.file_size for member in archive.infolist())
             if size > limit:
@@ -131,6 +141,7 @@ class Workbook:
             )
         with self._damage_reported(), self._path.open("rb") as file:
             found = CalamineWorkbook.from_filelike(file).get_sheet_by_name(sheet)
+            self._judge_zeros(scan, found)
             left = found.start[1] if found.start else 0
             source = found.iter_rows() if found.start else iter(())
             merges: dict[int, list[tuple[int, range]]] = {}
@@ -157,9 +168,34 @@ class Workbook:
     def has_hidden_rows(self, sheet: str) -> bool:
         return self._scan(sheet).hidden_rows
 
+    def refuse_uncomputed(self, sheet: str, rows: Container[int] | None = None) -> None:
+        """Raise if a formula with no true value is on the sheet, or in the rows with these numbers."""
+        scan = self._scan(sheet)
+        if scan.zero_formulas:
+            next(self.rows(sheet), None)  # which judges them
+        for row, cells in sorted(scan.unreadable.items()):
+            for column, cell in cells.items():
+                if cell.why == _UNCALCULATED and (rows is None or row + 1 in rows):
+                    place = f"sheet {shown(sheet)}, row {row + 1}, cell {column_letters(column)}{row + 1}"
+                    raise InputError(f"{self._path}, {place}: This {cell.why}")
+
+    def _judge_zeros(self, scan: _Scan, sheet: Any) -> None:
+        grid = cache(lambda: sheet.to_python(skip_empty_area=False))
+
+        def stored(position: Position) -> Any:
+            row, column = position
+            if column in scan.unreadable.get(row, ()):
+                return None
+            is_filled = row < len(grid()) and column < len(grid()[row]) and grid()[row][column] != ""
+            return grid()[row][column] if is_filled else 0
+
+        for row, column in sorted(false_zeros(scan.zero_formulas, stored, self._computed)):
+            scan.unreadable.setdefault(row, {})[column] = Unreadable(_UNCALCULATED)
+        scan.zero_formulas.clear()
+
     def _scan(self, sheet: str) -> _Scan:
         if sheet not in self._scans:
-            scan = self._scans[sheet] = _Scan(self._recalculate, self._percent_styles)
+            scan = self._scans[sheet] = _Scan(self._out_of_date, self._percent_styles)
             with self._damage_reported(), zipfile.ZipFile(self._path) as archive:
                 _parse(archive, self._parts[sheet], scan.start, scan.end, scan.characters)
         return self._scans[sheet]
@@ -171,7 +207,7 @@ class Workbook:
             if tag == "Relationship" and attributes["Type"].endswith("/worksheet"):
                 targets[attributes["Id"]] = posixpath.normpath(posixpath.join("/xl", attributes["Target"]))[1:]
             elif tag == "calcPr":
-                self._recalculate = attributes.get("fullCalcOnLoad") in ("1", "true")
+                self._read_calculation(attributes, "xl/calcchain.xml" in map(str.lower, archive.namelist()))
             elif tag == "workbookPr":  # an extension of the same name may follow, with no word on dates
                 self.counts_from_1904 |= attributes.get("date1904") in ("1", "true")
             elif tag == "sheet":
@@ -184,11 +220,20 @@ class Workbook:
         _parse(archive, "xl/_rels/workbook.xml.rels", start)
         _parse(archive, "xl/workbook.xml", start)
 
+    def _read_calculation(self, settings: dict[str, str], has_chain: bool) -> None:
+        """A program that computes nothing stores 0 for each formula, and asks for a recalculation on loading.
+
+        With calculation set to manual it does not ask. Excel's own files differ from those by their chain of formulas.
+        """
+        is_manual = settings.get("calcMode") == "manual"
+        self._computed = settings.get("fullCalcOnLoad") not in ("1", "true") and (has_chain or not is_manual)
+        self._out_of_date = is_manual and settings.get("calcCompleted") in ("0", "false")
+
     @contextmanager
     def _damage_reported(self) -> Iterator[None]:
         try:
             yield
-        except (InputError, KeyboardInterrupt, GeneratorExit):
+        except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
             raise
         except BaseException as error:  # a panic in calamine is not an Exception
             raise InputError(
