@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from alloc_opt.errors import InputError, SolverError
+from alloc_opt.runtime.interrupts import interruptible
 from alloc_opt.version import __version__
 
 if TYPE_CHECKING:
@@ -71,6 +72,7 @@ _HOMES = {
 }
 
 
+@interruptible
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

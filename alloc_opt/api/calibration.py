@@ -13,11 +13,13 @@ from alloc_opt.planning.calibration.choices import Choices, date_of, hours_of, r
 from alloc_opt.report.calibration import Calibration
 from alloc_opt.report.sentences.findings import sentence
 from alloc_opt.results.calibration import ASSUMED
+from alloc_opt.runtime.interrupts import interruptible
 from alloc_opt.runtime.progress import Progress, silent
 
 PathLike = str | os.PathLike[str]
 
 
+@interruptible
 def calibrate(
     log: PathLike | Iterable[PathLike],
     capacity: float | None = None,

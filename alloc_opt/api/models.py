@@ -4,8 +4,10 @@ from pyomo.environ import ConcreteModel
 
 from alloc_opt.planning.arguments import ScenarioLike, plannable, scenario_of
 from alloc_opt.planning.pyomo_model import model_at_best_plan
+from alloc_opt.runtime.interrupts import interruptible
 
 
+@interruptible
 def build_model(scenario: ScenarioLike) -> ConcreteModel:
     """The scenario as a Pyomo `ConcreteModel`, with `alpha[ride]`, or `alpha[ride, period]` for a day.
 

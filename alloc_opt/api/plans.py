@@ -15,9 +15,13 @@ from alloc_opt.planning.evaluate import Alpha, evaluated
 from alloc_opt.report.sentences.plan import worded
 from alloc_opt.results.plan import Result
 from alloc_opt.results.provenance import Provenance
+from alloc_opt.runtime.cores import within_jobs
+from alloc_opt.runtime.interrupts import interruptible
 from alloc_opt.runtime.progress import Progress, silent
 
 
+@interruptible
+@within_jobs
 def solve(
     scenario: ScenarioLike,
     *,
@@ -50,6 +54,8 @@ def finished(found: Assessment) -> Result:
     return result
 
 
+@interruptible
+@within_jobs
 def evaluate(
     scenario: ScenarioLike,
     alpha: Alpha | PlanLike | None = None,

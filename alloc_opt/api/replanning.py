@@ -10,9 +10,13 @@ from alloc_opt.inputs.plans.sources import Tabular, with_inputs
 from alloc_opt.planning.arguments import ScenarioLike, effort_of, scenario_of
 from alloc_opt.results.plan import Result
 from alloc_opt.results.provenance import Provenance
+from alloc_opt.runtime.cores import within_jobs
+from alloc_opt.runtime.interrupts import interruptible
 from alloc_opt.runtime.progress import Progress, silent
 
 
+@interruptible
+@within_jobs
 def replan(
     scenario: ScenarioLike,
     at: str,

@@ -17,8 +17,8 @@ from alloc_opt.cli.run import FAILED, INFEASIBLE, Run
 from alloc_opt.errors import SolverError
 from alloc_opt.report import terminal
 from alloc_opt.report.text import cautions
+from alloc_opt.runtime.cores import core_count
 from alloc_opt.runtime.libraries import load_pyomo_alone
-from alloc_opt.runtime.progress import core_count
 
 app = Typer(
     add_completion=False,

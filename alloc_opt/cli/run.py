@@ -1,21 +1,21 @@
 """What surrounds every command: the two streams, progress, and failures as exit codes."""
 
 import os
-import signal
 import sys
-import threading
 import traceback
 from collections.abc import Callable
 from contextlib import ExitStack
 from types import TracebackType
 from typing import Any, Self
 
+from alloc_opt.cli import INTERRUPTED
 from alloc_opt.cli.progress import ProgressDisplay
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import ClusterError, InputError, NoPlanError, SolverError
 from alloc_opt.report.terminal import Terminal
+from alloc_opt.runtime.interrupts import InterruptWatch
 
-CLOSED_PIPE, BAD_INPUT, INFEASIBLE, FAILED, INTERRUPTED = 1, 2, 3, 4, 130
+CLOSED_PIPE, BAD_INPUT, INFEASIBLE, FAILED = 1, 2, 3, 4
 _RESUMES = "The finished points are kept, and the same command resumes."
 
 
@@ -27,29 +27,27 @@ class Run:
             if hasattr(stream, "reconfigure"):  # a name that the terminal cannot show must not end the run
                 stream.reconfigure(errors="replace")
         self.out, self.err = Terminal(sys.stdout), Terminal(sys.stderr)
-        self._debug, self._json, self._interrupted = debug or self.debug_all, as_json, False
+        self._debug, self._json = debug or self.debug_all, as_json
         self.display = ProgressDisplay(self.err)
         self._cleanup = ExitStack()
         self.resumable = False  # whether finished work is kept in a checkpoint
 
     def __enter__(self) -> Self:
-        if threading.current_thread() is threading.main_thread():
-            self._cleanup.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, self._interrupt))
+        self._cleanup.enter_context(InterruptWatch())
         return self
 
-    def _interrupt(self, number: int, frame: object) -> None:
-        self._interrupted = True  # compiled code may turn the exception into another
-        raise KeyboardInterrupt
-
     def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> None:
-        self.display.clear()
-        self._cleanup.close()
+        try:
+            with self._cleanup:
+                self.display.clear()
+        except KeyboardInterrupt as interrupt:  # which a library may have turned into another error
+            error = interrupt
         if error is None or isinstance(error, SystemExit):
             return
         if self._debug:
             traceback.print_exception(error)
-        if self._interrupted or isinstance(error, KeyboardInterrupt):
-            self.err.say(f"Interrupted. {_RESUMES if self.resumable else 'Any earlier report is as it was.'}")
+        if isinstance(error, KeyboardInterrupt):
+            self.err.say(f"Interrupted. {_RESUMES if self.resumable else 'No report is left half written.'}")
             raise SystemExit(INTERRUPTED)
         if isinstance(error, BrokenPipeError):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

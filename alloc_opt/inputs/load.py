@@ -17,8 +17,10 @@ from alloc_opt.inputs.tables.ride_columns import header_score
 from alloc_opt.inputs.tables.ride_table import EXPECTED, not_understood, read_rides, rides_of
 from alloc_opt.inputs.yaml.document import Node, Pairs, Scalar, parse
 from alloc_opt.inputs.yaml.draft import Draft, DraftReader
+from alloc_opt.runtime.interrupts import interruptible
 
 
+@interruptible
 def load(path: Tabular, overrides: Iterable[str] | Mapping[str, Any] = (), *, steady: bool = False) -> Scenario:
     """Read a scenario from YAML, JSON or a workbook, or the scenario that a stored result was made from.
 

@@ -10,7 +10,8 @@ from alloc_opt.inputs.load import load
 from alloc_opt.inputs.plans.sources import Tabular
 from alloc_opt.inputs.text import tidy
 from alloc_opt.results.plan import Result
-from alloc_opt.runtime.progress import Progress, core_count
+from alloc_opt.runtime.cores import core_count
+from alloc_opt.runtime.progress import Progress
 
 if TYPE_CHECKING:
     from alloc_opt.simulate.head_start import HeadStart

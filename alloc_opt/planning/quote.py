@@ -15,6 +15,7 @@ from alloc_opt.planning.arguments import PlanLike, ScenarioLike, checked_alpha, 
 from alloc_opt.queueing.quotes import joins_inline, plain_wait, refined_wait
 from alloc_opt.results.plan import Result
 from alloc_opt.results.quote import Quote
+from alloc_opt.runtime.interrupts import interruptible
 from alloc_opt.runtime.progress import Progress, silent
 
 _SOLVING = (
@@ -23,6 +24,7 @@ _SOLVING = (
 )
 
 
+@interruptible
 def quote(
     scenario: ScenarioLike | Result,
     ride: str,

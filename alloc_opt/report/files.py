@@ -8,12 +8,14 @@ from alloc_opt.report.storage import check_folder, replace_files
 from alloc_opt.results.calibration import FittedDay
 from alloc_opt.results.plan import BudgetResult, Result, budget_rows, period_rows, ride_rows
 from alloc_opt.results.sensitivity import TABLES, Sensitivity
+from alloc_opt.runtime.interrupts import interruptible
 
 PLAN_FILES = ("report.html", "result.json", "rides.csv", "budgets.csv", "periods.csv", "plan.xlsx")
 _FIT_PAGE = "fit.html"
 SENSITIVITY_FILES = ("sensitivity.html", "sensitivity.json", *(f"sensitivity_{name}.csv" for name in TABLES))
 
 
+@interruptible
 def write_report(result: Result | Sensitivity | FittedDay, out: str | os.PathLike[str]) -> Path:
     """Write a result's page, JSON and tables into the folder `out`, and return the page's path.
 

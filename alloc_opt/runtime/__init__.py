@@ -1,1 +1,1 @@
-"""Compiling kernels, and telling the user how long work stands."""
+"""What the work runs on: compiled kernels, cores and threads, Ctrl-C, and progress."""

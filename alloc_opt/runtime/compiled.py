@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from functools import partial
 from typing import Any, TypeVar
 
 import numba
 from numba.core import event
 from numba.extending import intrinsic, register_jitable
 
+from alloc_opt.runtime.interrupts import in_main_thread
 from alloc_opt.runtime.kernel_cache import cache_for
+from alloc_opt.runtime.threads import run_apart
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -16,7 +19,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def _compile(function: Any, **options: Any) -> Any:
     dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     dispatcher._cache = cache_for(function)  # where cache=True puts Numba's own
+    dispatcher.compile = partial(_compile_apart, dispatcher.compile)
     return dispatcher
+
+
+def _compile_apart(compile_or_load: Callable[[Any], Any], signature: Any) -> Any:
+    """Not in the main thread: LLVM keeps Ctrl-C waiting for seconds, and one in its callbacks spoils the kernel."""
+    return run_apart(partial(compile_or_load, signature)) if in_main_thread() else compile_or_load(signature)
 
 
 def kernel(function: Function) -> Function:

@@ -1,8 +1,14 @@
 """Loading the large libraries, in a process that is the package's own."""
 
 import gc
+import signal
 import sys
 from importlib import import_module
+
+# Libraries of linear algebra read these as they load. Otherwise each starts a thread for every core, which spins.
+ONE_THREAD_EACH = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
 
 
 def collect_rarely() -> None:
@@ -14,6 +20,7 @@ def collect_rarely() -> None:
 
 
 def set_up_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the process that started this one ends it
     collect_rarely()
     load_pyomo_alone()
 

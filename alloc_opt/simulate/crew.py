@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Self
 
+from alloc_opt.runtime.cores import core_allowance
 from alloc_opt.runtime.progress import Progress
+from alloc_opt.runtime.threads import result_of
 
 Task = Iterator[float]  # does its work as it is iterated, and yields the effort of each slice
 
@@ -15,6 +17,7 @@ class Crew:
         self.planned = self.later = self._done = 0.0  # effort: handed out, expected after that, and spent
         self._pool, self._progress = ThreadPoolExecutor(jobs), progress
         self._lock, self._stop = threading.Lock(), threading.Event()
+        self._cores = core_allowance()
 
     def __enter__(self) -> Self:
         return self
@@ -26,12 +29,13 @@ class Crew:
 
     def finished(self, tasks: Iterable[Task]) -> Iterator[None]:
         """Start them all, and yield once for each, in the given order, when it is done."""
-        return self._pool.map(self._work, tasks)
+        return map(result_of, [self._pool.submit(self._work, task) for task in tasks])
 
     def _work(self, task: Task) -> None:
-        for effort in task:
-            if self._stop.is_set():
-                return
-            with self._lock:
-                self._done += effort
-                self._progress("Simulating", self._done, self.planned + self.later)
+        with self._cores.one_taken():
+            for effort in task:
+                if self._stop.is_set():
+                    return
+                with self._lock:
+                    self._done += effort
+                    self._progress("Simulating", self._done, self.planned + self.later)

@@ -9,6 +9,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from alloc_opt.domain.arrays import Array, Mask
 from alloc_opt.errors import SolverError
+from alloc_opt.runtime.interrupts import interruptible
 from alloc_opt.solvers import ipopt, starts, vetting
 from alloc_opt.solvers.checking import checked_objective
 from alloc_opt.solvers.expressions import leaf_value
@@ -36,6 +37,7 @@ class _Solution(NamedTuple):
     multipliers: Array
 
 
+@interruptible
 def solve_model(model: Any) -> float:
     """Run IPOPT on a Pyomo model from its variables' values, load the solution, and return the objective.
 

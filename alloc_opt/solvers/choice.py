@@ -6,7 +6,6 @@ threads that do so at once hang.
 
 import math
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
 import highspy
@@ -14,11 +13,11 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices
 from alloc_opt.errors import SolverError
+from alloc_opt.solvers.highs import run_highs
 
 Row = tuple[Indices, Array, float]  # options, their coefficients, and the cap on their sum
 
-# With one thread, HiGHS starts no workers that would have to be ended after each run.
-_OPTIONS = {"mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-9, "threads": 1}
+_OPTIONS = {"mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-9}
 # Where the search ends after a few nodes anyway, restarts, stored cuts and most heuristics take nine tenths of the
 # time, and seldom find a better choice.
 _BRIEF = {
@@ -112,19 +111,9 @@ def _program(costs: Array, sizes: Indices, caps: list[Row], fine: float | None) 
 
 
 def _run(highs: highspy.Highs, **limits: float) -> None:
-    """HiGHS swallows a KeyboardInterrupt that is raised inside it, so it runs in a thread while this one waits."""
     for name, value in (limits | _OPTIONS).items():
         _accepted(highs.setOptionValue(name, value))
-    highs.HandleUserInterrupt = True
-    with ThreadPoolExecutor(1) as pool:
-        try:
-            running = pool.submit(highs.run)
-            while not running.done():
-                wait([running], timeout=0.1)  # on Windows, Ctrl-C does not end a wait
-            running.result()
-        finally:
-            highs.cancelSolve()
-    highs.HandleUserInterrupt = False  # its callbacks refer to it, and would keep its memory until a rare collection
+    run_highs(highs)
 
 
 def _accepted(status: highspy.HighsStatus) -> None:

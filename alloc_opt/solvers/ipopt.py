@@ -1,18 +1,25 @@
 """One run of IPOPT, through cyipopt."""
 
+import threading
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import cyipopt
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
+from alloc_opt.runtime.cores import one_blas_thread
+from alloc_opt.runtime.interrupts import holding_interrupts, raise_held_interrupt
 from alloc_opt.solvers.callbacks import Callbacks, Enough
 from alloc_opt.solvers.problem import Bounds, Functions
 from alloc_opt.solvers.scaling import Scales
 
 VERSION = ".".join(map(str, cyipopt.IPOPT_VERSION))
 
+# MUMPS keeps state in global variables, and other threads get their turn at each callback.
+_ONE_RUN_AT_A_TIME = threading.RLock()
 _OPTIONS = {
     "sb": "yes",  # no banner on standard output
     "print_level": 0,
@@ -86,20 +93,60 @@ def run(
     if (row_low == row_high).sum() > (low < high).sum():  # IPOPT may crash on this
         return Outcome(False, "There are more equations than free variables.", 0, start, multipliers, 0 * start)
     scaled = Callbacks(functions, units, sizes, kept, (low, high) if rugged else None, enough)
-    problem = cyipopt.Problem(len(start), len(row_high), scaled, low, high, row_low, row_high)
-    for name, value in (_OPTIONS | options).items():
-        problem.add_option(name, value)
     given = []
     if duals:
         pushing = duals.slopes * units / sizes[0]
         given = [(duals.multipliers * sizes[1:] / sizes[0])[kept], np.maximum(pushing, 0), np.maximum(-pushing, 0)]
-    try:
-        solution, info = problem.solve(start / units, *(each.tolist() for each in given))
-    finally:
-        problem.close()
+    solution, info = _solve(scaled, Bounds(low, high, row_low, row_high), start / units, given, _OPTIONS | options)
     x = np.clip(solution * units, bounds.low, bounds.high)
     multipliers[kept] = info["mult_g"] * sizes[0] / sizes[1:][kept]
     weighted = functions.jacobian(x) * np.concatenate([[1.0], multipliers])[functions.rows]
     slopes = np.bincount(functions.columns, weighted, len(x)).astype(float)
     converged = info["status"] in _CONVERGED and bool(np.isfinite(info["obj_val"]))
     return Outcome(converged, info["status_msg"].decode(), scaled.iterations, x, multipliers, slopes)
+
+
+def _solve(
+    callbacks: Callbacks, bounds: Bounds, start: Array, duals: list[Array], options: dict[str, Any]
+) -> tuple[Array, dict[str, Any]]:
+    shielded = _ShieldedCallbacks(callbacks, len(start), len(bounds.row_high))
+    with _ONE_RUN_AT_A_TIME, one_blas_thread(), holding_interrupts():
+        problem = cyipopt.Problem(len(start), len(bounds.row_high), shielded, *bounds)
+        try:
+            for name, value in options.items():
+                problem.add_option(name, value)
+            solution, info = problem.solve(start, *(each.tolist() for each in duals))
+        finally:
+            problem.close()
+    if shielded.failures:
+        raise shielded.failures[0]
+    return solution, info
+
+
+class _ShieldedCallbacks:
+    """Callbacks that never raise. They keep the first exception, or Ctrl-C's, in `failures`, and then stop IPOPT.
+
+    cyipopt answers an exception by telling IPOPT that all went well, and IPOPT then reads memory that nobody has
+    filled. It also crashes if it is told that every evaluation fails. So it gets zeros until it asks whether to go on.
+    """
+
+    def __init__(self, callbacks: Callbacks, variables: int, rows: int) -> None:
+        self.failures = list[BaseException]()
+        self.jacobianstructure, self.hessianstructure = callbacks.jacobianstructure, callbacks.hessianstructure
+        shielded = partial(_call_shielded, self.failures)
+        self.objective = partial(shielded, callbacks.objective, 0.0)
+        self.gradient = partial(shielded, callbacks.gradient, np.zeros(variables))
+        self.constraints = partial(shielded, callbacks.constraints, np.zeros(rows))
+        self.jacobian = partial(shielded, callbacks.jacobian, np.zeros(len(self.jacobianstructure()[0])))
+        self.hessian = partial(shielded, callbacks.hessian, np.zeros(len(self.hessianstructure()[0])))
+        self.intermediate = partial(shielded, callbacks.intermediate, False)
+
+
+def _call_shielded(failures: list[BaseException], callback: Callable[..., Any], after_failure: Any, *given: Any) -> Any:
+    if not failures:
+        try:
+            raise_held_interrupt()
+            return callback(*given)
+        except BaseException as error:
+            failures.append(error)
+    return after_failure

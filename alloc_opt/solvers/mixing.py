@@ -7,6 +7,7 @@ import highspy
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
+from alloc_opt.solvers.highs import run_highs
 
 _OPTIONS = {
     "output_flag": False,
@@ -66,10 +67,10 @@ class MixingProgram:
 
     def solve(self) -> tuple[float, Array] | None:
         """The mix's cost, or in the first phase its excess, and the caps' prices. None if HiGHS fails."""
-        self._highs.run()
+        run_highs(self._highs)
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             self._highs.clearSolver()
-            self._highs.run()
+            run_highs(self._highs)
             if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 return None
         solution, unit = self._highs.getSolution(), self._unit or 1.0

@@ -3,9 +3,12 @@
 import gc
 import itertools
 import math
+import os
 import signal
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
+from queue import SimpleQueue
 
 import highspy
 import numpy as np
@@ -13,7 +16,7 @@ import pytest
 
 from alloc_opt import solve
 from alloc_opt.solvers.choice import choose
-from tests.support.parks import SCENARIOS
+from tests.support.parks import SCENARIOS, two_rides
 
 
 @pytest.mark.parametrize("fine", [None, 3.0])
@@ -38,7 +41,7 @@ def test_the_choice_and_its_bound_are_those_of_the_cheapest_combination(seed, fi
 
 @pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="Windows cannot signal a thread")
 def test_ctrl_c_inside_highs_stops_it_and_reaches_the_caller(monkeypatch):
-    run, endings = highspy.Highs.run, []
+    run, endings = highspy.Highs.run, SimpleQueue()
     presses = [signal.SIGINT]
 
     def press_once(event):
@@ -49,7 +52,7 @@ def test_ctrl_c_inside_highs_stops_it_and_reaches_the_caller(monkeypatch):
     def interrupted_run(highs):
         highs.cbMipInterrupt.subscribe(press_once)
         run(highs)
-        endings.append(highs.getModelStatus())
+        endings.put(highs.getModelStatus())
 
     monkeypatch.setattr(highspy.Highs, "run", interrupted_run)
     uses = np.random.default_rng(0).uniform(0, 1, (20, 400))  # far too hard to finish
@@ -60,7 +63,25 @@ def test_ctrl_c_inside_highs_stops_it_and_reaches_the_caller(monkeypatch):
             choose(np.repeat(np.arange(100), 4), -uses.sum(axis=0), rows, 60, 1e-9)
     finally:
         signal.signal(signal.SIGINT, earlier)
-    assert endings == [highspy.HighsModelStatus.kInterrupt]
+    assert endings.get(timeout=90) == highspy.HighsModelStatus.kInterrupt
+
+
+@pytest.mark.parametrize("order", ["ours first", "theirs first"])
+def test_a_callers_own_runs_of_highs_and_ours_leave_each_other_alone(order):
+    def theirs():
+        highs = highspy.Highs()
+        highs.silent()
+        highs.setOptionValue("threads", 3 + os.cpu_count())  # which is nobody's default
+        highs.minimize(highs.addVariable(lb=7))
+        return highs.getObjectiveValue()
+
+    def caller():
+        assert order == "ours first" or theirs() == 7
+        ours = solve(two_rides(whole_seats=True), simulate=False)
+        assert (ours.status, ours.solver.name, theirs()) == ("optimal", "ipopt+highs", 7)
+
+    with ThreadPoolExecutor(1) as pool:  # a thread in which no other test has used HiGHS
+        pool.submit(caller).result()
 
 
 def test_a_solve_frees_its_highs_programs_without_the_garbage_collector():

@@ -7,17 +7,21 @@ import threading
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from itertools import islice
+from multiprocessing import resource_tracker
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.planning.sensitivity.points import Answer, Job, Point, answer_all, forget_templates, prepare
-from alloc_opt.runtime.libraries import set_up_worker
+from alloc_opt.runtime.cores import core_allowance
+from alloc_opt.runtime.interrupts import holding_interrupts
+from alloc_opt.runtime.libraries import ONE_THREAD_EACH, set_up_worker
+from alloc_opt.runtime.threads import LOOK_SECONDS
 
 Batch = tuple[Sequence[int], Sequence[Point]]  # the points' positions, and the points
 Done = tuple[Batch, list[Answer]]
 # loky would take a day's model for a leak, and restart the helper that holds it.
-_ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "8e9"}
+_ENVIRONMENT = ONE_THREAD_EACH | {"LOKY_MAX_MEMORY_LEAK_SIZE": "8e9"}
 
 
 class Cores:
@@ -29,23 +33,32 @@ class Cores:
         self._pool: Any = None
         self._unanswered = 0
         self._couriers = (jobs - 1) * (1 if slow_points else 2)
+        self._cores = core_allowance()
         if jobs > 1:
-            import loky
+            try:
+                self._start_helpers(jobs - 1, scenario)
+            except BaseException:
+                self.close()
+                raise
 
-            with _quiet_children():
-                self._pool = loky.ProcessPoolExecutor(jobs - 1, timeout=30, env=_ENVIRONMENT, initializer=set_up_worker)
-                ready = [self._pool.submit(prepare, scenario) for _ in range(jobs - 1)]
+    def _start_helpers(self, count: int, scenario: Scenario) -> None:
+        import loky
+
+        with holding_interrupts(), _quiet_children():
+            self._pool = loky.ProcessPoolExecutor(count, timeout=30, env=_ENVIRONMENT, initializer=set_up_worker)
+            ready = [self._pool.submit(prepare, scenario) for _ in range(count)]
             for courier in range(self._couriers):
-                threading.Thread(target=self._carry, args=[ready[courier % len(ready)]], daemon=True).start()
+                threading.Thread(target=self._carry, args=[ready[courier % count]], daemon=True).start()
 
     def _carry(self, ready: Any) -> None:
         """Take batches to a helper, and bring back their answers or what went wrong."""
-        with contextlib.suppress(Exception):  # a fault here shows again in the first batch
+        with self._cores.one_taken(), contextlib.suppress(Exception):  # a fault here shows again in the first batch
             ready.result()
         while task := self._waiting.get():
             job, batch = task
             try:
-                self._done.put((batch, self._pool.submit(answer_all, job, batch[1]).result()))
+                with self._cores.one_taken():
+                    self._done.put((batch, self._pool.submit(answer_all, job, batch[1]).result()))
             except BaseException as error:
                 self._done.put((batch, error))
                 return
@@ -74,7 +87,11 @@ class Cores:
         with contextlib.suppress(Empty):
             if self._done.empty() and (task := self._waiting.get_nowait()):
                 return task[1], None
-        return self._done.get()
+        while True:
+            try:
+                return self._done.get(timeout=LOOK_SECONDS)
+            except Empty:
+                continue
 
     def close(self) -> None:
         with contextlib.suppress(Empty):
@@ -91,9 +108,11 @@ class Cores:
 def _quiet_children() -> Iterator[None]:
     """Processes started meanwhile leave Ctrl-C to this one, and do not complain when `close` ends them."""
     with contextlib.ExitStack() as restore:
-        if threading.current_thread() is threading.main_thread():
-            restore.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN))
         if "PYTHONWARNINGS" not in os.environ:  # the tracker frees an ended helper's locks, and would warn of it
             os.environ["PYTHONWARNINGS"] = "ignore:resource_tracker"
             restore.callback(os.environ.pop, "PYTHONWARNINGS")
+        if hasattr(signal, "pthread_sigmask"):  # a blocked signal is inherited, and unlike an ignored one is not lost
+            resource_tracker.ensure_running()  # now, since its start unblocks the signal
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            restore.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
         yield

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices
-from alloc_opt.runtime.progress import core_count
+from alloc_opt.runtime.cores import core_allowance, core_count
+from alloc_opt.runtime.threads import result_of
 from alloc_opt.solvers.derivatives.lanes import LANES, aligned
 from alloc_opt.solvers.derivatives.operations import COMMON
 from alloc_opt.solvers.derivatives.programs import ALL_STEPS, CONSTANT_COUNT, REACH
@@ -38,7 +39,7 @@ def shares_of(tape: Tape) -> list[Share]:
     ends, recipes = starts_of(tape.programs.pieces[:, REACH]), tape.programs.recipes
     first, last = tape.batches[:, FIRST_PIECE], tape.batches[:, END_PIECE]
     vectors, most = ends[last] - ends[first], (last - first).max(initial=0)
-    count = int(np.clip(vectors.sum() // _VECTORS_FOR_A_THREAD, 1, core_count(None)))
+    count = int(np.clip(vectors.sum() // _VECTORS_FOR_A_THREAD, 1, core_allowance().count))
     middles = (np.cumsum(vectors) - vectors / 2) * count / max(vectors.sum(), 1)
     edges = sorted({0, *np.searchsorted(middles, range(1, count + 1)).tolist()})
     needed = FIRST_CONSTANT + (recipes[:, ALL_STEPS] + recipes[:, CONSTANT_COUNT]).max(initial=0)
@@ -57,9 +58,14 @@ def _threads(process: int) -> ThreadPoolExecutor:
 
 
 def for_each(shares: Sequence[Share], work: Callable[[Share], None]) -> None:
-    """At the same time, since the kernels release the GIL."""
-    others = [_threads(os.getpid()).submit(work, share) for share in shares[1:]]
-    for share in shares[:1]:
-        work(share)
+    """At the same time, on the cores that nothing else has taken. The kernels release the GIL."""
+    hands = min(core_allowance().left_for_solver(), len(shares))
+
+    def work_through(hand: int) -> None:
+        for share in shares[hand :: max(hands, 1)]:
+            work(share)
+
+    others = [_threads(os.getpid()).submit(work_through, hand) for hand in range(1, hands)]
+    work_through(0)
     for other in others:
-        other.result()
+        result_of(other)

@@ -1,0 +1,36 @@
+"""Waiting for other threads, in a way that Ctrl-C ends."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import TypeVar
+
+from alloc_opt.runtime.interrupts import raise_held_interrupt
+
+Value = TypeVar("Value")
+
+LOOK_SECONDS = 0.05  # Python notices some signals only when a wait ends, and on Windows all of them
+
+
+def result_of(future: Future[Value]) -> Value:
+    """The wait is in this package's own code, where an interrupt is raised at once."""
+    unfinished = threading.Lock()
+    unfinished.acquire()
+    future.add_done_callback(lambda _: unfinished.release())
+    while not unfinished.acquire(timeout=LOOK_SECONDS):
+        raise_held_interrupt()
+    return future.result()
+
+
+def run_apart(work: Callable[[], Value]) -> Value:
+    """Do the work in a new thread, where no interrupt can land. Ctrl-C ends the wait, and leaves the work running."""
+    outcome = Future[Value]()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run).start()
+    return result_of(outcome)
