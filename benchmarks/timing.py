@@ -20,6 +20,7 @@ class Timed(NamedTuple):
     megabytes: float  # the peak of the largest process
     output: str
     code: int
+    cores: float  # processor time over wall time, with the processes that it waited for
     slowest: float = 0.0
 
     def __str__(self) -> str:
@@ -33,7 +34,8 @@ def run(command: Sequence[object]) -> Timed:
         _, status, usage = os.wait4(process.pid, 0)
         seconds, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
         out.seek(0)
-        return Timed(seconds, usage.ru_maxrss / 1024, out.read(), process.returncode)
+        cores = (usage.ru_utime + usage.ru_stime) / seconds
+        return Timed(seconds, usage.ru_maxrss / 1024, out.read(), process.returncode, cores)
 
 
 def medians(*commands: Sequence[object], repeats: int = 5) -> list[Timed]:
