@@ -1,6 +1,7 @@
 """The decorators for Numba kernels."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from functools import partial
 from typing import Any, TypeVar
@@ -11,7 +12,7 @@ from numba.extending import intrinsic, register_jitable
 
 from alloc_opt.runtime.interrupts import in_main_thread
 from alloc_opt.runtime.kernel_cache import cache_for
-from alloc_opt.runtime.threads import run_apart
+from alloc_opt.runtime.threads import result_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,7 +26,13 @@ def _compile(function: Any, **options: Any) -> Any:
 
 def _compile_apart(compile_or_load: Callable[[Any], Any], signature: Any) -> Any:
     """Not in the main thread: LLVM keeps Ctrl-C waiting for seconds, and one in its callbacks spoils the kernel."""
-    return run_apart(partial(compile_or_load, signature)) if in_main_thread() else compile_or_load(signature)
+    if not in_main_thread():
+        return compile_or_load(signature)
+    compiler = ThreadPoolExecutor(1, "compiler")
+    try:
+        return result_of(compiler.submit(compile_or_load, signature))
+    finally:
+        compiler.shutdown(wait=False)  # after Ctrl-C, the compile goes on alone
 
 
 def kernel(function: Function) -> Function:

@@ -73,13 +73,12 @@ class InterruptWatch:
     def __call__(self, number: int, frame: FrameType | None) -> None:
         is_reminder, self._is_reminder = self._is_reminder, False
         if not is_reminder:
-            installed = signal.getsignal(number)
             try:
                 self._handler(number, frame)
                 return
             except BaseException as interrupt:
-                # A second press does not wait. Nor can one whose handler has put another in this one's place.
-                if self._interrupt is not None or signal.getsignal(number) is not installed:
+                # A second press does not wait. Nor does one that is being held, or whose handler has installed another.
+                if self._interrupt is not None or signal.getsignal(number) != self:
                     self._interrupt = interrupt
                     raise
                 self._note(interrupt)

@@ -1,7 +1,6 @@
 """Waiting for other threads, in a way that Ctrl-C ends."""
 
 import threading
-from collections.abc import Callable
 from concurrent.futures import Future
 from typing import TypeVar
 
@@ -20,17 +19,3 @@ def result_of(future: Future[Value]) -> Value:
     while not unfinished.acquire(timeout=LOOK_SECONDS):
         raise_held_interrupt()
     return future.result()
-
-
-def run_apart(work: Callable[[], Value]) -> Value:
-    """Do the work in a new thread, where no interrupt can land. Ctrl-C ends the wait, and leaves the work running."""
-    outcome = Future[Value]()
-
-    def run() -> None:
-        try:
-            outcome.set_result(work())
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=run).start()
-    return result_of(outcome)

@@ -113,7 +113,9 @@ def _program(costs: Array, sizes: Indices, caps: list[Row], fine: float | None) 
 def _run(highs: highspy.Highs, **limits: float) -> None:
     for name, value in (limits | _OPTIONS).items():
         _accepted(highs.setOptionValue(name, value))
+    highs.HandleUserInterrupt = True
     run_highs(highs)
+    highs.HandleUserInterrupt = False  # its callbacks refer to it, and would keep its memory until a rare collection
 
 
 def _accepted(status: highspy.HighsStatus) -> None:

@@ -67,12 +67,11 @@ def test_the_simulation_follows_its_flags(command, cli):
 @covers("solve evaluate", "--jobs")
 def test_jobs_sets_the_simulations_threads_and_not_its_figures(command, cli, write, monkeypatch):
     started, start = [], threading.Thread.start
-    monkeypatch.setattr(threading.Thread, "start", lambda thread: started.append(thread) or start(thread))
+    monkeypatch.setattr(threading.Thread, "start", lambda thread: started.append(thread.name) or start(thread))
     words = (command, write("park.json", two_rides().model_dump_json()), "--arrivals", 1e6, "--json", "--no-report")
     alone = cli(*words, "--jobs", 1).json
-    threads_alone = len(started)
     assert cli(*words, "--jobs", 2).json["rides"] == alone["rides"]
-    assert (threads_alone, len(started) - threads_alone) == (2, 3)  # with the one that shows progress
+    assert [name[-2:] for name in started if name.startswith("ThreadPoolExecutor")] == ["_0", "_0", "_1"]
 
 
 @covers("sensitivity", "--jobs --vary")
