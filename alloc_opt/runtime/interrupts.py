@@ -78,7 +78,7 @@ class InterruptWatch:
                 return
             except BaseException as interrupt:
                 # A second press does not wait. Nor does one that is being held, or whose handler has installed another.
-                if self._interrupt is not None or signal.getsignal(number) != self:
+                if self._interrupt is not None or not self._is_installed():
                     self._interrupt = interrupt
                     raise
                 self._note(interrupt)
@@ -91,6 +91,9 @@ class InterruptWatch:
         """Python asks this before each import. Between two libraries' imports, neither is left half loaded."""
         if in_main_thread() and _libraries_running(sys._getframe(1)) <= {"importlib"}:
             self._raise_unless_under_way()
+
+    def _is_installed(self) -> bool:
+        return signal.getsignal(signal.SIGINT) is self
 
     def _note(self, interrupt: BaseException) -> None:
         self._interrupt, self._overdue_at = interrupt, time.monotonic() + _PATIENCE_SECONDS

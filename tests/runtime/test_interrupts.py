@@ -16,6 +16,7 @@ import pytest
 from numba.core import event
 
 from alloc_opt import Day, Scenario, evaluate, sensitivity, solve
+from alloc_opt.runtime import interrupts
 from alloc_opt.runtime.compiled import kernel
 from alloc_opt.runtime.interrupts import interruptible
 from tests.support.interrupts import interrupt_command, interrupt_python
@@ -26,8 +27,9 @@ SHORT_DAY = Scenario(rides=[ride(seats=16)], day=Day(demand=[0.9, 1.2, 0.8]), wh
 
 
 @pytest.fixture(autouse=True)
-def python_handles_ctrl_c():
+def python_handles_ctrl_c(monkeypatch):
     """A test run that was started in the background ignores it."""
+    monkeypatch.setattr(interrupts, "_PATIENCE_SECONDS", 0.05)
     earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, earlier)
@@ -76,9 +78,7 @@ def test_an_interrupt_that_a_library_would_swallow_stops_the_solve(how):
 
 
 def test_a_library_that_is_being_imported_is_left_whole(write, monkeypatch):
-    slow = write(
-        "slow_library.py", "import signal, time\nsignal.raise_signal(2)\nfor _ in range(120): time.sleep(0.01)"
-    )
+    slow = write("slow_library.py", "import signal, time\nsignal.raise_signal(2)\nfor _ in range(20): time.sleep(0.01)")
     monkeypatch.syspath_prepend(slow.parent)
     with pytest.raises(KeyboardInterrupt):
         interruptible(import_module)("slow_library")

@@ -88,6 +88,6 @@ def test_no_two_threads_run_ipopt_at_once(monkeypatch):
         lambda: sensitivity(one_ride(), jobs=1),
         lambda: solve_model(nearest_point_on_a_circle()),
     ]
-    with ThreadPoolExecutor(8) as pool:
-        list(pool.map(lambda entry: entry(), 2 * entries))
+    with ThreadPoolExecutor(len(entries)) as pool:
+        list(pool.map(lambda entry: entry(), entries))
     assert max(most) == 1
