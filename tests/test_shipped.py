@@ -47,7 +47,8 @@ def test_the_days_example_has_the_figures_that_its_plan_gives_today():
         for result, cases in ((fresh, fresh.stress), (stored, predicted))
     ]
     for now, then in zip(*records, strict=True):
-        assert now.model_dump(exclude={"simulated"}) == approx(then.model_dump(exclude={"simulated"}), 1e-4, 1e-4)
+        for field, value in then.model_dump(exclude={"simulated"}).items():
+            assert getattr(now, field) == (approx(value, 1e-4, 1e-4) if isinstance(value, float) else value), field
 
 
 def test_the_parks_pass_budget_binds_and_today_keeps_to_it():

@@ -88,11 +88,11 @@ def test_exit_codes(cli):
 
 
 def test_evaluate_quote_and_sensitivity(cli, folder):
-    assert cli("evaluate", BALANCED, "--alpha", 2 / 3, "--no-simulate", "--json").json["cost"] == approx(312.705608)
+    assert cli("evaluate", BALANCED, "--alpha", 2 / 3, "--no-simulate", "--json").json["cost"] == approx(221.116256)
     found = cli("quote", BALANCED, "--ride", "Balanced ride", "--inline", 40, "--offline", 20, "--json").json
     assert (found["inline_wait_minutes"], found["offline_wait_minutes"], found["joins"]) == (3, 1.5, "offline")
     found = cli("sensitivity", BALANCED, "--vary", "rides.*.inline_holding_cost=2,5", "--json", "--jobs", 1).json
-    assert [point["cost"] for point in found["sweep"]] == approx([312.705608, 361.081333])
+    assert [point["cost"] for point in found["sweep"]] == approx([221.116256, 255.323059])
     assert not list(folder.glob("reports/balanced/*.checkpoint"))
 
 

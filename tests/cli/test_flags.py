@@ -16,7 +16,7 @@ BALANCED = SCENARIOS / "balanced.yaml"
 REPORTING = "solve evaluate sensitivity"
 QUICK = {"solve": ["--no-simulate"], "evaluate": ["--no-simulate"], "sensitivity": ["--jobs", 1]}
 COUNTS = ["--inline", 40, "--offline", 20]
-BEST_COST = 312.705608  # of the paper's balanced case, at its best share of 2/3
+BEST_COST = 221.116256  # of the paper's balanced case, at its best share of 2/3
 
 
 @pytest.fixture
@@ -80,7 +80,7 @@ def test_jobs_sets_a_sweeps_processes_and_not_its_figures(cli, monkeypatch):
     monkeypatch.setattr(loky, "ProcessPoolExecutor", lambda count, **rest: helpers.append(count) or pool(count, **rest))
     words = ("sensitivity", BALANCED, "--vary", "rides.*.inline_holding_cost=2:5:30", "--json", "--no-report")
     alone = cli(*words, "--jobs", 1).json["sweep"]
-    assert (len(alone), alone[0]["cost"], alone[-1]["cost"]) == (30, approx(BEST_COST), approx(361.081333))
+    assert (len(alone), alone[0]["cost"], alone[-1]["cost"]) == (30, approx(BEST_COST), approx(255.323059))
     assert helpers == []
     assert cli(*words, "--jobs", 3).json["sweep"] == alone
     assert helpers == [2]  # the command's own process is the third

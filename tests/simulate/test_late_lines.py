@@ -76,8 +76,8 @@ def test_a_days_limit_on_no_shows_names_its_worst_period():
     [
         (40, 20, []),
         (43.7, 22.7, []),
-        (44.5, 20, ["virtual queue in the period from 09:00 (40"]),
-        (35, 10, ["standby line in the period from 10:00 (20", "virtual queue in the period from 09:00 (40"]),
+        (44.5, 20, ["virtual wait in the period from 09:00 (40"]),
+        (35, 10, ["standby wait in the period from 10:00 (20", "virtual wait in the period from 09:00 (40"]),
     ],
 )
 def test_the_verdict_holds_each_periods_real_wait_to_a_tenth_or_three_minutes(virtual, standby, apart):
@@ -89,7 +89,7 @@ def test_the_verdict_holds_each_periods_real_wait_to_a_tenth_or_three_minutes(vi
     effort = Effort(seed=0, arrivals=20_000, jobs=1, progress=silent)
     checked = cross_check(horizon, planned, [comet.model_copy(update={"periods": periods})], {}, effort)
     assert checked.rides[0].simulated.verdict == ("differs" if apart else "agrees")
-    text = "".join(sentence(each) for each in checked.verdicts[0] if each.code == Code.WAITS_DIFFER)
+    text = "".join(sentence(each) for each in checked.verdicts[0] if each.code == Code.FIGURES_DIFFER)
     places = [text.index(each) for each in apart]
     assert places == sorted(places) and text.count("predicted") == len(apart)
 
