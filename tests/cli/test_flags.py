@@ -48,7 +48,7 @@ def test_without_the_day_doubling_every_cost_doubles_the_hourly_cost(command, cl
     doubled = ("abandonment_cost=80", "inline_holding_cost=4", "offline_holding_cost=-4")
     overrides = [word for each in doubled for word in ("--set", f"rides.A.{each}")]
     found = cli(command, day, *QUICK[command], "--steady", *overrides, "--json", "--no-report").json
-    assert (found["cost_per"], found["cost"]) == ("hour", approx(2 * BEST_COST))
+    assert (found["cost_per"], found["cost"]) == ("hour", approx(2 * 312.705608))  # the balanced ride of `one_ride`
 
 
 @covers("solve evaluate", "--seed --arrivals --no-simulate")
