@@ -32,8 +32,16 @@ class Totals:
         return self.rides.offline_unit_cost * self.offline_queue + self.rides.inline_holding_cost * self.inline_queue
 
     @property
+    def spend_on_virtual_seats(self) -> Array:
+        return self.rides.offline_seat_cost * self.offline_seats
+
+    @property
+    def spend_on_capacity(self) -> Array:
+        return self.rides.extra_capacity_cost * self.extra_capacity
+
+    @property
     def spend(self) -> Array:
-        return self.rides.offline_seat_cost * self.offline_seats + self.rides.extra_capacity_cost * self.extra_capacity
+        return self.spend_on_virtual_seats + self.spend_on_capacity
 
     @np.errstate(all="ignore")  # a plan with no steady state has infinite queues
     def measure(self, name: str) -> Array:

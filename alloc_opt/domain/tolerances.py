@@ -6,6 +6,7 @@ ON_BOUND = 1e-9  # a given α this far outside its bounds still keeps them
 SAME_SHARE = 1e-6  # two α this near are the same, as far as the solver can tell
 SAME_PLAN = 1e-3  # two α this near make no difference that a simulation could show
 BINDING = 1e-6  # a constraint with this share of its size to spare is used up
+NOBODY = 1e-6  # a predicted count this small is the rounding that an empty or closed line leaves
 OPTIMAL_GAP = 1e-4  # a plan within this share of its lower bound is optimal
 SIMULATED_MARGIN = 1.02  # real guests break a budget or limit from this multiple of it
 GRACE_MINUTES = 15.0  # a line may run this late where `max_late_minutes` is not set

@@ -89,8 +89,8 @@ def _saving_from_capacity(planned: Prediction, today: Prediction) -> float | Non
 def _spend(prediction: Prediction) -> Spend:
     park, rates = prediction.park, prediction.rates
     return Spend(
-        on_capacity=park.summed(rates.rides.extra_capacity_cost * rates.extra_capacity),
-        on_virtual_seats=park.summed(rates.rides.offline_seat_cost * rates.offline_seats),
+        on_capacity=park.summed(rates.spend_on_capacity),
+        on_virtual_seats=park.summed(rates.spend_on_virtual_seats),
     )
 
 

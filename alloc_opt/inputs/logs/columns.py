@@ -15,7 +15,8 @@ from alloc_opt.inputs.logs.options import FILE_NAME, NO_COLUMN, LogOptions
 from alloc_opt.inputs.logs.sheet import Column, Sheet, distinct
 from alloc_opt.inputs.logs.times import TimeColumns
 from alloc_opt.inputs.names import name_key
-from alloc_opt.inputs.tables.table import as_text, column_letters
+from alloc_opt.inputs.tables.references import column_letters
+from alloc_opt.inputs.tables.table import as_text
 from alloc_opt.inputs.text import as_key
 
 _MOSTLY, _NEARLY_ALL = 0.6, 0.9

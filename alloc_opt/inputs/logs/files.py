@@ -14,7 +14,8 @@ from alloc_opt.inputs.logs.options import LogOptions
 from alloc_opt.inputs.logs.sheet import Faults, Sheet
 from alloc_opt.inputs.logs.times import times_across
 from alloc_opt.inputs.tables.merged_cells import MergedRow, is_banner, spread
-from alloc_opt.inputs.tables.table import Row, Table, as_text, column_letters, open_table
+from alloc_opt.inputs.tables.references import column_letters
+from alloc_opt.inputs.tables.table import Row, Table, as_text, open_table
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".log", ".xlsx", ".json", ".jsonl", ".ndjson")
 _EXPECTED = "times and waits, such as the columns datetime and wait"

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.errors import InputError, shown
-from alloc_opt.inputs.tables.table import column_letters
+from alloc_opt.inputs.tables.references import column_letters
 
 Codes = NDArray[np.int32]
 _SAMPLE = 200  # cells that a column is judged by

@@ -54,11 +54,13 @@ class DaySearch:
         return list(starts.fallback_plans(self.day))
 
     @cached_property
+    def _simple_paths(self) -> Array:
+        return starts.simple_paths(self.day)
+
+    @cached_property
     def _cheapest_simple_paths(self) -> Plan:
-        day, simple = self.day, starts.simple_paths(self.day)
-        return starts.best_paths(
-            day, simple, Surroundings.unpriced(day, Plan(day.box.middle.alpha, day.box.high.extra))
-        )[0]
+        around = Surroundings.unpriced(self.day, Plan(self.day.box.middle.alpha, self.day.box.high.extra))
+        return starts.best_paths(self.day, self._simple_paths, around)[0]
 
     def _worthwhile(self, solution: Solution) -> float:
         return _WORTHWHILE * movable_cost(self.day, solution.plan)
@@ -101,7 +103,7 @@ class DaySearch:
         """
         day, high = self.day, self.day.box.high
         self._progress("Planning the day", 0, 2)
-        simple, self._only_guide = starts.simple_paths(day), not priced and bool(day.lattice.all())
+        self._only_guide = not priced and bool(day.lattice.all())
         guesses = [Plan(allowed(day, plan.alpha), np.minimum(plan.extra, high.extra)) for plan in given]
         if self._is_hopeless(guesses, quick):
             return None
@@ -116,7 +118,7 @@ class DaySearch:
                 self._try(start, 1e-3)
         if not self._found:
             self._from_nearest(guesses if quick else ())
-        self._reprice(simple, [plan.alpha for plan in guesses])
+        self._reprice(self._simple_paths, [plan.alpha for plan in guesses])
         if not quick:
             self._scatter()
 

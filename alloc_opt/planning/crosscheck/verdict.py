@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from alloc_opt.domain.schema import Ride
+from alloc_opt.domain.tolerances import NOBODY
 from alloc_opt.planning.crosscheck.lines import SeenLine
 from alloc_opt.results.findings import Code, Finding, Subject, about
 from alloc_opt.results.plan import Comparison, RideResult, Simulated, Verdict
@@ -20,7 +21,6 @@ _FEW_GUESTS = 20
 _FEW_SEATS = 5
 _FEW_RIDERS = 5  # of one line and period, on an average day
 _FEW_MINUTES = 3.0
-_NOTHING = 1e-6  # the rounding that a closed line leaves in its prediction
 
 
 def _compared(
@@ -56,7 +56,7 @@ def _totals_compared(
     yield _compared("waiting", expected.inline_queue + expected.offline_queue, waiting, OTHER_TOLERANCE)
     for name in measures:
         simulated, predicted = getattr(seen, name), getattr(expected, name)
-        if predicted is not None and simulated is not None and (simulated or abs(predicted) > _NOTHING):
+        if predicted is not None and simulated is not None and (simulated or abs(predicted) > NOBODY):
             found, tolerance = Estimate(simulated, seen.halfwidth(name) or 0), _TOLERANCES.get(name, OTHER_TOLERANCE)
             yield _compared(name, predicted, found, tolerance, _slack(name, given, seen))
 

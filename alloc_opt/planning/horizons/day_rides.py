@@ -1,25 +1,27 @@
 """Each ride's result for a day: its periods, and their sums and means."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.measures import REPORTED, Measure
 from alloc_opt.domain.prediction import Prediction
+from alloc_opt.domain.tolerances import NOBODY
 from alloc_opt.planning.horizons.columns import decisions_and_measures, rows
 from alloc_opt.queueing.day.day_counts import DayCounts
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.results.plan import PeriodResult, RideResult
 
 _HAIR = 1e-9  # of a weight, so that the weights never add up to nothing
-_NOBODY = 1e-6  # guests: the rounding that a closed line leaves
 
 
 def day_rides(starts: Sequence[str], park: DayPark, prediction: Prediction) -> list[RideResult]:
     hourly, hours = decisions_and_measures(prediction), park.clock.hours
     alpha, path = prediction.plan.alpha, park.path(prediction.plan)
-    after, counts = path.after_close, DayCounts.of(path, park.clock)
+    after, no_shows = path.after_close, DayCounts.of(path, park.clock).no_shows
+    carried = guests_carried(park, prediction, no_shows)
     constant = (alpha == alpha[:, :1]).all(axis=1)
     whole = {name: _over_day(measure, hourly[name], park, prediction) for name, measure in REPORTED.items()} | {
         "alpha": np.where(constant, alpha[:, 0], _mean(alpha, hours * park.timetable.open + _HAIR)),
@@ -28,9 +30,9 @@ def day_rides(starts: Sequence[str], park: DayPark, prediction: Prediction) -> l
         "cost": prediction.costs,
         "after_close_cost": after.cost,
         "overtime_minutes": 60 * np.maximum(path.overtime_hours, 0),
-        "abandonments": np.where(counts.no_shows > _NOBODY, counts.no_shows, 0),
-        "riders": _riders(park, prediction),
-        "riders_after_closing": riders_after_closing(park, prediction),
+        "abandonments": np.where(no_shows > NOBODY, no_shows, 0),
+        "riders": carried.riders,
+        "riders_after_closing": carried.after_closing,
     }
     hourly |= {"arrival_rate": park.arrivals, "passes": hours * hourly["offline_seats"]}
     hourly |= {"minutes": np.tile(park.clock.minutes, (len(alpha), 1)), "running": park.running * park.timetable.open}
@@ -45,15 +47,19 @@ def day_rides(starts: Sequence[str], park: DayPark, prediction: Prediction) -> l
     ]
 
 
-def riders_after_closing(park: DayPark, prediction: Prediction) -> Array:
+class Carried(NamedTuple):
+    """Each ride's guests over the whole day."""
+
+    joins: Array  # with those who were in line at the start
+    riders: Array
+    after_closing: Array  # of the riders
+
+
+def guests_carried(park: DayPark, prediction: Prediction, no_shows: Array) -> Carried:
     """Guests are conserved: whoever joins a line and is no no-show rides, before closing or after it."""
-    return np.maximum(_riders(park, prediction) - prediction.reported("riders") @ park.clock.hours, 0)
-
-
-def _riders(park: DayPark, prediction: Prediction) -> Array:
-    path = park.path(prediction.plan)
-    joins = path.means.joins @ park.clock.hours + park.in_line_at_start
-    return np.maximum(joins - DayCounts.of(path, park.clock).no_shows, 0)
+    joins = park.path(prediction.plan).means.joins @ park.clock.hours + park.in_line_at_start
+    riders = np.maximum(joins - no_shows, 0)
+    return Carried(joins, riders, np.maximum(riders - prediction.reported("riders") @ park.clock.hours, 0))
 
 
 def _mean(values: Array, weights: Array) -> Array:

@@ -4,18 +4,20 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.prediction import Prediction
-from alloc_opt.planning.horizons.day_rides import riders_after_closing
+from alloc_opt.domain.tolerances import NOBODY
+from alloc_opt.planning.horizons.day_rides import guests_carried
 from alloc_opt.queueing.day.day_counts import DayCounts
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.results.plan import GuestsDay
 
 
 def guests_day(park: DayPark, prediction: Prediction) -> GuestsDay:
-    path, hours, lines = park.path(prediction.plan), park.clock.hours, park.timetable.lines
+    path, lines = park.path(prediction.plan), park.timetable.lines
     counts = DayCounts.of(path, park.clock)
     standing, roaming, no_shows, missed = counts
     costs = DayCounts(*np.sum(counts.priced(park.rides), axis=1))
-    joins = (path.means.joins @ hours + park.in_line_at_start).sum()
+    carried = guests_carried(park, prediction, no_shows)
+    joins = carried.joins.sum()
     passes = park.summed(prediction.reported("offline_joins")) + (lines.offline.sum() if lines else 0.0)
 
     def longest(*measures: str) -> float | None:
@@ -33,7 +35,7 @@ def guests_day(park: DayPark, prediction: Prediction) -> GuestsDay:
         offline_wait_minutes=mean_minutes(roaming, passes),
         inline_hours=_count(standing.sum()),
         offline_hours=_count(roaming.sum()),
-        riders=_count(joins - no_shows.sum()),
+        riders=_count(carried.riders.sum()),
         abandonments=_count(no_shows.sum()),
         missed_rides=float(missed.sum()),
         inline_cost=float(costs.inline_hours),
@@ -44,11 +46,11 @@ def guests_day(park: DayPark, prediction: Prediction) -> GuestsDay:
         longest_offline_real_wait_minutes=longest("offline_real_wait_minutes"),
         most_late_minutes=longest("inline_late_minutes", "offline_late_minutes"),
         wishes=park.summed(park.wishes) + float(park.in_line_at_start.sum()),
-        riders_after_closing=_count(riders_after_closing(park, prediction).sum()),
+        riders_after_closing=_count(carried.after_closing.sum()),
         overtime_minutes=_count(60 * path.overtime_hours.max()),
     )
 
 
 def _count(value: float) -> float:
     """Without the rounding that an empty line leaves."""
-    return float(value) if value > 1e-6 else 0.0
+    return float(value) if value > NOBODY else 0.0

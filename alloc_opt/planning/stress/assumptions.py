@@ -40,6 +40,10 @@ class Assumption(NamedTuple):
     def is_left_out(self) -> bool:
         return self.key in (WALKING_ON, RETRYING)
 
+    def stated(self, factor: float) -> tuple[float | None, float | None]:
+        """The factor and the value as a result gives them. An input that is left out has no multiples."""
+        return None if self.is_left_out else factor, self.value_at(factor)
+
 
 def assumptions(park: DayPark, today: Prediction) -> Iterator[Assumption]:
     """Each input that is not counted at the ride, and that can change what this park's plans cost."""
@@ -78,10 +82,15 @@ def scaled(park: DayPark, key: str, factor: float, where: Mask | bool = True) ->
     return replace(park, rides=rides._replace(**{column: rides.column(column) * np.where(where, factor, 1.0)}))
 
 
+def _least_possible_tolerance(park: DayPark) -> Array:
+    """Each ride's. Below it, next to nobody would join at the waits at which the guests were counted."""
+    return park.current_wait_minutes.max(axis=1) / MOST_HALVINGS
+
+
 def with_least_tolerance(park: DayPark) -> DayPark | None:
     """Every tolerance cut to `LEAST_TOLERANCE`, as far as today's waits allow. None if halving goes that far."""
     given = park.rides.tolerated_wait_minutes
-    least = np.maximum(np.minimum(given, LEAST_TOLERANCE), park.current_wait_minutes.max(axis=1) / MOST_HALVINGS)
+    least = np.maximum(np.minimum(given, LEAST_TOLERANCE), _least_possible_tolerance(park))
     least = np.where(np.isfinite(given), least, np.inf)
     return replace(park, rides=park.rides._replace(tolerated_wait_minutes=least)) if (least < given / 2).any() else None
 
@@ -101,8 +110,7 @@ def _multiple_of(
 def _of_rides(park: DayPark, key: str, values: Array) -> Assumption:
     if key != "tolerated_wait_minutes":
         return _multiple_of(key, values, partial(scaled, park, key))
-    # Below this factor, next to nobody would join at the waits at which the guests were counted.
-    least = float((park.current_wait_minutes.max(axis=1) / park.rides.tolerated_wait_minutes).max()) / MOST_HALVINGS
+    least = float((_least_possible_tolerance(park) / park.rides.tolerated_wait_minutes).max())
     tolerance = _multiple_of(key, values, partial(scaled, park, key), least)
     (lower, higher), lowest = tolerance.walks, max(LEAST_TOLERANCE / values.min(), least)
     further = np.geomspace(lower[-1], lowest, len(_REACH))[1:] if lowest < lower[-1] else ()

@@ -85,18 +85,13 @@ def predicted_table(park: DayPark, spread: float, planned: Prediction, today: Pr
     asked = [(each, factor) for each in assumed for factor in each.tried]
     walked = [(each, factor) for each in assumed for walk in each.walks for factor in walk[1:].tolist() if saves]
     found = savings.at_factors(asked + walked)
-    cases = [_case(each, factor, found[each.key, factor]) for each, factor in asked]
+    cases = [StressCase(each.key, *each.stated(factor), float(found[each.key, factor].sum())) for each, factor in asked]
     cases += _other_cases(park, spread, savings)
     multiplied = {(each.key, factor) for each, factor in asked if not each.is_left_out}
     single = _worst_single_ride(park, {case: found[case] for case in found if case in multiplied}, savings)
     if single and single.saving < min(each.saving for each in cases):
         cases.append(single)
     return StressTable(tuple(cases), tuple(_margins(assumed, found if saves else None, savings)))
-
-
-def _case(assumption: Assumption, factor: float, savings: Array) -> StressCase:
-    multiple = None if assumption.is_left_out else factor
-    return StressCase(assumption.key, multiple, assumption.value_at(factor), float(savings.sum()))
 
 
 def _other_cases(park: DayPark, spread: float, savings: _Savings) -> Iterator[StressCase]:
@@ -148,5 +143,5 @@ def _margins(
         margin = Margin(key, None if assumption.is_left_out else assumption.value_at(1.0))
         if roots:
             nearest = min(roots, key=lambda factor: abs(np.log(factor)))
-            margin = Margin(key, margin.given, *_case(assumption, nearest, np.zeros(1))[1:3])
+            margin = Margin(key, margin.given, *assumption.stated(nearest))
         yield margin
