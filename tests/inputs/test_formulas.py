@@ -162,6 +162,28 @@ READERS = {
 }
 
 
+def test_a_formula_among_the_notes_or_in_a_title_does_no_harm(write):
+    noted = {
+        name: [["=TODAY()"], [*SCENARIO[name][0], "Notes"], *([*row, "=B3*2"] for row in SCENARIO[name][1:])]
+        for name in ("Budgets", "Settings")
+    }
+    plain = load(write("book.xlsx", by_xlsxwriter(SCENARIO)))
+    assert load(write("book.xlsx", by_xlsxwriter(SCENARIO | noted))).model_dump() == plain.model_dump()
+
+
+@pytest.mark.parametrize(("header", "refused"), [("Weekday", False), ("Status", True), ("Attraction", True)])
+def test_a_logs_column_of_formulas_is_refused_only_if_it_would_be_read(write, header, refused):
+    readings = ([f"2026-07-04 {hour}:00", 5 * hour, "=Elsewhere!A1"] for hour in range(10, 14))
+    path = write(
+        "log.xlsx", by_xlsxwriter({"Log": [["datetime", "wait", header], *readings, ["Total", "=SUM(B2:B5)"]]})
+    )
+    if refused:
+        with pytest.raises(InputError, match=REFUSAL.format("C2")):
+            read_log([path], LogOptions())
+    else:
+        assert [list(each.minutes) for each in read_log([path], LogOptions()).rides.values()] == [[50, 55, 60, 65]]
+
+
 @pytest.mark.parametrize("name", READERS)
 def test_every_reader_names_the_cell_whichever_it_is(write, name):
     read, sheets = READERS[name]

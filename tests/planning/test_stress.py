@@ -49,6 +49,18 @@ def test_each_predicted_case_is_the_saving_on_the_scenario_so_changed(write):
         assert found[name] == approx(saving_with(path, change), rel=1e-4), name
 
 
+def test_a_tolerance_that_todays_waits_keep_above_15_minutes_is_not_called_15(write):
+    path = write(
+        "park.yaml", PARK.replace("[10, 20, 20]", "[10, 20, 200]").replace("attendance: 5000", "demand_spread: 0")
+    )
+    case = evaluate(path, ALPHA, simulate=False).stress[-1]  # the last, as there is no quiet or busy day
+    assert case.name.endswith("at 15 minutes, or a tenth of today's longest wait where that is more")
+    assert (case.value, case.saving) == (
+        None,
+        approx(saving_with(path, {"rides.*.tolerated_wait_minutes": 20}), rel=1e-4),
+    )
+
+
 def test_the_saving_is_nothing_at_each_break_even_and_stays_at_the_ends_of_the_others(write):
     path = write("park.yaml", evening(hours=2, opening_queue=0))
     result = evaluate(path, 0.5, simulate=False)

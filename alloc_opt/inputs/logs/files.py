@@ -133,14 +133,7 @@ def _header(table: Table, options: LogOptions) -> tuple[list[str] | None, Iterat
 def _add_table(path: Path, options: LogOptions, sheets: Sheets, faults: Faults, notices: list[str]) -> None:
     score, remedy = partial(_score, options=options), "Name one with --sheet."
     with open_table(
-        path,
-        score,
-        _EXPECTED,
-        limits.LOG_BYTES,
-        notices,
-        sheet=options.sheet,
-        sheet_remedy=remedy,
-        every_cell_counts=True,
+        path, score, _EXPECTED, limits.LOG_BYTES, notices, sheet=options.sheet, sheet_remedy=remedy
     ) as table:
         found, rows = _header(table, options)
         header = found or list(map(column_letters, range(len(table.header))))

@@ -1,6 +1,7 @@
 """One sheet's rows as readings, whatever its layout."""
 
 from collections.abc import Sequence
+from itertools import filterfalse
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +45,30 @@ class SheetReader:
         self._columns, self._read = Columns(sheet, options), list[str]()
 
     def rows(self) -> Rows:
+        sheet = self._sheet
+        try:
+            found, time_columns = self._every_row()
+        except InputError as error:  # a formula that nothing computed may be why a column was not recognised
+            raise InputError(*error.problems, *sheet.uncomputed_cells(sheet.columns)) from error
+        is_reading = np.asarray((found.seconds >= 0).reshape(-1, sheet.size).any(axis=0))  # a row of totals is none
+        needed = filterfalse(self._is_beside_the_point, sheet.columns)
+        if problems := sheet.uncomputed_cells(time_columns) or sheet.uncomputed_cells(needed, is_reading):
+            raise InputError(*problems)
+        self._notices.append(f"Read {listed(self._read, 9)}.")
+        if ignored := [sheet.name(column) for column in self._columns.free if column.sample]:
+            self._notices.append(f"Ignored {listed(ignored, 10)}.")
+        kept = (found.seconds >= 0) & (found.minutes != UNREADABLE) & (found.ride >= 0)
+        names, ride, seconds, minutes, timed, riders, has_status = found
+        return Rows(names, ride[kept], seconds[kept], minutes[kept], timed[kept], riders[kept], has_status)
+
+    def _is_beside_the_point(self, column: Column) -> bool:
+        """Whether a column was not read, and its header gives no reason to think that it should be."""
+        is_asked_for = name_key(headers.ride_in(column.header)) in map(name_key, self._options.wanted)
+        has_role = any(headers.rank(role, column.header) is not None for role in ("ride", "status"))
+        return column in self._columns.free and not (is_asked_for or has_role)
+
+    def _every_row(self) -> tuple[Rows, Sequence[Column]]:
+        """The rows, readable or not, and the columns that gave their times."""
         sheet, layout, columns = self._sheet, self._options.layout, self._columns
         across = times_across(sheet.header) if layout in (None, "across") else {}
         if layout == "across" and not across:
@@ -58,12 +83,7 @@ class SheetReader:
             self._say(clock.columns.used, "time")
             columns.free = [column for column in columns.free if column not in clock.columns.used]
             found = self._down(seconds, clock.columns.time or times.time, times.date)
-        self._notices.append(f"Read {listed(self._read, 9)}.")
-        if ignored := [self._sheet.name(column) for column in columns.free if column.sample]:
-            self._notices.append(f"Ignored {listed(ignored, 10)}.")
-        kept = (found.seconds >= 0) & (found.minutes != UNREADABLE) & (found.ride >= 0)
-        names, ride, seconds, minutes, timed, riders, has_status = found
-        return Rows(names, ride[kept], seconds[kept], minutes[kept], timed[kept], riders[kept], has_status)
+        return found, clock.columns.used
 
     def _say(self, columns: Sequence[Column | None], role: str) -> None:
         if names := [self._sheet.name(each) for each in columns if each]:

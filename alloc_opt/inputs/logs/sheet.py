@@ -1,10 +1,10 @@
 """A log's rows, held by column. A column keeps each distinct cell once, so that millions of rows are read quickly."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import count, zip_longest
+from itertools import count, islice, zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.errors import InputError, shown
+from alloc_opt.inputs.tables.formulas import UNCOMPUTED
 from alloc_opt.inputs.tables.references import column_letters
 
 Codes = NDArray[np.int32]
@@ -130,6 +131,14 @@ class Sheet:
         if not self.is_table:
             return f"{label}, record {number}"
         return f"{label}, row {number}" + (f", cell {column_letters(column.position)}{number}" if column else "")
+
+    def uncomputed_cells(self, columns: Iterable[Column], rows: Mask | bool = True) -> list[str]:
+        """For each column, a message on the first of these rows that has a formula which nothing computed."""
+        found = {
+            each: rows & (each.codes == each.cells.index(UNCOMPUTED)) for each in columns if UNCOMPUTED in each.cells
+        }
+        places = (self.place(int(cells.argmax()), column) for column, cells in found.items() if cells.any())
+        return [f"{place}: This {UNCOMPUTED.why}" for place in islice(places, _EXAMPLES)]
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""Whether a formula's stored 0 is its value, or only the placeholder of a program that computes nothing.
+"""Formulas that have no value: errors, and the 0 that a program which computes nothing stores as a placeholder.
 
 The workbook's settings do not always tell: LibreOffice keeps such a placeholder, and drops the setting that marked it.
 So plain arithmetic on numbers and on the sheet's own cells is worked out here, only to judge the 0.
@@ -8,6 +8,7 @@ import ast
 import operator
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from alloc_opt.inputs.tables.references import Position, position_of
@@ -22,6 +23,24 @@ _OPERATIONS: dict[type, Callable[..., float]] = {
     ast.USub: operator.neg,
 }
 _ROUNDING = 1e-6  # a spreadsheet takes a difference that all but cancels for 0
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that has no value, though it is not blank."""
+
+    why: str
+
+    def __str__(self) -> str:
+        """As a message quotes it where a name or a time was expected."""
+        return "#formula that was never computed" if self == UNCOMPUTED else "#formula"
+
+
+UNCOMPUTED = Unreadable(
+    "is a formula whose value was never computed, or is out of date. Recalculate the workbook and save it "
+    "(Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice), or type the value."
+)
+FAILED = Unreadable("is an error such as #DIV/0! or #REF!. Mend the formula, or type the value.")
 
 
 def false_zeros(formulas: Mapping[Position, str], stored: Callable[[Position], Any], computed: bool) -> set[Position]:

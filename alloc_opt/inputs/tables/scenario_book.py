@@ -1,7 +1,8 @@
 """A workbook as a whole scenario: the sheets Rides, Demand, Budgets and Settings."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -70,9 +71,6 @@ class BookReader:
         draft = Draft(Entry(str(path)), Entry(str(path)), table={"file": path.name, "sheet": rides})
         if len(list(self._rows(DEMAND))) > 1:
             draft.demand_table = {"file": path.name, "sheet": sheets[DEMAND]}
-        for role in (BUDGETS, SETTINGS):
-            if role in sheets:
-                self._book.refuse_uncomputed(sheets[role])
         self._settings(draft)
         draft.budgets = list(self._budgets())
         if draft.day and not (draft.demand_table or draft.day.has("demand")):
@@ -85,6 +83,10 @@ class BookReader:
     def _rows(self, role: str) -> Iterator[Row]:
         rows = self._book.rows(self._sheets[role]) if role in self._sheets else ()
         return ((number, cells) for number, cells in rows if any(map(as_text, cells)))
+
+    def _refuse_uncomputed(self, role: str, is_read: Callable[[int, int], bool]) -> None:
+        if role in self._sheets:
+            self._book.refuse_uncomputed(self._sheets[role], is_read)
 
     def _place(self, role: str, row: int, column: int | None = None) -> str:
         cell = "" if column is None else f", cell {column_letters(column)}{row}"
@@ -115,6 +117,9 @@ class BookReader:
             (next(place for place, cell in enumerate(cells) if as_text(cell)) for _, cells in rows[first:]), default=0
         )
         column = keys.index("value") if keys else side + 1
+        unit_column = keys.index("unit") if "unit" in keys else -1
+        numbers = {number for number, _ in rows[max(first - 1, 0) :]}
+        self._refuse_uncomputed(SETTINGS, lambda row, at: row in numbers and at in (side, column, unit_column))
         for number, cells in rows[first:]:
             label, cell = as_text(cells[side]), cells[column] if column < len(cells) else ""
             beside = {at: as_text(each) for at, each in enumerate(cells) if at not in (side, column) and as_text(each)}
@@ -126,7 +131,7 @@ class BookReader:
                         "and one ride's own on the sheet Rides.",
                     )
             if as_text(cell):
-                unit = beside.get(keys.index("unit"), "") if "unit" in keys else ""
+                unit = beside.get(unit_column, "")
                 places = self._place(SETTINGS, number, side), self._place(SETTINGS, number, column)
                 self._setting(draft, label, unit, cell, *places)
 
@@ -156,6 +161,9 @@ class BookReader:
         columns: dict[str, int] = {}
         header = list[tuple[str, str]]()
         rows = list(self._rows(BUDGETS))
+        remarks = {at for _, cells in rows for at, cell in enumerate(cells) if as_key(as_text(cell)) in _REMARKS}
+        titles = {number for number, _ in takewhile(lambda row: sum(cell != "" for cell in row[1]) < 2, rows)}
+        self._refuse_uncomputed(BUDGETS, lambda row, at: row not in titles and at not in remarks)
         for number, cells in rows[: limits.BUDGETS + 10]:
             if len(columns) < 2:
                 header = [split_header(as_text(cell)) for cell in cells]

@@ -69,12 +69,11 @@ def open_table(
     sheet_remedy: str = "",
     encoding: str | None = None,
     preferred: Sequence[str] = (),
-    every_cell_counts: bool = False,
 ) -> Iterator[Table]:
     """Open a text table or a workbook, whatever its name says. `expected` describes the header.
 
     Of several sheets that could be meant, one with a `preferred` name is taken. A formula that was never computed
-    is refused here if it is in the header, or anywhere if `every_cell_counts`, and otherwise when its cell is read.
+    is refused here if it is in the header, and otherwise when its cell is read.
     """
     text.check_size(path, limit)
     with path.open("rb") as file:
@@ -82,7 +81,7 @@ def open_table(
     if start == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{path}: this is an .xls or a password-protected workbook. Save it as plain .xlsx.")
     if start == b"PK\x03\x04":
-        yield _from_workbook(path, score, expected, limit, notices, sheet, sheet_remedy, preferred, every_cell_counts)
+        yield _from_workbook(path, score, expected, limit, notices, sheet, sheet_remedy, preferred)
     else:
         with text.open_text(path, notices, encoding) as stream:
             yield _from_text(str(path), stream, score, expected)
@@ -180,7 +179,6 @@ def _from_workbook(
     sheet: str | None,
     remedy: str,
     preferred: Sequence[str],
-    every_cell_counts: bool,
 ) -> Table:
     from alloc_opt.inputs.tables.workbook import Workbook
 
@@ -211,7 +209,7 @@ def _from_workbook(
     top = list(islice(rows, _HEADER_WITHIN))
     # A row as wide as the header, and above it, may be the true header.
     wide = [at for at, cells in top if at <= number and _filled_count(cells) >= _filled_count(header)]
-    book.refuse_uncomputed(name, None if every_cell_counts else wide)
+    book.refuse_uncomputed(name, lambda row, column: row in wide)
     rows = chain(top, rows)
     above, cells = _up_to(number, rows)
     spans = cells.spans if isinstance(cells, MergedRow) else ()

@@ -8,7 +8,7 @@ full rectangle. So each sheet's XML is scanned first, for those cells and for it
 import posixpath
 import re
 import zipfile
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
@@ -21,26 +21,9 @@ from python_calamine import CalamineWorkbook
 from alloc_opt.domain import limits
 from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs.numbers import Percent
-from alloc_opt.inputs.tables.formulas import false_zeros
+from alloc_opt.inputs.tables.formulas import FAILED, UNCOMPUTED, Unreadable, false_zeros
 from alloc_opt.inputs.tables.merged_cells import MergedRow
 from alloc_opt.inputs.tables.references import Position, column_letters, position_of
-
-_UNCALCULATED = (
-    "is a formula whose value was never computed, or is out of date. Recalculate the workbook and save it "
-    "(Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice), or type the value."
-)
-_FAILED = "is an error such as #DIV/0! or #REF!. Mend the formula, or type the value."
-
-
-@dataclass(frozen=True)
-class Unreadable:
-    """A cell that has no value, though it is not blank."""
-
-    why: str
-
-    def __str__(self) -> str:
-        """As a message quotes it where a name or a time was expected."""
-        return "#formula that was never computed" if self.why == _UNCALCULATED else "#formula"
 
 
 @dataclass
@@ -101,9 +84,9 @@ class _Scan:
             return
         blank = self._value is None or (self._value == "" and self._type != "str")
         if self._type == "e":
-            self.unreadable.setdefault(self._row, {})[self._column] = Unreadable(_FAILED)
+            self.unreadable.setdefault(self._row, {})[self._column] = FAILED
         elif self._formula is not None and (blank or self.out_of_date):
-            self.unreadable.setdefault(self._row, {})[self._column] = Unreadable(_UNCALCULATED)
+            self.unreadable.setdefault(self._row, {})[self._column] = UNCOMPUTED
         elif self._formula is not None and self._value in ("0", "0.0"):
             self.zero_formulas[self._row, self._column] = self._formula
 
@@ -168,14 +151,14 @@ class Workbook:
     def has_hidden_rows(self, sheet: str) -> bool:
         return self._scan(sheet).hidden_rows
 
-    def refuse_uncomputed(self, sheet: str, rows: Container[int] | None = None) -> None:
-        """Raise if a formula with no true value is on the sheet, or in the rows with these numbers."""
+    def refuse_uncomputed(self, sheet: str, is_read: Callable[[int, int], bool] = lambda row, column: True) -> None:
+        """Raise if a cell that `is_read` has a formula with no true value. Rows count from 1, and columns from 0."""
         scan = self._scan(sheet)
         if scan.zero_formulas:
             next(self.rows(sheet), None)  # which judges them
         for row, cells in sorted(scan.unreadable.items()):
             for column, cell in cells.items():
-                if cell.why == _UNCALCULATED and (rows is None or row + 1 in rows):
+                if cell == UNCOMPUTED and is_read(row + 1, column):
                     place = f"sheet {shown(sheet)}, row {row + 1}, cell {column_letters(column)}{row + 1}"
                     raise InputError(f"{self._path}, {place}: This {cell.why}")
 
@@ -190,7 +173,7 @@ class Workbook:
             return grid()[row][column] if is_filled else 0
 
         for row, column in sorted(false_zeros(scan.zero_formulas, stored, self._computed)):
-            scan.unreadable.setdefault(row, {})[column] = Unreadable(_UNCALCULATED)
+            scan.unreadable.setdefault(row, {})[column] = UNCOMPUTED
         scan.zero_formulas.clear()
 
     def _scan(self, sheet: str) -> _Scan:

@@ -95,9 +95,14 @@ def predicted_table(park: DayPark, spread: float, planned: Prediction, today: Pr
 
 
 def _other_cases(park: DayPark, spread: float, savings: _Savings) -> Iterator[StressCase]:
-    cases = {StressCase("demand", size, None, 0.0): replace(park, busyness=size) for size in (1 - spread, 1 + spread)}
+    sizes = (1 - spread, 1 + spread) if spread else ()
+    cases = {StressCase("demand", size, None, 0.0): replace(park, busyness=size) for size in sizes}
     if impatient := with_least_tolerance(park):
-        cases = {StressCase("tolerated_wait_minutes", None, LEAST_TOLERANCE, 0.0): impatient} | cases
+        tolerances = impatient.rides.tolerated_wait_minutes
+        reached = np.max(tolerances, where=np.isfinite(tolerances), initial=0.0) <= LEAST_TOLERANCE
+        cases = {
+            StressCase("tolerated_wait_minutes", None, LEAST_TOLERANCE if reached else None, 0.0): impatient
+        } | cases
     found = savings.in_parks([(case.key, changed) for case, changed in cases.items()]).sum(axis=1)
     return (case._replace(saving=saving) for case, saving in zip(cases, found.tolist(), strict=True))
 

@@ -1,6 +1,6 @@
 """The names of the stress table's assumptions and cases."""
 
-from alloc_opt.planning.stress.assumptions import BOTH_PRICES, RETRYING, WALKING_ON
+from alloc_opt.planning.stress.assumptions import BOTH_PRICES, LEAST_TOLERANCE, RETRYING, WALKING_ON
 from alloc_opt.planning.stress.table import Margin, StressCase
 from alloc_opt.report.words import percent
 from alloc_opt.results.plan import BreakEven, Stress
@@ -46,4 +46,6 @@ def _name(case: StressCase) -> str:
         return f"{name} {'halved' if case.factor == 0.5 else 'doubled'}" + (
             f" at {case.ride} alone" if case.ride else ""
         )
+    if case.value is None:
+        return f"{name} at {LEAST_TOLERANCE:g} minutes, or a tenth of today's longest wait where that is more"
     return f"{name} at {percent(case.value) if unit == 'share' else f'{case.value:g} {unit}'}"
