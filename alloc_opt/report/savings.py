@@ -127,7 +127,8 @@ def moved_baseline(result: Result) -> str:
             return f"{sentence}."
         gain = filed.current_cost - alike
         sentence += (
-            f", but only because those are worked back from the guests in line. With the same rides wanted, the "
-            f"overrides by themselves {'save' if gain >= 0 else 'cost'} {money(abs(gain), result)}."
+            f", but only because those are worked back from the guests in line. So the fair comparison keeps the same "
+            f"rides wanted: {baseline(result)} then costs {money(alike, result)} with the overrides, which by "
+            f"themselves {'save' if gain >= 0 else 'cost'} {money(abs(gain), result)}."
         )
     return sentence

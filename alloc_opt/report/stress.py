@@ -12,6 +12,7 @@ STRESS_NOTE = (
     "Each figure changes one assumption, on all rides at once unless a ride is named, and keeps both plans as they "
     "are. A negative saving means that today's split is cheaper."
 )
+_SPEND_LEFT_OUT = "None of these figures counts the added spend."
 _NAMED = 3  # assumptions in one sentence
 
 
@@ -96,6 +97,7 @@ def stress_summary(result: Result) -> str:
         sentences.append(f"With {_either(doubtful)}, the simulation cannot tell it from no saving.")
     if break_evens := _break_evens(result):
         sentences.append(f"It falls to nothing with {_either(break_evens)}.")
+        sentences += [_SPEND_LEFT_OUT] * (added_spend(result) >= 0.01)
     elif all(each.saving > (each.halfwidth or 0) for each in rows):
         sentences.append(_assurance(result, min(each.saving for each in rows)))
     return " ".join(sentences)
@@ -117,7 +119,7 @@ def _assurance(result: Result, least_saving: float) -> str:
     if running_late(result):
         return "None of these figures puts a price on running late."
     if added_spend(result) >= least_saving:
-        return "None of these figures counts the added spend."
+        return _SPEND_LEFT_OUT
     tried = any(each.halfwidth is not None for each in result.stress)
     breaks_down = any(ride.breakdowns_per_day for ride in result.provenance.scenario.rides)
     untried = " Breakdowns were not tried." if breaks_down and not tried else ""

@@ -86,6 +86,7 @@ class Code(Enum):
     WAIT_UNEXPLAINED = auto()
     HOURS_UNREAD = auto()
     WAIT_TOO_SHORT = auto()
+    SIGN_NEVER_MOVES = auto()
     FITTED_ON_WHOLE_SEATS = auto()
     ONLY_IN_TABLE = auto()
     ONLY_IN_LOG = auto()

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from alloc_opt import InputError, load
+from alloc_opt.inputs.logs.readings import LogOptions, read_log
 from tests.support.logs import COMET, hourly_medians, json_lines, readings, text_table
 
 NEW_YORK = ZoneInfo("America/New_York")
@@ -107,6 +108,16 @@ def test_local_time_comes_before_utc(write, header, zone):
     rows = [(*PAIRS[header](time), "Comet", wait) for time, wait in readings()]
     path = write("log.csv", f"{header},ride,wait\n{text_table(rows)}")
     assert hourly_medians(path, timezone=zone)[0] == COMET
+
+
+@pytest.mark.parametrize("form", ["%d/%m/%Y %H:%M", "%m/%d/%Y %H:%M"])
+def test_a_column_in_utc_settles_the_order_of_day_and_month(write, form):
+    days = [dt.date(2026, month, 4) for month in (5, 6, 7)]
+    times = [dt.datetime.combine(day, dt.time(hour)) for day in days for hour in (10, 11, 12)]
+    path = write("log.csv", "utc,local,wait\n" + text_table([(utc(time), f"{time:{form}}", 30) for time in times]))
+    log = read_log([path], LogOptions())
+    assert sorted({dt.date.fromordinal(each // 86400) for each in log.rides[""].seconds}) == days
+    assert not any("--date-order" in notice for notice in log.notices)
 
 
 def test_two_clocks_or_zones_with_nothing_to_choose_by_are_refused(write):

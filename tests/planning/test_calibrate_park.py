@@ -69,6 +69,14 @@ def hourly(waits, days=1):
     return text_table([("time", "wait"), *rows])
 
 
+@pytest.mark.parametrize(
+    ("waits", "doubted"), [(["10 min or less"] * 5, True), ([10, 10, 20, 10, 10], False), ([45] * 5, False)]
+)
+def test_a_sign_that_never_moves_from_a_short_wait_is_doubted(write, waits, doubted):
+    fit = calibrate(write("Kite.csv", hourly(waits)), capacity=800, alpha=0.5)
+    assert any("Kite (up to 10 minutes): the same short wait" in each for each in fit.warnings) == doubted
+
+
 def test_rounded_waits_give_smooth_demand_within_capacity_where_there_is_no_line(write):
     def demand(waits):
         return np.array([hour.arrival_rate for hour in calibrate(write("log.csv", hourly(waits)), 1000, 0.7).hours])

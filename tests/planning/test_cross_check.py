@@ -172,5 +172,5 @@ def test_quotes():
 
 def test_a_quote_from_the_day_plan():
     assert quote(busy_day(), "A", 0, 800, at="13:30").offline_wait_minutes == approx(30)
-    with pytest.raises(InputError, match="closed at 23:00"):
+    with pytest.raises(InputError, match=r"closed at 23:00; it is open from \d+:00 to \d+:00"):
         quote(busy_day(), "A", 0, 0, at="23:00")

@@ -95,6 +95,14 @@ def test_the_saving_holds_only_if_nothing_undoes_it_within_a_factor_of_four(cli,
     assert ("holds in every case" in said) == ("Breakdowns were not tried" in said) == holds
 
 
+@pytest.mark.parametrize("price", [0, 1])
+def test_a_break_even_says_that_it_leaves_out_the_added_spend(cli, write, price):
+    path = write("park.yaml", evening(hours=2, opening_queue=0, offline_seat_cost=price))
+    said = " ".join(cli("evaluate", path, "--alpha", "0.5", "--no-simulate", "--no-report").stdout.split())
+    assert "It falls to nothing with" in said
+    assert ("None of these figures counts the added spend" in said) == bool(price)
+
+
 def test_a_loss_on_one_ride_is_not_hidden_by_a_gain_on_its_twin():
     """The plan swaps the twins' shares, so any change on both at once cancels."""
     twins = [ride(name=name, arrival_rate=1900, current_alpha=share) for name, share in (("A", 0.9), ("B", 0.3))]

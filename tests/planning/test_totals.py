@@ -139,5 +139,6 @@ class TestOverrides:
         result = evaluate(load(path, ["rides.Comet.capacity=1250"]), simulate=False)
         fewer = (1 - 800 / 4000) / (1 - 640 / 4000)
         same_wishes = load(path, {"rides.Comet.capacity": 1250, "rides.Comet.arrival_rate": 1050 * fewer})
-        gain = evaluate(path, simulate=False).cost - evaluate(same_wishes, simulate=False).cost
-        assert all(f"the overrides by themselves save €{gain:,.0f}" in text for text in Reports(result, folder).all)
+        filed, alike = (evaluate(each, simulate=False).cost for each in (path, same_wishes))
+        said = f"then costs €{alike:,.0f} with the overrides, which by themselves save €{filed - alike:,.0f}"
+        assert all(said in text for text in Reports(result, folder).all)

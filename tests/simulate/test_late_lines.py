@@ -34,8 +34,8 @@ def lateness(result):
 
 def test_a_late_line_is_the_first_warning():
     assert evaluated(steady_flow()).warnings[0].replace("1,499", "1,500") == (  # the last guest comes on the hour
-        "In simulation, guests ride over 15 minutes later than they were told. At Comet, about 1,500 who join the "
-        "virtual queue in the period from 09:00 are told 15 minutes and ride 25 minutes late."
+        "In simulation, guests ride over 15 minutes later than they were told. At Comet, guests who join the "
+        "virtual queue in the period from 09:00 (about 1,500) are told 15 minutes and ride 25 minutes late."
     )
 
 

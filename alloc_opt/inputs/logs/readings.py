@@ -152,7 +152,7 @@ def _doubts_of_twins(path: Path, name: str, readings: Readings, may_pool: bool) 
             raise InputError(
                 f"{path}: {who} often has several waits for one time, as if it held several rides. Give each row its "
                 "ride's id in a column, or its ride in one that --ride-column names. If the log is of one ride, give "
-                "--ride-column none."
+                "--ride-column none. To fit the other rides, leave this one out of the ride table."
             )
         yield f"{who} often has several waits for one time, and they were pooled. {remedy}"
     elif (share := twins.clashing_share(own.seconds, own.minutes)) > _STRAY:

@@ -257,6 +257,8 @@ class Clock:
         if stated and proven and stated != proven:
             raise InputError(f"{examples[proven]} cannot be read in the order {stated}.")
         if not (stated or proven) and "either" in examples:
+            proven = self._order_beside(table, known)
+        if not (stated or proven) and "either" in examples:
             doubt = f"{examples['either']} could have the month or the day first"
             converts = (
                 (table[:, _OFFSET] != _NONE).any() or headers.says_utc(column.header) or self._options.log_timezone
@@ -267,6 +269,17 @@ class Clock:
             first = "day" if stated == "dmy" else "month"
             self._notices.append(f"{doubt}. It was read with the {first} first; --date-order sets the order.")
         return day_first if (stated or proven) == "dmy" else month_first
+
+    def _order_beside(self, table: Indices, known: Mask) -> str | None:
+        """The one order that keeps every date within a day of another column's, whose dates are plain."""
+        rows = np.flatnonzero(known)[spread_rows(int(known.sum()))]
+        for column in self._sheet.columns:
+            other = _moments([column.at(row % self._sheet.size) for row in rows.tolist()], self._sheet.counts_from_1904)
+            plain = (other[:, _MONTH_FIRST] > 0) & (other[:, _MONTH_FIRST] == other[:, _DAY_FIRST])
+            month_first, day_first = (np.abs(table[rows, :2] - other[:, :2])[plain] <= 1).all(axis=0)
+            if month_first != day_first:
+                return "mdy" if month_first else "dmy"
+        return None
 
     def _in_park(self, seconds: Indices, offsets: Indices) -> Indices:
         """Times with no offset are local already."""

@@ -205,6 +205,7 @@ class ParkFit:
             else:
                 names, key = [self._day.clock(self._day.hours[hour]) for hour in np.flatnonzero(marked[0])], ""
             yield from about(code, (Subject(name, QUIET_LOAD) for name in names), key)
+        yield from about(Code.SIGN_NEVER_MOVES, self._unmoving_signs())
         replaced = [
             key
             for key in FITTED_KEYS
@@ -218,6 +219,12 @@ class ParkFit:
             code = Code.SIGNS_CORRECTED if self._choices.wait_ratio else Code.SIGNS_PADDED
             yield Finding.of(code, ratio, self._all_pairs.number)
         yield from about(Code.FITTED_ON_WHOLE_SEATS, self._short_of_seats())
+
+    def _unmoving_signs(self) -> Iterator[Subject]:
+        for (ride, day, _), assumed in zip(self._cases, self._fit.assumed, strict=True):
+            waits = day.minutes[np.isfinite(day.minutes) & ~assumed & np.isnan(day.riders)]
+            if len(waits) > 2 and 0 < waits.min() == waits.max() <= _FULL_FROM:
+                yield Subject(ride.name, float(waits[0]))
 
     def _doubted_capacities(self) -> Iterator[Subject]:
         for ride, day, _ in self._cases:

@@ -54,7 +54,8 @@ class UsualDay:
             if readings.posted.any():
                 hours = self._hours(name, readings, len(names))
                 inside = hours.open[calendar.hour(readings.seconds)]
-                self._rare[calendar.hour(readings.seconds[readings.posted & ~inside])] = True
+                is_guessed = not self._stated.keys() & {name, ALL_RIDES}
+                self._rare[calendar.hour(readings.seconds[readings.posted & ~inside])] |= is_guessed
                 if (readings.posted & inside).any():
                     self.rides[name] = RideDay(readings.only(inside), hours)
         if not self.rides:

@@ -8,6 +8,9 @@ SENTENCES = {
     Code.HOURS_UNREAD: "There is no reading {f.when}, so demand there only joins up the hours around it.",
     Code.WAIT_TOO_SHORT: "The wait {f.when} is too short to pin demand down. It is assumed to ease towards "
     "{f.percent} of capacity, and may be far lower. A column of riders counted would settle it.",
+    Code.SIGN_NEVER_MOVES: "{f.minutes}: the same short wait is posted all day. The fit takes that for a real line, "
+    "and so a full ride. If it is only the least that the sign shows, demand may be far lower, and the saving not "
+    "real. A column of riders counted would settle it.",
     Code.FITTED_ON_WHOLE_SEATS: "On {f.names}, a train's whole seats give the standby line less than its share. The "
     "fit allows for that, as the simulation does.",
     Code.ONLY_IN_TABLE: "Left out, since the log does not have them: {f.times}{f.hint}.",

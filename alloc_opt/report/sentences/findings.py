@@ -105,7 +105,7 @@ SENTENCES = {
     Code.CAUSE_CHANCE: "None of the usual causes applies; so short a run may miss by chance. Raise --arrivals.",
     Code.CHEAPER_NEIGHBOUR: "{f.neighbour}",
     Code.NO_CHEAPER_NEIGHBOUR: "No neighbouring share ({f.percents}) is measurably cheaper.",
-    Code.HELD: "Held by {f.holds}.",
+    Code.HELD: "Held by {f.holds}.{f.after_rounding}",
     Code.LEFT_FREE: "Left free it would take {f.percent} standby and cost {f.second_money} an hour less.",
     Code.STANDBY_ONLY: "Standby only is cheapest.",
     Code.VIRTUAL_ONLY: "Virtual only is cheapest.",

@@ -160,8 +160,8 @@ class FindingPhrases:
         """Each figure is the lateness, against the wait that was posted."""
         late, most = self._finding.periods, 3
         told = [
-            f"At {each.ride}, about {each.riders:,.0f} who join {_line_in_words(each)} are told {each.against:,.0f} "
-            f"minutes and ride {each.value:,.0f} minutes late{_among_periods(each)}"
+            f"At {each.ride}, guests who join {_line_in_words(each)} (about {each.riders:,.0f}) are told "
+            f"{each.against:,.0f} minutes and ride {each.value:,.0f} minutes late{_among_periods(each)}"
             for each in late[:most]
         ]
         others = list(dict.fromkeys(each.ride for each in late[most:]))
@@ -198,6 +198,13 @@ class FindingPhrases:
     @property
     def holds(self) -> str:
         return self._each(lambda each: _hold_in_words(each.name))
+
+    @property
+    def after_rounding(self) -> str:
+        """A day's limits hold the plan that may split a seat, and one seat can change a wait a great deal."""
+        keys = {each.name for each in self._subjects}
+        is_rounded = self._day and "whole_seats" in keys and keys & {*LIMITS, "max_late_minutes", "max_alpha_step"}
+        return " Rounding to whole seats can leave the plan well inside a limit that holds it." if is_rounded else ""
 
     @property
     def unit_saves(self) -> str:
