@@ -7,12 +7,14 @@ from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from alloc_opt.cli.commands import app
+from alloc_opt.runtime.libraries import collect_rarely
 from tests.support.commands import check_ending
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+collect_rarely()  # as the command line does
 
 
 @pytest.fixture

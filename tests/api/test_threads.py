@@ -33,9 +33,9 @@ def plan_and_report(index, folder):
 
 def threads_get_what_one_thread_gets(folder):
     with ThreadPoolExecutor(THREADS) as pool:  # first, so that the threads also race to import and to load kernels
-        together = list(pool.map(plan_and_report, range(6), [folder] * 6))
+        together = list(pool.map(plan_and_report, range(THREADS), [folder] * THREADS))
     assert gc.isenabled()
-    assert together == [plan_and_report(index, folder) for index in range(6)]
+    assert together == [plan_and_report(index, folder) for index in range(THREADS)]
     print("finished")
 
 

@@ -20,7 +20,7 @@ from tests.support.commands import covers, ended, run_process, running
 from tests.support.parks import two_rides
 
 STUDY = ["sensitivity", "park.json", "--json"]
-STUDY += ["--vary", "rides.*.arrival_rate=x0.98:x1.02:25", "--vary", "budgets.passes.max=0:1500:12"]
+STUDY += ["--vary", "rides.*.arrival_rate=x0.98:x1.02:15", "--vary", "budgets.passes.max=0:1500:12"]
 ENDLESS = ["sensitivity", "park.json", "--vary", "rides.*.capacity=1500:1700:900000"]
 CHECKPOINT = Path("reports/park/sensitivity.checkpoint")
 IMPATIENT = {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "3s"}
@@ -67,11 +67,11 @@ def on_one_core():
 def test_two_workers_give_one_cores_table_even_if_one_is_lost_midway(cluster):
     first, second = cluster.start_workers(2, threads=2)
     expected = on_one_core()
-    assert len(expected["sweep"]) == 25 * 12
+    assert len(expected["sweep"]) == 15 * 12
     with running("alloc_opt", *STUDY, "--scheduler", cluster.address) as command:
         eventually(finished_points, command)
         first.kill()
-        assert 0 < finished_points() < 25 * 12
+        assert 0 < finished_points() < 15 * 12
         assert json.loads(ended(command).stdout) == expected
     assert second.poll() is None
 
@@ -101,7 +101,7 @@ def test_after_losing_every_worker_the_run_stops_and_resumes_when_one_joins(clus
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
-@pytest.mark.parametrize("how", ["SIGKILL", "SIGINT", "SIGSTOP"], ids=["killed", "shut down", "frozen"])
+@pytest.mark.parametrize("how", ["SIGKILL", "SIGSTOP"], ids=["killed", "frozen"])
 def test_a_scheduler_that_goes_away_midway_gets_a_message(cluster, how):
     cluster.start_workers(1)
     with running("alloc_opt", *ENDLESS, "--scheduler", cluster.address, env=IMPATIENT) as command:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 import pytest
@@ -10,7 +11,7 @@ from pytest import approx
 from alloc_opt import InputError, calibrate
 from alloc_opt.inputs.logs.cells import CLOSED, UNREADABLE, wait_minutes
 from tests.inputs.test_tables import workbook
-from tests.support.logs import MAY_4, NAMES, known_park, text_table, themeparks_reply, write_randomly
+from tests.support.logs import MAY_4, NAMES, hourly_medians, known_park, text_table, themeparks_reply, write_randomly
 
 SIX = {10: 15, 11: 30, 12: 45, 13: 45, 14: 35, 15: 20}
 ALL_DAY = dict.fromkeys(range(6, 24), 0) | SIX
@@ -223,6 +224,16 @@ def test_a_wait_is_read_with_its_unit(cell, minutes):
 
 
 @pytest.mark.parametrize("seed", range(48))
+def test_one_park_in_any_layout_gives_the_same_waits(seed, folder):
+    rows = known_park()
+    write_randomly(rows, folder / "logs", seed)
+    frame = pd.DataFrame(rows).dropna()
+    expected = frame.groupby(["ride", frame.time.dt.hour]).wait.median()
+    for name in NAMES:
+        assert hourly_medians(folder / "logs", name, timezone=ZoneInfo("America/New_York"))[0] == dict(expected[name])
+
+
+@pytest.mark.parametrize("seed", range(4))
 def test_one_park_in_any_layout_gives_the_same_fit(seed, write, folder):
     rows, rides = (
         known_park(),

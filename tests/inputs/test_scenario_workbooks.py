@@ -180,7 +180,7 @@ def test_a_new_workbook_is_solved_and_its_operators_sheet_is_edited_and_costed(c
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
 def test_workbooks_that_libreoffice_saved_give_the_same_plan(cli, folder):
     cli("new", "park.xlsx")
-    solved = cli("solve", "park.xlsx", "--no-simulate", "--json").json
+    solved = cli("evaluate", "park.xlsx", "--alpha", 0.75, "--no-simulate", "--json").json
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
     files = ("park.xlsx", "reports/park/plan.xlsx")
     subprocess.run(["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "saved", *files], check=True)

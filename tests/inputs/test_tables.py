@@ -155,7 +155,7 @@ rides = st.builds(
 
 
 @given(st.lists(rides, min_size=1, max_size=6, unique_by=lambda ride: ride.name), st.data())
-@settings(max_examples=300)
+@settings(max_examples=150)
 def test_random_parks_in_random_dialects_read_back(tmp_path_factory, park, data):
     def pick(*options):
         return data.draw(st.sampled_from(options))

@@ -72,7 +72,8 @@ def test_the_default_effort_is_bounded(monkeypatch):
     [two_rides(tatsu={"arrival_rate": 1700}, goliath={"arrival_rate": 1500}), busy_day()],
     ids=["steady", "day"],
 )
-def test_a_seed_gives_the_same_figures_on_any_number_of_cores(scenario):
+def test_a_seed_gives_the_same_figures_on_any_number_of_cores(scenario, monkeypatch):
+    monkeypatch.setattr(rounds, "default_effort", lambda rides, day: 2e7)
     one, three, other = (solve(scenario, seed=seed, jobs=jobs) for seed, jobs in ((5, 1), (5, 3), (6, 3)))
     assert one == three
     assert one.simulated.cost != other.simulated.cost

@@ -13,7 +13,7 @@ def park(running=1, **day):
     return Scenario(rides=[given], day=Day(demand=[1.1, 1.1, 1, 0.9], **day))
 
 
-@pytest.fixture(scope="module", params=[3, 8])
+@pytest.fixture(scope="module", params=[0, 8])
 def planned(request):
     scenario = with_late_limit(day_with_closures(request.param))
     result, period = solve(scenario, simulate=False), len(scenario.day.demand) // 2

@@ -1,9 +1,12 @@
 """What a day plan changes for guests, and whether its saving holds."""
 
+import numpy as np
 import pytest
 from pytest import approx
 
 from alloc_opt import Day, Scenario, evaluate, load, solve
+from alloc_opt.domain.prediction import Prediction
+from alloc_opt.planning.horizons.choice import horizon_of
 from tests.support.parks import DEFAULTS_YAML, busy_day, evening, responsive_park, ride
 from tests.support.stress import against_the_table
 
@@ -18,9 +21,10 @@ day: {demand: [1, 1.1, 0.9], attendance: 5000, retry_share: 0.3}
 ALPHA = {"Comet": [1, 1, 0.75]}
 
 
-def saving_with(path, change, alpha=ALPHA):
-    other = evaluate(load(path, change), alpha, simulate=False)
-    return other.current_cost - other.cost
+def saving_with(path, change, alpha=ALPHA["Comet"]):
+    horizon = horizon_of(load(path, change))
+    planned = horizon.today._replace(alpha=np.broadcast_to(alpha, horizon.park.shape))
+    return Prediction(horizon.park, horizon.today).cost - Prediction(horizon.park, planned).cost
 
 
 def test_each_predicted_case_is_the_saving_on_the_scenario_so_changed(write):
@@ -115,10 +119,9 @@ def test_a_loss_on_one_ride_is_not_hidden_by_a_gain_on_its_twin():
     assert worst.saving == approx(other.current_cost - other.cost)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_no_halving_or_doubling_gives_less_than_the_tables_worst(seed):
+def test_no_halving_or_doubling_gives_less_than_the_tables_worst():
     """benchmarks/stress.py runs this on 30 days."""
-    found = against_the_table(seed, most_rides=2)
+    found = against_the_table(2, most_rides=2)
     assert found.least_saving >= found.tables_worst - found.slack
 
 

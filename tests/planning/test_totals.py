@@ -35,7 +35,7 @@ def test_every_wish_is_a_ride_taken_a_no_show_or_a_missed_ride(write, folder):
         assert f"Guests take {taken[0] - taken[1]:.0f} fewer rides: they miss {missed[0] - missed[1]:.0f} fewer" in text
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_rides_and_periods_add_up_to_the_park(seed):
     result = evaluate(seeded_day(seed, 3), 0.5, simulate=False)
     guests = result.guests

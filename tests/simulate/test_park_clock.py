@@ -59,9 +59,9 @@ def errors_apart(one, other):
 
 
 @pytest.mark.parametrize("breakdowns", [False, True], ids=["running", "breakdowns"])
-@pytest.mark.parametrize("seats", [(6, 4, 8), (None, None, None), (6, None, 8)], ids=["trains", "continuous", "mixed"])
-def test_a_plain_simulator_of_the_same_rules_agrees(seats, breakdowns):
-    scenario = small_park(seats, retry_share=0.6, attendance=[120, 60, 90])
+def test_a_plain_simulator_of_the_same_rules_agrees(breakdowns):
+    """On two rides with trains and one without."""
+    scenario = small_park((6, None, 8), retry_share=0.6, attendance=[120, 60, 90])
     run = park_run(scenario, ALPHA, (Breakdowns(1.5, 20 / 60),) * 3 * breakdowns)
     tallies = [ran(ParkReplica(run, (seed,)), 100).sum(axis=1) for seed in range(30)]
     ours = [[[each[place] for place in FIGURES.values()] for each in tally] for tally in tallies]

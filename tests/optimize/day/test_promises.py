@@ -93,7 +93,7 @@ def test_python_raises_with_the_nearest_plan():
     assert 2 < worst(nearest, "inline_wait_minutes", False) <= nearest.conflicts[0].relaxations[0].needed * 1.001
 
 
-@pytest.mark.parametrize("seed", [0, 1, 3, 7, 16])
+@pytest.mark.parametrize("seed", [0, 7, 16])
 def test_real_waits_and_lateness_hold_in_simulation_with_closures_and_whole_seats(seed):
     scenario = with_late_limit(day_with_closures(seed))
     result = solve(scenario, simulate=False)

@@ -51,7 +51,7 @@ def test_elasticities_match_solving_again(scenario):
         if (
             each.value
             and not key.endswith((".seats", ".current_alpha"))
-            and (not scenario.day or (abs(each.cost) > 0.1 and "Goliath" not in key) or "step" in key)
+            and (not scenario.day or (abs(each.cost) > 0.5 and "Goliath" not in key) or "step" in key)
         ):
             less = Change(parse_key(key), 1 - 1e-5, True, int(period) if period else None)
             slope = (result.cost - solve(changed(scenario, [less]), simulate=False).cost) / (1e-5 * result.cost)

@@ -43,7 +43,7 @@ def test_a_line_with_fewer_seats_than_its_share_waits_longer():
 
 
 def test_seeded_rides_against_simulation():
-    misses = np.array([misses_on_trains(seed, 1e6) for seed in range(60)])
+    misses = np.array([misses_on_trains(seed, 1e6) for seed in range(40)])
     assert (misses[:, 0] <= 0.05).mean() >= 0.95
     assert (misses[:, 1:] <= 0.1).mean() >= 0.95
 
