@@ -253,7 +253,7 @@ class Clock:
             raise InputError(
                 f"{examples['mdy']} has the month first, but {examples['dmy']} has the day first. Expected one order."
             )
-        proven = next((order for order in ("mdy", "dmy") if order in examples), None)
+        proven: str | None = next((order for order in ("mdy", "dmy") if order in examples), None)
         if stated and proven and stated != proven:
             raise InputError(f"{examples[proven]} cannot be read in the order {stated}.")
         if not (stated or proven) and "either" in examples:
