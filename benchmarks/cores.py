@@ -45,7 +45,8 @@ def main(folder: Path) -> None:
             raise SystemExit(f"Failed: {cases[name]}")
         used = (f"jobs {jobs} uses {each.cores:.2f} cores for {each.seconds:.1f} s" for jobs, each in runs.items())
         same = len({each.output for each in runs.values()}) == 1
-        print(f"{name}: {'; '.join(used)}. The results {'are the same' if same else 'DIFFER'}.", flush=True)
+        compared = f" The results {'are the same' if same else 'DIFFER'}." * (len(runs) > 1)
+        print(f"{name}: {'; '.join(used)}.{compared}", flush=True)
 
 
 if __name__ == "__main__":

@@ -64,17 +64,21 @@ def _prepare(
     inputs: Sequence[Path | None] = (),
     simulates: bool = False,
     doing: str = "Planning",
+    searches_all_day: bool = False,
 ) -> tuple[Any, Path | None]:
     """The scenario and the report's folder, which is checked before the work and not after it.
 
     `inputs` are files beside the scenario's. A default folder that holds one is left to it. A command that
     `simulates` does so after it has solved, and has a core to spare.
     """
+    from alloc_opt.planning.arguments import plannable
     from alloc_opt.report.files import PLAN_FILES, SENSITIVITY_FILES
     from alloc_opt.report.storage import check_folder
 
     run.display.show("Reading the scenario")
     scenario = alloc_opt.load(path, overrides or (), steady=steady)
+    if searches_all_day:  # refused here, before the solvers are loaded
+        plannable(scenario)
     folder = None if no_report else out or _default_folder(path)
     given = [os.path.realpath(file) for file in inputs if file]
     if folder and not out and os.path.realpath(folder) in map(os.path.dirname, given):
@@ -131,8 +135,9 @@ def solve(
 ) -> None:
     """Find the cheapest plan, check it, and write its report."""
     with Run(debug, as_json) as run:
+        simulates = not no_simulate and core_count(jobs) > 1
         scenario, folder = _prepare(
-            run, path, overrides, steady, out, no_report, simulates=not no_simulate and core_count(jobs) > 1
+            run, path, overrides, steady, out, no_report, simulates=simulates, searches_all_day=True
         )
         search = partial(
             alloc_opt.solve,
@@ -263,7 +268,7 @@ def sensitivity(
 ) -> None:
     """Show what to measure, what each budget buys, and when the plan breaks."""
     with Run(debug, as_json) as run:
-        scenario, folder = _prepare(run, path, overrides, steady, out, no_report, study=True)
+        scenario, folder = _prepare(run, path, overrides, steady, out, no_report, study=True, searches_all_day=True)
         checkpoint = folder and folder / "sensitivity.checkpoint"
         run.resumable = checkpoint is not None
         result = alloc_opt.sensitivity(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Discriminator, Field, Tag, field_validator, model_validator
@@ -334,16 +335,19 @@ def mean_share_today(ride: Ride) -> float | None:
     return None if shares is None else shares[0] if len(set(shares)) == 1 else sum(shares) / len(shares)
 
 
+@cache
 def kind_of(model: type[BaseModel], key: str) -> Kind:
     extra: Any = model.model_fields[key].json_schema_extra
     return extra["kind"]
 
 
+@cache
 def is_by_period(model: type[BaseModel], key: str) -> bool:
     extra: Any = model.model_fields[key].json_schema_extra
     return "by_period" in extra
 
 
+@cache
 def unit_of(model: type[BaseModel], key: str) -> str:
     extra: Any = model.model_fields[key].json_schema_extra
     return extra["unit"]
