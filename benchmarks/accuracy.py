@@ -92,9 +92,13 @@ def corrections() -> None:
     where = "alloc_opt.queueing.day."
     without = {
         "With all corrections": nullcontext(),
-        "Without left_by_trains": patch(where + "corrections.left_by_trains", lambda level, deviation: level),
-        "Without second_in_service": patch(where + "corrections.second_in_service", lambda rides, busy, both: 0 * busy),
-        "Without whole_guests": patch(where + "corrections.whole_guests", lambda rides, share, waiting: 0 * waiting),
+        "Without left_by_trains": patch(where + "rules.corrections.left_by_trains", lambda level, deviation: level),
+        "Without second_in_service": patch(
+            where + "rules.corrections.second_in_service", lambda rides, busy, both: 0 * busy
+        ),
+        "Without whole_guests": patch(
+            where + "rules.corrections.whole_guests", lambda rides, share, waiting: 0 * waiting
+        ),
         "Without owed no-shows": patch(where + "path.step", lambda state, *rest: step(state._replace(owed=0), *rest)),
     }
     for label, change in without.items():

@@ -87,8 +87,8 @@ def evaluate(
         given = read_plan(plan, scenario)
         scenario, shares = with_inputs(scenario, given), given.plan
         options["plan"] = {
-            ride.name: {"alpha": own.tolist(), "extra_capacity": extra.tolist()}
-            for ride, own, extra in zip(scenario.rides, *given.plan, strict=True)
+            ride.name: {field: values[index].tolist() for field, values in given.plan.by_field.items()}
+            for index, ride in enumerate(scenario.rides)
         }
     provenance = Provenance.of(scenario, seed, simulate=simulate, arrivals=arrivals, **options)
     return worded(evaluated(scenario, shares, effort, provenance))

@@ -42,6 +42,6 @@ def replan(
     counted, given = read_counts(counts, scenario), None if plan is None else read_plan(plan, scenario, at)
     scenario = with_inputs(scenario, counted, *filter(None, [given]))
     horizon = rest_of(scenario, at, counted.counts, given and given.plan)
-    options: dict[str, Any] = {"at": at, "carrying_on": [part.tolist() for part in horizon.today]}
+    options: dict[str, Any] = {"at": at, "carrying_on": horizon.today.stacked.tolist()}
     provenance = Provenance.of(scenario, seed, simulate=simulate, arrivals=arrivals, time_limit=time_limit, **options)
     return finished(replanned(horizon, effort, time_limit, provenance, progress))

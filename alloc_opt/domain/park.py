@@ -12,8 +12,8 @@ from typing import NamedTuple, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from alloc_opt.domain.arrays import Array, Mask, Numbers
-from alloc_opt.domain.plan import Box, Plan
+from alloc_opt.domain.arrays import Array, Mask
+from alloc_opt.domain.plan import ALPHA, Box, Decision, Plan
 from alloc_opt.domain.rates import Rates, Totals
 from alloc_opt.domain.rides import Rides
 from alloc_opt.domain.schema import Scenario
@@ -98,27 +98,34 @@ class Park(ABC):
         """The rides for which it holds at any time."""
         return np.asarray(self.by_ride(found).any(axis=1))
 
-    def constant(self, alpha: Array, extra: Numbers = 0.0) -> Plan:
-        """The plan that holds each ride's values for good."""
-        ones = np.ones(self.shape)
-        return Plan(self.per_ride(alpha) * ones, self.per_ride(np.asarray(extra)) * ones)
+    def constant(self, plan: Plan) -> Plan:
+        """The plan that holds these values, one for each ride, for good."""
+        return plan.map(lambda values: self.per_ride(values) * np.ones(self.shape))
 
     def with_cap(self, budget: int, cap: float) -> Self:
         caps = np.where(np.arange(len(self.budgets.caps)) == budget, cap, self.budgets.caps)
         return replace(self, budgets=self.budgets._replace(caps=caps))
 
+    def _parts(self, decision: Decision) -> Array:
+        return self.rides.column(decision.parts_key or "seats") * (self.whole_seats and bool(decision.parts_key))
+
     @cached_property
     def lattice(self) -> Array:
         """The seats of each ride whose α must be k/seats, and 0 for the others."""
-        return self.rides.seats * self.whole_seats
+        return self._parts(ALPHA)
 
     @cached_property
-    def alpha_range(self) -> tuple[Array, Array]:
-        """Each ride's bounds on α, drawn in to whole seats. They cross if no whole number of seats fits."""
-        return (
-            in_whole_seats(self.rides.alpha_min, self.lattice, np.ceil),
-            in_whole_seats(self.rides.alpha_max, self.lattice, np.floor),
+    def ride_bounds(self) -> Box:
+        """Each ride's bounds on each decision, drawn in to whole seats. They cross if no whole number of seats fits."""
+        rides = self.rides
+        return Box(
+            Plan.from_each(lambda each: in_whole_seats(rides.least(each), self._parts(each), np.ceil)),
+            Plan.from_each(lambda each: in_whole_seats(rides.column(each.most_key), self._parts(each), np.floor)),
         )
+
+    @property
+    def alpha_range(self) -> tuple[Array, Array]:
+        return self.ride_bounds.low.alpha, self.ride_bounds.high.alpha
 
     def on_lattice(self, alpha: Array, rounding: Callable[[Array], Array] = np.round) -> Array:
         return in_whole_seats(alpha, self.per_ride(self.lattice), rounding)

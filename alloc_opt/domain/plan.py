@@ -1,6 +1,8 @@
-"""What is decided, and between which bounds."""
+"""What is decided for each ride, and between which bounds."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, NamedTuple, get_type_hints
 
 import numpy as np
 
@@ -8,11 +10,72 @@ from alloc_opt.domain.arrays import Array, Mask, Numbers
 from alloc_opt.domain.tolerances import SEAT_ROUNDING
 
 
-class Plan(NamedTuple):
-    """Each ride's α and extra capacity. In a day plan, each has a column for every period."""
+class Decision(NamedTuple):
+    """One thing that a plan chooses for each ride, and in a day for each period."""
 
-    alpha: Array
-    extra: Array
+    field: str  # the name of its Pyomo variable, and of its field in a result
+    label: str
+    most_key: str  # the ride key that bounds it from above
+    least_key: str | None = None  # without one it starts at 0, and is no variable where its most is 0 too
+    parts_key: str | None = None  # the ride key that counts its whole steps: with 32 seats, it moves in 32nds
+    outlasts_closure: bool = False  # whether a closed ride keeps its last value, or has none of it
+
+
+ALPHA = Decision("alpha", "Standby share", "alpha_max", "alpha_min", parts_key="seats", outlasts_closure=True)
+EXTRA = Decision("extra_capacity", "Added riders an hour", "extra_capacity_max")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plan:
+    """Each decision's values for each ride, and in a day for each period. Further axes in front hold many plans."""
+
+    alpha: Annotated[Array, ALPHA]
+    extra: Annotated[Array, EXTRA]
+
+    @classmethod
+    def of(cls, alpha: Array, **others: Array) -> "Plan":
+        """The plan with these standby shares, in which every decision that is not given is 0."""
+        return cls(**{name: np.zeros(np.shape(alpha)) for name in _NAMES.values()} | others | {"alpha": alpha})
+
+    @classmethod
+    def from_each(cls, values_of: Callable[[Decision], Any]) -> "Plan":
+        return cls(**{name: values_of(decision) for decision, name in _NAMES.items()})
+
+    @classmethod
+    def unstacked(cls, values: Array) -> "Plan":
+        """The plan whose `stacked` array this is."""
+        return cls(**dict(zip(_NAMES.values(), values, strict=True)))
+
+    @property
+    def stacked(self) -> Array:
+        """One array, whose first axis is the decision, in the order of `DECISIONS`."""
+        return np.array([self.values(decision) for decision in DECISIONS])
+
+    @property
+    def by_field(self) -> dict[str, Array]:
+        """Each decision's values under the name that a result gives them."""
+        return {decision.field: self.values(decision) for decision in DECISIONS}
+
+    def values(self, decision: Decision) -> Array:
+        return getattr(self, _NAMES[decision])
+
+    def changed(self, **values: Array) -> "Plan":
+        return replace(self, **values)
+
+    def map(self, function: Callable[..., Any], *others: "Plan") -> "Plan":
+        """The plan that the function makes of each decision's values, in this plan and in any others."""
+        return Plan.from_each(lambda decision: function(*(plan.values(decision) for plan in (self, *others))))
+
+    def take(self, index: Any) -> "Plan":
+        """Each decision's values indexed: some rides, some periods, or one of many plans."""
+        return self.map(lambda values: values[index])
+
+    def equals(self, other: "Plan") -> bool:
+        return np.array_equal(self.stacked, other.stacked)
+
+
+_NAMES = {hint.__metadata__[0]: name for name, hint in get_type_hints(Plan, include_extras=True).items()}
+DECISIONS: tuple[Decision, ...] = tuple(_NAMES)
 
 
 class Box(NamedTuple):
@@ -23,13 +86,19 @@ class Box(NamedTuple):
 
     @property
     def middle(self) -> Plan:
-        return Plan((self.low.alpha + self.high.alpha) / 2, (self.low.extra + self.high.extra) / 2)
+        return self.low.map(lambda low, high: (low + high) / 2, self.high)
 
     def holds(self, plan: Plan) -> Mask:
-        return np.asarray(((np.array(self.low) <= plan) & (np.array(plan) <= self.high)).all(axis=0))
+        return np.asarray(((self.low.stacked <= plan.stacked) & (plan.stacked <= self.high.stacked)).all(axis=0))
+
+    def nearest(self, plan: Plan) -> Plan:
+        return plan.map(np.clip, self.low, self.high)
+
+    def with_alpha_held(self, alpha: Array, where: Mask) -> "Box":
+        return Box(*(side.changed(alpha=np.where(where, alpha, side.alpha)) for side in self))
 
     def copy(self) -> "Box":
-        return Box(*(Plan(side.alpha.copy(), side.extra.copy()) for side in self))
+        return Box(self.low.map(np.copy), self.high.map(np.copy))
 
 
 def seats_for_standby(alpha: Numbers, seats: Numbers) -> Array:

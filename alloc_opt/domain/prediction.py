@@ -9,7 +9,7 @@ import numpy as np
 from alloc_opt.domain.arrays import Array, Mask
 from alloc_opt.domain.measures import REPORTED, key_of
 from alloc_opt.domain.park import Park
-from alloc_opt.domain.plan import Plan, seat_share
+from alloc_opt.domain.plan import DECISIONS, Plan, seat_share
 from alloc_opt.domain.tolerances import ON_BOUND, SAME_SHARE
 
 Kind = Literal["budget", "limit", "bounds", "whole_seats", "max_alpha_step", "steady_state"]
@@ -51,10 +51,23 @@ class Prediction:
         return (1 - seat_share(self.plan.alpha, self.rates.rides.seats)) * self.rates.capacity * self.rates.open
 
     @cached_property
+    def _broken_bounds(self) -> dict[int, Breach]:
+        """For each ride that passes a bound, the one that it passes furthest."""
+        park, found = self.park, list[tuple[float, int, Breach]]()
+        for decision in DECISIONS:
+            values = park.by_ride(self.plan.values(decision))
+            sides = ((decision.least_key, values.min(axis=1), -1), (decision.most_key, values.max(axis=1), 1))
+            for key, furthest, sign in (side for side in sides if side[0]):
+                bound = park.rides.column(str(key))
+                beyond = sign * (furthest - bound)
+                for ride in np.flatnonzero(beyond > ON_BOUND * np.maximum(bound, 1)).tolist():
+                    breach = Breach("bounds", (park.names[ride],), str(key), float(furthest[ride]), float(bound[ride]))
+                    found.append((beyond[ride], ride, breach))
+        return dict(sorted({ride: breach for _, ride, breach in sorted(found)}.items()))
+
+    @property
     def out_of_bounds(self) -> Mask:
-        rides, (alpha, extra) = self.rates.rides, self.plan
-        outside = (alpha < rides.alpha_min - ON_BOUND) | (alpha > rides.alpha_max + ON_BOUND)
-        return self.park.anywhere(outside | (extra > rides.extra_capacity_max * (1 + ON_BOUND)))
+        return np.isin(np.arange(len(self.park.names)), list(self._broken_bounds))
 
     @cached_property
     def splits_seats(self) -> Mask:
@@ -82,17 +95,7 @@ class Prediction:
             for index in np.flatnonzero(park.over_budget(self.used))
         ]
         found += self.limits_broken()
-        found += map(self._broken_bound, np.flatnonzero(self.out_of_bounds).tolist())
+        found += self._broken_bounds.values()
         rides: dict[Kind, Mask] = {"whole_seats": self.splits_seats, "max_alpha_step": park.moves_too_far(self.plan)}
         names = np.array(park.names, object)
         return (*found, *(Breach(kind, tuple(names[marked])) for kind, marked in rides.items() if marked.any()))
-
-    def _broken_bound(self, index: int) -> Breach:
-        ride, (alpha, extra) = self.park.rides.take(index), (part[index] for part in self.plan)
-        bounds = (
-            ("alpha_min", np.min(alpha), -1),
-            ("alpha_max", np.max(alpha), 1),
-            ("extra_capacity_max", np.max(extra), 1),
-        )
-        key, value, _ = max(bounds, key=lambda each: each[2] * (each[1] - ride.column(each[0])))
-        return Breach("bounds", (self.park.names[index],), key, float(value), float(ride.column(key)))

@@ -1,12 +1,14 @@
 """Rides' inputs as columns, so that one formula serves one ride or thousands."""
 
 from collections.abc import Sequence
+from operator import itemgetter
 from types import EllipsisType
 from typing import NamedTuple
 
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices, Mask
+from alloc_opt.domain.plan import Decision
 from alloc_opt.domain.schema import Ride
 
 
@@ -38,13 +40,18 @@ class Rides(NamedTuple):
     max_late_minutes: Array  # the day's
 
     @classmethod
-    def of(cls, rides: Sequence[Ride]) -> "Rides":
-        table = np.array([list(map(ride.__dict__.get, cls._fields)) for ride in rides], float)
+    def of(cls, rides: Sequence[Ride], max_late_minutes: float | None = None) -> "Rides":
+        """Raises KeyError if a column is no key of a ride."""
+        values_of = itemgetter(*cls._fields)
+        table = np.array([values_of(vars(ride) | {"max_late_minutes": max_late_minutes}) for ride in rides], float)
         unset = np.where(np.array(cls._fields) == "seats", 0.0, np.inf)
         return cls(*np.where(np.isnan(table), unset, table).T.copy())
 
     def column(self, key: str) -> Array:
         return getattr(self, key)
+
+    def least(self, decision: Decision) -> Array:
+        return self.column(decision.least_key) if decision.least_key else np.zeros(np.shape(self.capacity))
 
     def take(self, index: int | Indices | Mask | tuple[slice | EllipsisType, None]) -> "Rides":
         """Each column indexed: one ride, a subset, a repetition, or `np.s_[:, None]` for an added axis."""

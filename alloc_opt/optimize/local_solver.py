@@ -14,7 +14,7 @@ from alloc_opt.domain.measures import DAY_LIMITS, LIMITS, PROMISES
 from alloc_opt.domain.park import Park
 from alloc_opt.domain.plan import Box, Plan
 from alloc_opt.domain.tolerances import BINDING, TOLERANCE
-from alloc_opt.optimize.model_parts import crowding_of
+from alloc_opt.optimize.model_parts import crowding_of, decision_columns
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.optimize.template import Recorded
 from alloc_opt.solvers.ipopt import RUGGED, Duals, Outcome, near, warm
@@ -73,12 +73,7 @@ class LocalSolver:
         model, nlp = recorded
         self._nlp = nlp
         axes, shape = [range(length) for length in park.shape[1:]], (-1, *park.shape[1:])
-        self._columns = np.array(
-            [
-                nlp.columns(_lookup(part, park.names, *axes)).reshape(shape)
-                for part in (model.alpha, model.extra_capacity)
-            ]
-        )
+        self._columns = decision_columns(model, nlp, park.shape)
         self._budget_rows = nlp.rows(_lookup(model.budget, park.budgets.names, *axes)).reshape(shape)
         self._limit_rows = {
             key: nlp.rows(_lookup(model.component(key), park.names, *axes)).reshape(shape)
@@ -98,7 +93,7 @@ class LocalSolver:
 
     def _flat(self, plan: Plan) -> Array:
         x = np.zeros(len(self._nlp.variables) + 1)
-        x[self._columns] = plan
+        x[self._columns] = plan.stacked
         return x[:-1]
 
     def _bounds(self, box: Box) -> tuple[Array, Array]:
@@ -151,7 +146,7 @@ class LocalSolver:
         return float(values[0]) if kept.all() else math.inf
 
     def _plan(self, x: Array, start: Plan) -> Plan:
-        return self._as_run(Plan(*np.where(self._columns >= 0, _gather(x, self._columns), start)))
+        return self._as_run(Plan.unstacked(np.where(self._columns >= 0, _gather(x, self._columns), start.stacked)))
 
     def _run(
         self, x: Array, low: Array, high: Array, barrier: float, row_high: Array | None = None, **chosen: Any
@@ -244,7 +239,7 @@ class LocalSolver:
             float(values[0]),
             _gather(prices, self._budget_rows),
             {key: _gather(prices, rows) for key, rows in self._limit_rows.items()},
-            Plan(*_gather(slopes, self._columns)),
+            Plan.unstacked(_gather(slopes, self._columns)),
             step_price=float(np.abs(multipliers[self._step_rows]).sum()),
             crowd_prices=multipliers[self._crowd_rows],
         )

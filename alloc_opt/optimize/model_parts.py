@@ -9,10 +9,11 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr.numvalue import is_potentially_variable
 
-from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.domain.park import Budgets
-from alloc_opt.domain.plan import Box, Plan
+from alloc_opt.domain.plan import DECISIONS, Box, Decision, Plan
 from alloc_opt.domain.rates import Rates, Totals
+from alloc_opt.solvers.nlp import Nlp
 
 
 def _indexed(values: Array, *sets: pyo.Set) -> Iterator[tuple[Any, Any]]:
@@ -20,19 +21,38 @@ def _indexed(values: Array, *sets: pyo.Set) -> Iterator[tuple[Any, Any]]:
     return zip(sets[0] if len(sets) == 1 else product(*sets), values.ravel().tolist(), strict=True)
 
 
-def add_decisions(model: pyo.ConcreteModel, box: Box, start: Plan, *sets: pyo.Set) -> Plan:
-    """Add `alpha` and `extra_capacity`, and return them as arrays. Capacity that cannot be added is 0."""
-    model.alpha, model.extra_capacity = pyo.Var(*sets), pyo.Var(*sets)
-    found, (low, high) = [], box
-    for variables, least, most, first in zip((model.alpha, model.extra_capacity), low, high, start, strict=True):
-        items = np.empty(least.size, object)
-        values = zip(_indexed(np.minimum(np.maximum(first, least), most), *sets), least.flat, most.flat, strict=True)
-        for place, ((index, value), *bounds) in enumerate(values):
+def define_decisions(model: pyo.ConcreteModel, box: Box, start: Plan, *sets: pyo.Set) -> Plan:
+    """Add a variable for each decision, such as `model.alpha`, and return them as a plan of Pyomo variables."""
+
+    def variables_of(decision: Decision) -> Array:
+        variables, first = pyo.Var(*sets), box.nearest(start).values(decision)
+        model.add_component(decision.field, variables)
+        items = np.empty(first.size, object)
+        for place, (index, value) in enumerate(_indexed(first, *sets)):
             items[place] = variables[index]
-            variables[index].bounds = tuple(map(float, bounds))
             variables[index].set_value(value, skip_validation=True)
-        found.append(items.reshape(least.shape))
-    return Plan(found[0], np.where(high.extra > 0, found[1], 0.0))
+        return np.where(is_variable(decision, box), items.reshape(first.shape), 0.0)
+
+    plan = Plan.from_each(variables_of)
+    bound_decisions(model, box)
+    return plan
+
+
+def is_variable(decision: Decision, box: Box) -> Mask:
+    """Where the model has a variable for the decision. What cannot be had at all is a plain 0."""
+    return (box.high.values(decision) > 0) | bool(decision.least_key)
+
+
+def bound_decisions(model: pyo.ConcreteModel, box: Box) -> None:
+    for decision in DECISIONS:
+        sides = (side.values(decision).ravel().tolist() for side in box)
+        for variable, *bounds in zip(model.component(decision.field).values(), *sides, strict=True):
+            variable.bounds = tuple(bounds)
+
+
+def decision_columns(model: pyo.ConcreteModel, nlp: Nlp, shape: tuple[int, ...]) -> Indices:
+    """Where IPOPT has each value of a `stacked` plan, or -1 where the model makes no use of it."""
+    return np.array([nlp.columns(list(model.component(each.field).values())).reshape(shape) for each in DECISIONS])
 
 
 def _cap(constraints: pyo.Constraint, index: Any, expression: Any, most: float) -> None:
@@ -41,7 +61,7 @@ def _cap(constraints: pyo.Constraint, index: Any, expression: Any, most: float) 
         constraints[index] = expression <= float(most)
 
 
-def add_budgets(model: pyo.ConcreteModel, budgets: Budgets, state: Totals, *sets: pyo.Set) -> None:
+def define_budgets(model: pyo.ConcreteModel, budgets: Budgets, state: Totals, *sets: pyo.Set) -> None:
     model.budget = pyo.Constraint(budgets.names, *sets)
     for name, kind, members, most in zip(*budgets, strict=True):
         uses = state.measure(kind)[members]
@@ -49,7 +69,7 @@ def add_budgets(model: pyo.ConcreteModel, budgets: Budgets, state: Totals, *sets
             _cap(model.budget, (name, place) if sets else name, sum(column), most)
 
 
-def add_limits(
+def define_limits(
     model: pyo.ConcreteModel, state: Rates, *sets: pyo.Set, seen_as: Callable[[Any, float], Any] | None = None
 ) -> None:
     """`model.max_inline_wait_minutes[ride]` and the like, for the rides that set them.
@@ -67,7 +87,7 @@ def add_limits(
                 _cap(constraints, index, seen_as(value, most) if seen_as and 0 < most < math.inf else value, most)
 
 
-def add_measures(model: pyo.ConcreteModel, state: Rates, *sets: pyo.Set) -> None:
+def define_measures(model: pyo.ConcreteModel, state: Rates, *sets: pyo.Set) -> None:
     for measure in state.known:
         model.add_component(measure, pyo.Expression(*sets, initialize=dict(_indexed(state.measure(measure), *sets))))
 

@@ -8,11 +8,13 @@ import pyomo.core as pyo
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.park import Park
+from alloc_opt.domain.plan import DECISIONS
+from alloc_opt.optimize.model_parts import bound_decisions, is_variable
 from alloc_opt.solvers.nlp import Nlp
 
 AnyPark = TypeVar("AnyPark", bound=Park)
 Inputs = Mapping[str, Array]
-_ONLY_BOUNDS = ("alpha_min", "alpha_max", "extra_capacity_max")
+_ONLY_BOUNDS = {key for decision in DECISIONS for key in (decision.least_key, decision.most_key)}
 
 
 class Recorded(NamedTuple):
@@ -24,7 +26,7 @@ class Recorded(NamedTuple):
         return cls(model, Nlp(model))
 
 
-def add_parameters(model: pyo.ConcreteModel, inputs: Inputs) -> dict[str, Array]:
+def define_parameters(model: pyo.ConcreteModel, inputs: Inputs) -> dict[str, Array]:
     """The same arrays, as mutable parameters. A 0 stays a number, since it takes its terms out of the model."""
     found = {}
     for name, values in inputs.items():
@@ -57,7 +59,8 @@ class Template(Generic[AnyPark]):
     def _whole_form(self, park: AnyPark) -> Any:
         inputs, budgets = self._inputs_of(park), park.budgets
         rides = [column for key, column in park.rides._asdict().items() if key not in (*inputs, *_ONLY_BOUNDS)]
-        patterns = [values != 0 for values in inputs.values()], np.isfinite(budgets.caps), park.box.high.extra > 0
+        variables = [is_variable(decision, park.box) for decision in DECISIONS]
+        patterns = [values != 0 for values in inputs.values()], np.isfinite(budgets.caps), variables
         return _plain((park.names, rides, budgets[:3], patterns, self._form_of(park)))
 
     def prepared(self) -> Recorded:
@@ -74,11 +77,7 @@ class Template(Generic[AnyPark]):
         for name, values in self._inputs_of(park).items():
             given = {place: value for place, value in enumerate(values.ravel().tolist()) if value}
             model.component(f"given_{name}").store_values(given, check=False)
-        for variables, least, most in zip((model.alpha, model.extra_capacity), *park.box, strict=True):
-            for variable, *bounds in zip(
-                variables.values(), least.ravel().tolist(), most.ravel().tolist(), strict=True
-            ):
-                variable.bounds = tuple(bounds)
+        bound_decisions(model, park.box)
         caps = dict(zip(park.budgets.names, park.budgets.caps.tolist(), strict=True))
         for index, budget in model.budget.items():
             budget.set_value(budget.body <= caps[index[0] if isinstance(index, tuple) else index])

@@ -83,7 +83,7 @@ def _saving_from_capacity(planned: Prediction, today: Prediction) -> float | Non
     """What the capacity that the plan adds would save at today's split."""
     if not (planned.plan.extra > today.plan.extra + SAME_PLAN).any():
         return None
-    return today.cost - Prediction(today.park, today.plan._replace(extra=planned.plan.extra)).cost
+    return today.cost - Prediction(today.park, today.plan.changed(extra=planned.plan.extra)).cost
 
 
 def _spend(prediction: Prediction) -> Spend:
@@ -98,7 +98,7 @@ def _against_today(planned: Prediction, today: Prediction, breaks: tuple[Breach,
     park, lacking = planned.park, ~np.isfinite(today.costs)
     names, unknown = np.array(park.names, object), park.anywhere(np.isnan(today.plan.alpha))
     yield from about(Code.NO_CURRENT_ALPHA if unknown[lacking].all() else Code.TODAY_NOT_STEADY, names[lacking])
-    if breaks and not np.array_equal(today.plan, planned.plan):
+    if breaks and not today.plan.equals(planned.plan):
         yield Finding(code, breaches=breaks)
     moved = park.anywhere(np.abs(today.plan.alpha - planned.plan.alpha) > SAME_PLAN)
     same_seats = park.by_ride(np.isclose(today.offered, planned.offered)).all(axis=1)

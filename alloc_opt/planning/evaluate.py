@@ -43,7 +43,7 @@ def evaluated(
 
 
 def _plan(horizon: Horizon, alpha: Alpha | None) -> Plan:
-    plan = horizon.today._replace(alpha=horizon.today.alpha.copy())
+    plan = horizon.today.changed(alpha=horizon.today.alpha.copy())
     if isinstance(alpha, Mapping):
         for name, value in alpha.items():
             plan.alpha[ride_index(horizon.scenario, name)] = _shares(value, plan, f"alpha for {shown(name)}")

@@ -31,7 +31,7 @@ def nearest(horizon: DayHorizon, plan: Plan, deadline: float, progress: Progress
     Each try is the very search that `solve` runs on the changed scenario, so the values found are known to work.
     """
     park = horizon.park
-    whole = plan._replace(alpha=allowed(park, park.on_lattice(allowed(park, park.on_lattice(plan.alpha)))))
+    whole = plan.changed(alpha=allowed(park, park.on_lattice(allowed(park, park.on_lattice(plan.alpha)))))
     enough = needs(park, whole)
     if not (least := needs(park, plan)):  # only whole seats are in the way, which the search has not yet said
         name_unkept(enough, progress)

@@ -2,7 +2,6 @@
 
 from pyomo.environ import ConcreteModel
 
-from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import SolverError
 from alloc_opt.inputs.keys import rebuilt
@@ -16,4 +15,4 @@ def model_at_best_plan(scenario: Scenario) -> ConcreteModel:
     except SolverError:  # the caller may be about to change what makes it hard
         solution = None
     box = horizon.park.box
-    return horizon.optimiser.model(solution.plan if solution else Plan(box.middle.alpha, box.high.extra))
+    return horizon.optimiser.model(solution.plan if solution else box.high.changed(alpha=box.middle.alpha))

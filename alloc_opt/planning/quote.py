@@ -12,7 +12,7 @@ from alloc_opt.inputs.keys import validated
 from alloc_opt.inputs.plans.documents import stored_result
 from alloc_opt.inputs.plans.plan import read_plan
 from alloc_opt.planning.arguments import PlanLike, ScenarioLike, checked_alpha, plannable, ride_index, scenario_of
-from alloc_opt.queueing.quotes import joins_inline, plain_wait, refined_wait
+from alloc_opt.queueing.two_lines import joins_inline, plain_wait, refined_wait
 from alloc_opt.results.plan import Result
 from alloc_opt.results.quote import Quote
 from alloc_opt.runtime.interrupts import interruptible
@@ -174,5 +174,5 @@ def _solved(scenario: Scenario, index: int, at: str | None, progress: Progress) 
     solution = horizon.optimiser.best(deadline, horizon.starts(horizon.rivals(deadline)))
     if solution is None:
         raise InputError("The scenario has no feasible plan to quote from. Give --alpha, or run solve to see why.")
-    alpha, extra = (float(horizon.park.by_ride(part)[index, period]) for part in solution.plan)
-    return alpha, extra
+    now = solution.plan.map(horizon.park.by_ride).take((index, period))
+    return float(now.alpha), float(now.extra)

@@ -47,7 +47,7 @@ def rest_of(scenario: Scenario, at: str, counts: Counts, plan: Plan | None) -> R
         )
     if plan is None:  # with no changes planned, the share in force would stay
         unchanging = ~(np.ptp(standing.alpha, axis=1) > 0)
-        standing = standing._replace(alpha=np.where(unchanging[:, None], in_force[:, None], standing.alpha))
+        standing = standing.changed(alpha=np.where(unchanging[:, None], in_force[:, None], standing.alpha))
     return RestOfDay(scenario, day, day.minutes_open(at), counts._replace(alpha=in_force), standing)
 
 

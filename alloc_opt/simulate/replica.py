@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Numbers
+from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.schema import Ride
 from alloc_opt.simulate.kernels import driver, period_waits, waits
 from alloc_opt.simulate.kernels import state as at
@@ -64,8 +65,7 @@ class Run:
         cls,
         ride: Ride,
         arrivals: Numbers,
-        alpha: Numbers,
-        extra: Numbers,
+        plan: Plan,
         period_hours: float | None = None,
         warm_up_hours: float = 0.0,
     ) -> "Run":
@@ -79,7 +79,9 @@ class Run:
             ride.service_scv,
             ride.tolerated_wait_minutes / 60 if period_hours and ride.tolerated_wait_minutes else math.inf,
         )
-        periods = tuple(Period(*row) for row in np.column_stack((arrivals, ride.capacity + extra, alpha)).tolist())
+        periods = tuple(
+            Period(*row) for row in np.column_stack((arrivals, ride.capacity + plan.extra, plan.alpha)).tolist()
+        )
         return cls(system, periods, period_hours, round(ride.opening_queue) if period_hours else 0, warm_up_hours)
 
     @property

@@ -44,13 +44,16 @@ def constraints_of(model: Any) -> tuple[list[Any], list[Definition]]:
 
 
 def _dynamics(model: Any) -> set[int]:
-    """The `id` of each member of `model.dynamics`, or of each constraint in it if it is a block."""
-    dynamics = model.component("dynamics")
-    if dynamics is None or dynamics.ctype not in (pyo.Block, pyo.Constraint):
-        return set()
-    if dynamics.ctype is pyo.Constraint:
-        return set(map(id, dynamics.values()))
-    return {id(each) for block in dynamics.values() for each in block.component_data_objects(pyo.Constraint)}
+    """The `id` of each constraint in a component named `dynamics`, of the model or of any of its blocks."""
+    found = set[int]()
+    for dynamics in (block.component("dynamics") for block in model.block_data_objects(active=True)):
+        if dynamics is not None and dynamics.ctype is pyo.Constraint:
+            found.update(map(id, dynamics.values()))
+        elif dynamics is not None and dynamics.ctype is pyo.Block:
+            found.update(
+                id(each) for block in dynamics.values() for each in block.component_data_objects(pyo.Constraint)
+            )
+    return found
 
 
 def _is_free(state: Any) -> bool:

@@ -65,7 +65,7 @@ def test_the_files_of_release_1_are_read():
         [[getattr(each, key) for each in ride.periods] for ride in result.rides] for key in ("alpha", "extra_capacity")
     ]
     for name in ("day.json", "plan.xlsx", "periods.csv"):
-        assert np.array(read_plan(stored / name, result.provenance.scenario).plan) == approx(np.array(expected))
+        assert read_plan(stored / name, result.provenance.scenario).plan.stacked == approx(np.array(expected))
 
 
 @pytest.mark.parametrize(

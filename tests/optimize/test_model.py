@@ -30,7 +30,7 @@ def test_the_pyomo_expression_equals_the_numpy_formula(load, alpha, capacity, ra
         inline_wait_cost=weight,
         offline_holding_cost=1,
     )
-    park, plan = SteadyPark.of(scenario), Plan(np.array([alpha]), np.zeros(1))
+    park, plan = SteadyPark.of(scenario), Plan.of(np.array([alpha]))
     model, state = steady_model(park, plan, named_measures=True), park.state(plan)
     assert pyo.value(model.objective) == approx(state.cost[0], rel=1e-9)
     for measure, expected in reference.measures(scenario.rides[0], alpha).items():

@@ -23,7 +23,7 @@ ALPHA = {"Comet": [1, 1, 0.75]}
 
 def saving_with(path, change, alpha=ALPHA["Comet"]):
     horizon = horizon_of(load(path, change))
-    planned = horizon.today._replace(alpha=np.broadcast_to(alpha, horizon.park.shape))
+    planned = horizon.today.changed(alpha=np.broadcast_to(alpha, horizon.park.shape))
     return Prediction(horizon.park, horizon.today).cost - Prediction(horizon.park, planned).cost
 
 

@@ -82,7 +82,7 @@ def test_a_days_limit_on_no_shows_names_its_worst_period():
 )
 def test_the_verdict_holds_each_periods_real_wait_to_a_tenth_or_three_minutes(virtual, standby, apart):
     horizon = horizon_of(steady_flow())
-    planned = Prediction(horizon.park, horizon.today._replace(alpha=horizon.today.extra + STARVING))
+    planned = Prediction(horizon.park, horizon.today.changed(alpha=horizon.today.extra + STARVING))
     (comet,) = horizon.rides(planned)
     claims = ({"offline_real_wait_minutes": virtual}, {"inline_real_wait_minutes": standby})
     periods = tuple(period.model_copy(update=claim) for period, claim in zip(comet.periods, claims, strict=True))

@@ -82,7 +82,7 @@ def test_the_parks_intervals_cover_though_its_rides_move_together():
     rides = [ride(name=name, arrival_rate=130, capacity=100, seats=10, tolerated_wait_minutes=10) for name in "ABCDEF"]
     scenario = with_rides(Scenario(rides=rides, day=Day(demand=[1, 1], retry_share=0.9)), current_alpha=0.9)
     horizon = horizon_of(scenario)
-    planned = Prediction(horizon.park, horizon.today._replace(alpha=np.full(horizon.park.shape, 0.3)))
+    planned = Prediction(horizon.park, horizon.today.changed(alpha=np.full(horizon.park.shape, 0.3)))
     given = (horizon, planned, horizon.rides(planned), {"current": Prediction(horizon.park, horizon.today)})
     runs = [
         cross_check(*given, Effort(seed=seed, arrivals=16 * 260, jobs=1, progress=silent)).park for seed in range(40)

@@ -37,7 +37,7 @@ def park_runs(scenario, plans, breakdowns=()):
     horizon, rides = horizon_of(scenario), range(len(scenario.rides))
     nothing = np.zeros(horizon.park.shape)
     return [
-        ParkRun(tuple(horizon.run(Plan(alpha + nothing, nothing), ride) for ride in rides), horizon.crowd, breakdowns)
+        ParkRun(tuple(horizon.run(Plan.of(alpha + nothing), ride) for ride in rides), horizon.crowd, breakdowns)
         for alpha in plans
     ]
 

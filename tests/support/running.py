@@ -7,9 +7,9 @@ import numpy as np
 
 from alloc_opt import Scenario, evaluate
 from alloc_opt.domain.plan import Plan
-from alloc_opt.queueing.balance import offline_share
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.queueing.day.step import step
+from alloc_opt.queueing.two_lines import offline_share
 from tests.support.parks import random_day
 from tests.support.responding import responding_park
 
@@ -80,11 +80,13 @@ def counts_from(result, period):
     alpha = np.array(list(plan_of(result).values()))
     states = []
     with patch("alloc_opt.queueing.day.path.step", lambda *given: states.append(step(*given)) or states[-1]):
-        park.path(Plan(alpha, 0 * alpha))
+        park.path(Plan.of(alpha))
     before = states[park.clock.steps_of(period)[0] - 1]
     passing = (1 - before.means.idle) * np.where(park.rides.seats > 0, park.rides.seats / 2, 1)
     virtual = offline_share(park.rides, alpha[:, period - 1])
-    lines = zip(before.inline + (1 - virtual) * passing, before.offline + virtual * passing, strict=True)
+    lines = zip(
+        before.backlog.inline + (1 - virtual) * passing, before.backlog.offline + virtual * passing, strict=True
+    )
     return {
         name: {"inline": inline, "offline": offline, "alpha": share}
         for name, (inline, offline), share in zip(park.names, lines, alpha[:, period - 1], strict=True)

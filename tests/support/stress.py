@@ -53,6 +53,6 @@ def against_the_table(seed, most_rides, plan_for=None, single_rides=False):
                 horizon = horizon_of(changed(park, [Change(parse_key(key), factor, relative=True)]))
             except InputError:  # no scenario can have that value
                 continue
-            today, plan = horizon.today, horizon.today._replace(alpha=np.array(shares, float))
+            today, plan = horizon.today, horizon.today.changed(alpha=np.array(shares, float))
             savings.append(Prediction(horizon.park, today).cost - Prediction(horizon.park, plan).cost)
     return AgainstTable(min(savings), min(each.saving for each in result.stress), 1e-6 * abs(result.cost))

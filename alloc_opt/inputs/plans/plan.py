@@ -64,7 +64,7 @@ def read_plan(source: Any, scenario: Scenario, since: str | None = None) -> Give
     elif not timed:
         findings.notices.append(f"{document.label}: this plan has no times, so each ride keeps its share all day.")
         alpha, extra = (np.repeat(part, len(scenario.day.demand), axis=1) for part in (alpha, extra))
-    return GivenPlan(Plan(alpha, extra), tuple(findings.notices), *origin(source, scenario), first, down)
+    return GivenPlan(Plan.of(alpha, extra=extra), tuple(findings.notices), *origin(source, scenario), first, down)
 
 
 class _Timetable:

@@ -13,7 +13,7 @@ from alloc_opt.optimize.day import starts
 from alloc_opt.optimize.day.nearest import needs, shortfall
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.queueing.day.smoothing import CLOSED_SHARE
-from alloc_opt.queueing.overshoot import OVERSHOOT
+from alloc_opt.queueing.two_lines import OVERSHOOT
 
 _CLEARLY = 0.01  # of a limit; the few passes that a budget's tolerance allows change a wait by far less
 
@@ -117,7 +117,7 @@ def _without_passes(day: DayPark) -> list[Clash]:
     names = {day.names[ride] for ride in np.flatnonzero(settled)}
     broken = [
         Key("rides", each.names[0], each.key)
-        for each in Prediction(day, Plan(day.box.high.alpha, day.box.low.extra)).limits_broken()
+        for each in Prediction(day, day.box.low.changed(alpha=day.box.high.alpha)).limits_broken()
         if each.names[0] in names and each.key in LIMITS and each.value > (1 + _CLEARLY) * each.limit
     ]
     keys = (*(Key("budgets", budgets.names[index], "max") for index in np.flatnonzero(closing)), *dict.fromkeys(broken))

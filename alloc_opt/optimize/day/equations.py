@@ -15,9 +15,10 @@ from alloc_opt.queueing.day.algebra import Outcome
 
 @dataclass(frozen=True)
 class Equations:
-    """Adds `model.<name>[ride, index]` and `model.<name>_equation[ride, index]` for each named quantity."""
+    """The algebra that gives a block `<name>[ride, index]` and `<name>_equation[ride, index]` for each quantity."""
 
-    model: pyo.ConcreteModel
+    block: pyo.Block
+    for_export: bool = False  # whether shared parts get names, which only Pyomo's writers need
     axis: str = ""
     index: int = 0
     made: list[tuple[Any, Any]] = field(default_factory=list)  # each variable and its equation, in order
@@ -26,18 +27,29 @@ class Equations:
         return replace(self, axis=axis, index=index)
 
     def named(self, name: str, values: Array) -> Array:
-        model = self.model
-        if model.component(name) is None:
+        block, model = self.block, self.block.model()
+        if block.component(name) is None:
             sets = (model.rides, model.component(f"{self.axis}s"))
-            model.add_component(name, pyo.Var(*sets, dense=False))
-            model.add_component(f"{name}_equation", pyo.Constraint(*sets))
-        variables, equations = model.component(name), model.component(f"{name}_equation")
+            block.add_component(name, pyo.Var(*sets, dense=False))
+            block.add_component(f"{name}_equation", pyo.Constraint(*sets))
+        variables, equations = block.component(name), block.component(f"{name}_equation")
         found = np.array(values, object)
         for place, (ride, expression) in enumerate(zip(model.rides, found, strict=True)):
             if is_potentially_variable(expression):
                 variable = found[place] = variables[ride, self.index]
                 equations[ride, self.index] = variable == expression
                 self.made.append((variable, equations[ride, self.index]))
+        return found
+
+    def shared(self, values: Array) -> Array:
+        if not self.for_export:
+            return values
+        if self.block.component("shared_part") is None:
+            self.block.shared_part = pyo.Expression(pyo.Any)
+        parts, found = self.block.shared_part, np.array(values, object)
+        for place, expression in enumerate(found):
+            if is_potentially_variable(expression):
+                found[place] = parts.add(len(parts), expression)
         return found
 
     def exp(self, values: Array) -> Array:
@@ -51,20 +63,20 @@ class Equations:
 
     def settled(self, attempt: Callable[[Array], tuple[Outcome, Array]], guess: Array, least_slope: Numbers) -> Outcome:
         """`crowding[step]` is left to IPOPT, with `crowding_equation[step]`. So no ride's equations hold another's."""
-        model = self.model
-        if model.component("crowding") is None:
-            model.crowding = pyo.Var(model.steps, initialize=1.0)
-            model.crowding_equation = pyo.Constraint(model.steps)
+        block = self.block
+        if block.component("crowding") is None:
+            block.crowding = pyo.Var(block.model().steps, initialize=1.0)
+            block.crowding_equation = pyo.Constraint(block.model().steps)
         variable = np.empty(1, object)
-        variable[0] = model.crowding[self.index]
+        variable[0] = block.crowding[self.index]
         outcome, (miss,) = attempt(variable)
-        model.crowding_equation[self.index] = miss + 1 == 1
+        block.crowding_equation[self.index] = miss + 1 == 1
         return outcome
 
-    def add_lists(self) -> None:
-        """`model.state` and `model.dynamics` list the same variables and equations, and take more by `add`."""
-        self.model.state, self.model.dynamics = pyo.VarList(), pyo.ConstraintList()
-        for side, listing in enumerate((self.model.state, self.model.dynamics)):
+    def define_lists(self) -> None:
+        """`state` and `dynamics` list the block's variables and equations, and take more by `add`."""
+        self.block.state, self.block.dynamics = pyo.VarList(), pyo.ConstraintList()
+        for side, listing in enumerate((self.block.state, self.block.dynamics)):
             # This is how `pyo.Reference` shares members, but it would give a component that has no `add`.
             listing._data = OrderedDict((number, pair[side]) for number, pair in enumerate(self.made, 1))
             listing.index_set().update(listing._data)

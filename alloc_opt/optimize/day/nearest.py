@@ -13,8 +13,8 @@ from alloc_opt.errors import exact, listed
 from alloc_opt.inputs.keys import Key
 from alloc_opt.optimize.clash import Remedy, rounded_outward
 from alloc_opt.optimize.day.model import day_model
-from alloc_opt.optimize.day.paths import allowed
-from alloc_opt.optimize.model_parts import crowding_of
+from alloc_opt.optimize.day.paths import allowed_plan
+from alloc_opt.optimize.model_parts import crowding_of, decision_columns
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.runtime.progress import Progress
 from alloc_opt.solvers.ipopt import RUGGED, near
@@ -74,19 +74,17 @@ def nearer_plans(day: DayPark, starts: Iterable[Plan]) -> Iterator[Plan]:
     model = day_model(day, day.box.low)
     slacks = _add_slacks(day, model)
     nlp = Nlp(model)
-    plan_columns = np.array(
-        [nlp.columns(list(part.values())).reshape(day.shape) for part in (model.alpha, model.extra_capacity)]
-    )
+    plan_columns = decision_columns(model, nlp, day.shape)
     crowd_columns, slack_columns = nlp.columns(crowding_of(model)), nlp.columns(slacks)
     found: list[tuple[float, Plan]] = []
     for start in starts:
         x = np.zeros(len(nlp.variables) + 1)  # column -1 takes what the model does not use
-        x[plan_columns], x[slack_columns] = start, 0.1
+        x[plan_columns], x[slack_columns] = start.stacked, 0.1
         x[crowd_columns] = day.path(start).crowding[: len(crowd_columns)]
         x[slack_columns] += _excess(nlp, x[:-1], slack_columns)
         x[:-1] = nlp.solve(x[:-1], **_OPTIONS).x
-        alpha, extra = np.where(plan_columns >= 0, x[plan_columns], start)
-        found += [(shortfall(day, each), each) for each in (start, day.as_run(Plan(allowed(day, alpha), extra)))]
+        reached = Plan.unstacked(np.where(plan_columns >= 0, x[plan_columns], start.stacked))
+        found += [(shortfall(day, each), each) for each in (start, day.as_run(allowed_plan(day, reached)))]
         least, nearest = min(found, key=lambda pair: pair[0])
         yield nearest
         if least == 0:

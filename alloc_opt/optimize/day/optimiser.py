@@ -79,7 +79,7 @@ class DayOptimiser:
         return day_holds(self.park, solution)
 
     def model(self, start: Plan) -> ConcreteModel:
-        model = day_model(self.park, start, named_measures=True)
+        model = day_model(self.park, start, for_export=True)
         for variable, value in zip(crowding_of(model), self.park.path(start).crowding.tolist(), strict=False):
             variable.set_value(value)
         states = Nlp(model)

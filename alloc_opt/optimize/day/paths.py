@@ -23,19 +23,19 @@ _MOVABLE_MISSES = 0.05
 class Surroundings(NamedTuple):
     """What each ride takes as given."""
 
-    extra: Array
+    plan: Plan  # of which only α is changed
     budget_prices: Array  # budget by period
     crowding: Array  # by step, as is the next
     crowd_prices: Array
 
     @classmethod
     def of(cls, day: DayPark, solution: Solution) -> "Surroundings":
-        return cls(solution.plan.extra, solution.prices, day.path(solution.plan).crowding, solution.crowd_prices)
+        return cls(solution.plan, solution.prices, day.path(solution.plan).crowding, solution.crowd_prices)
 
     @classmethod
     def unpriced(cls, day: DayPark, plan: Plan) -> "Surroundings":
         crowding = day.path(plan).crowding if day.coupled else np.ones(sum(day.clock.steps))
-        return cls(plan.extra, np.zeros((len(day.budgets.caps), len(day.periods))), crowding, 0 * crowding)
+        return cls(plan, np.zeros((len(day.budgets.caps), len(day.periods))), crowding, 0 * crowding)
 
 
 class Tried(NamedTuple):
@@ -60,11 +60,16 @@ def allowed(day: DayPark, alphas: Array) -> Array:
     return paths
 
 
+def allowed_plan(day: DayPark, plan: Plan) -> Plan:
+    """The nearest plan that keeps every bound, with ramps where α would jump too far."""
+    return day.box.nearest(plan).changed(alpha=allowed(day, plan.alpha))
+
+
 def tried(day: DayPark, alphas: Array, around: Surroundings) -> Tried:
     """The paths are first made allowed."""
     costs, excesses, uses = [], [], []
     for part in filter(len, np.array_split(alphas, 1 + len(alphas) * len(day.names) // _AT_ONCE)):
-        path = day.path_by(Plan(allowed(day, part), around.extra), PlainNumbers(around.crowding, held=True))
+        path = day.path_by(around.plan.changed(alpha=allowed(day, part)), PlainNumbers(around.crowding, held=True))
         costs.append(path.cost + (path.pressure @ around.crowd_prices if day.coupled else 0))
         excesses.append(_limit_excess(path.means))
         uses.append(day.ride_use(path.means))

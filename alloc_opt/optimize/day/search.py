@@ -9,11 +9,11 @@ from functools import cached_property, partial
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.domain.plan import Box, Plan
+from alloc_opt.domain.plan import Plan
 from alloc_opt.optimize.day import starts
 from alloc_opt.optimize.day.model import day_model
 from alloc_opt.optimize.day.nearest import LOOKING, name_unkept, nearer_plans, needs, shortfall
-from alloc_opt.optimize.day.paths import Surroundings, allowed, movable_cost
+from alloc_opt.optimize.day.paths import Surroundings, allowed, allowed_plan, movable_cost
 from alloc_opt.optimize.local_solver import LocalSolver
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.optimize.template import Recorded
@@ -59,7 +59,7 @@ class DaySearch:
 
     @cached_property
     def _cheapest_simple_paths(self) -> Plan:
-        around = Surroundings.unpriced(self.day, Plan(self.day.box.middle.alpha, self.day.box.high.extra))
+        around = Surroundings.unpriced(self.day, self.day.box.high.changed(alpha=self.day.box.middle.alpha))
         return starts.best_paths(self.day, self._simple_paths, around)[0]
 
     def _worthwhile(self, solution: Solution) -> float:
@@ -78,7 +78,7 @@ class DaySearch:
     def _try(self, start: Plan, barrier: float) -> None:
         if self._found and time.monotonic() > self._deadline:
             self._cut_short = True
-        elif not any(np.array_equal(start, earlier) for earlier in self._tried):
+        elif not any(start.equals(earlier) for earlier in self._tried):
             self._progress("Planning the day", len(self._tried) + 1, len(self._tried) + 4)
             self._tried.append(start)
             solution = self._solver.solve(start, self.day.box, barrier, rough_above=self._rough_above())
@@ -91,9 +91,8 @@ class DaySearch:
 
     def _finished(self, plan: Plan) -> Solution | None:
         """The plan's α on the rides with whole seats, and IPOPT's choice of the rest."""
-        day, held = self.day, self.day.lattice[:, None] > 0
-        low, high = (Plan(np.where(held, plan.alpha, side.alpha), side.extra) for side in day.box)
-        polished = self._solver.solve(plan, Box(low, high), 1e-6) if not np.array_equal(low, high) else None
+        box = self.day.box.with_alpha_held(plan.alpha, self.day.lattice[:, None] > 0)
+        polished = None if box.low.equals(box.high) else self._solver.solve(plan, box, 1e-6)
         return polished or self._solver.solution_at(plan)
 
     def run(self, given: Sequence[Plan] = (), quick: bool = False, priced: bool = True) -> Solution | None:
@@ -101,10 +100,10 @@ class DaySearch:
 
         `given` are further starts, such as today's plan. `quick` trusts them to be near the best.
         """
-        day, high = self.day, self.day.box.high
+        day = self.day
         self._progress("Planning the day", 0, 2)
         self._only_guide = not priced and bool(day.lattice.all())
-        guesses = [Plan(allowed(day, plan.alpha), np.minimum(plan.extra, high.extra)) for plan in given]
+        guesses = [allowed_plan(day, plan) for plan in given]
         if self._is_hopeless(guesses, quick):
             return None
         for start in guesses if quick else ():
@@ -217,14 +216,14 @@ class DaySearch:
         count = min(_SCATTERED // low.alpha.size, 10) if best and (best.prices.any() or self.day.coupled) else 0
         for _ in range(count // 4 if self.day.coupled else count):  # a coupled run takes four times as long
             alpha = allowed(self.day, generator.uniform(low.alpha, high.alpha))
-            self._try(Plan(alpha, high.extra / 2), 1e-2)
+            self._try(self.day.box.middle.changed(alpha=alpha), 1e-2)
 
     def _tidied(self, solution: Solution) -> Solution:
         """With α that lie within a thousandth of a bound put on it, if that costs next to nothing."""
-        (low, high), (alpha, extra) = self.day.box, solution.plan
+        (low, high), alpha = self.day.box, solution.plan.alpha
         raised = np.where(high.alpha - alpha < 1e-3, high.alpha, alpha)
         for tidy in (np.where(alpha - low.alpha < 1e-3, low.alpha, raised), raised):
-            found = self._solver.solution_at(Plan(tidy, extra))
+            found = self._solver.solution_at(solution.plan.changed(alpha=tidy))
             if found and found.cost <= solution.cost + self._worthwhile(solution):
                 return replace(solution, plan=found.plan, cost=found.cost)
         return solution

@@ -41,11 +41,11 @@ def choose_day_seats(
     paths = np.concatenate([_roundings(day, plan.alpha), np.reshape(guides, (-1, *plan.alpha.shape)), simple])
     around, gap = Surroundings.of(day, fractional), _GAP * movable_cost(day, fractional.plan)
     for _ in range(3):  # new extra capacity may allow other seats
-        plan = _descend(day, plan, paths, around._replace(extra=plan.extra), solver, gap, deadline)
+        plan = _descend(day, plan, paths, around._replace(plan=plan), solver, gap, deadline)
         solution = finish(plan)
         if solution is None or (best and solution.cost > best.cost - gap):
             return min(filter(None, (best, solution)), key=lambda found: found.cost, default=None)
-        if np.array_equal(solution.plan, plan):
+        if solution.plan.equals(plan):
             return solution
         best, plan, paths = solution, solution.plan, solution.plan.alpha[None]
     return best
@@ -93,7 +93,7 @@ def _descend(
     cost, reluctance = math.inf, 0.0
     for _ in range(_ROUNDS):
         paths = _whole(day, np.concatenate([paths, _moves(day, paths[0])]), plan.alpha)
-        chosen = Plan(_choose(day, paths, around, gap, reluctance), plan.extra)
+        chosen = plan.changed(alpha=_choose(day, paths, around, gap, reluctance))
         found = solver.cost_of(chosen)
         stalled = found > cost - gap if math.isfinite(found) else np.array_equal(chosen.alpha, paths[0])
         if found <= cost:

@@ -7,7 +7,7 @@ import numpy as np
 from alloc_opt.domain import limits
 from alloc_opt.errors import InputError
 from alloc_opt.queueing.day.park import DayPark
-from alloc_opt.queueing.day.real_waits import WINDOW_MINUTES
+from alloc_opt.queueing.day.rules.waits import WINDOW_MINUTES
 
 # In bytes, for one ride and time step:
 _STEP, _RESPONSE = 100e3, 80e3  # its lines; and its guests' response to the wait

@@ -49,20 +49,22 @@ def best_paths(day: DayPark, alphas: Array, around: Surroundings) -> tuple[Plan,
     scores = cost + 3 * np.abs(cost).max(axis=0) * np.where(excess > 1e-6, excess, 0)
     chosen, rides = scores.argmin(axis=0), np.arange(len(day.arrivals))
     paths = np.broadcast_to(alphas, (len(alphas), *day.arrivals.shape))[chosen, rides]
-    return Plan(allowed(day, paths), around.extra), float((scores[0] - scores[chosen, rides]).sum())
+    return around.plan.changed(alpha=allowed(day, paths)), float((scores[0] - scores[chosen, rides]).sum())
 
 
-def _gentlest_constant(day: DayPark, extra: Array) -> Plan:
-    """For each ride, the constant α that passes its limits least; the highest, of equals."""
+def _gentlest_constant(day: DayPark, plan: Plan) -> Plan:
+    """The plan with, for each ride, the constant α that passes its limits least; the highest, of equals."""
     levels = np.array([day.on_lattice(np.full(day.arrivals.shape, level)) for level in np.linspace(1, 0, 41)])
     paths = allowed(day, levels)
-    chosen = tried(day, paths, Surroundings.unpriced(day, day.box.middle._replace(extra=extra))).excess.argmin(axis=0)
-    return Plan(paths[chosen, np.arange(len(chosen))], extra)
+    chosen = tried(day, paths, Surroundings.unpriced(day, plan.changed(alpha=day.box.middle.alpha))).excess.argmin(
+        axis=0
+    )
+    return plan.changed(alpha=paths[chosen, np.arange(len(chosen))])
 
 
 def fallback_plans(day: DayPark) -> Iterator[Plan]:
     """Constant plans to fall back on: the gentlest with all extra capacity and with none, and the highest α."""
     low, high = day.box
-    yield _gentlest_constant(day, high.extra)
-    yield _gentlest_constant(day, low.extra)
-    yield Plan(allowed(day, high.alpha), low.extra)
+    yield _gentlest_constant(day, high)
+    yield _gentlest_constant(day, low)
+    yield low.changed(alpha=allowed(day, high.alpha))

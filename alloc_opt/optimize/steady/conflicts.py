@@ -13,7 +13,6 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array, Mask
 from alloc_opt.domain.measures import LIMITS
-from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.rides import Rides
 from alloc_opt.domain.tolerances import SEAT_ROUNDING
 from alloc_opt.errors import SolverError
@@ -47,7 +46,7 @@ def find_clashes(park: SteadyPark, deadline: float) -> list[Clash]:
 
 def _alone_feasible(rides: Rides) -> Mask:
     park = SteadyPark.apart(rides, whole_seats=True)
-    start = Plan(park.box.low.alpha, park.box.high.extra)
+    start = park.box.high.changed(alpha=park.box.low.alpha)
     return Pricer(park).respond(np.zeros(0), park.box, start, 1.0, cost_weight=0.0).found
 
 
@@ -163,11 +162,11 @@ def _budget_clash(park: SteadyPark, deadline: float) -> Clash:
 
 def _holding_back(park: SteadyPark, least: Solution, covered: Mask) -> Iterator[tuple[int, str]]:
     """The ride keys that stop a budget's use from falling further."""
-    rides, (alpha, extra), (low, high) = park.rides, least.plan, park.alpha_range
+    rides, alpha, extra, (low, high) = park.rides, least.plan.alpha, least.plan.extra, park.alpha_range
     state, pull = park.state(least.plan), 1e-7 * abs(least.cost)
     # With whole seats α cannot creep up to a limit, so look one seat further.
     further = np.clip(alpha - np.sign(least.slopes.alpha) * (park.lattice > 0) / np.maximum(park.lattice, 1), low, high)
-    beyond = park.state(Plan(further, extra))
+    beyond = park.state(least.plan.changed(alpha=further))
     held = {key: np.fmax(state.limited(key), beyond.limited(key)) >= rides.column(key) * (1 - 1e-6) for key in LIMITS}
     held["alpha_max"] = (alpha >= high) & (rides.alpha_max < 1) & (least.slopes.alpha < -pull)
     held["alpha_min"] = (alpha <= low) & (rides.alpha_min > 0) & (least.slopes.alpha > pull)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from alloc_opt.domain.measures import LIMITS
-from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.tolerances import BINDING, SAME_SHARE
 from alloc_opt.optimize.interface import Holds
 from alloc_opt.optimize.solution import Solution
@@ -15,11 +14,11 @@ _MATERIAL = 1e-7  # of a ride's cost
 
 def steady_holds(park: SteadyPark, solution: Solution) -> Holds:
     smooth = solution.fractional or solution
-    (alpha, extra), rides = smooth.plan, park.rides
-    built = single_rides.with_capacity(rides, extra)
+    alpha, rides = smooth.plan.alpha, park.rides
+    built = single_rides.with_capacity(rides, smooth.plan.extra)
     best = single_rides.own_best_alpha(single_rides.unconstrained(built), alpha)
-    state, free = park.state(smooth.plan), park.state(Plan(best, extra))
-    unbudgeted = park.state(Plan(single_rides.own_best_alpha(built, alpha), extra))
+    state, free = park.state(smooth.plan), park.state(smooth.plan.changed(alpha=best))
+    unbudgeted = park.state(smooth.plan.changed(alpha=single_rides.own_best_alpha(built, alpha)))
     material = _MATERIAL * park.objective_size(state)
     held, held_by_budgets = state.cost - free.cost > material, state.cost - unbudgeted.cost > material
     holds = {

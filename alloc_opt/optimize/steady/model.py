@@ -4,8 +4,8 @@ import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from alloc_opt.domain.plan import Plan
-from alloc_opt.optimize.model_parts import add_budgets, add_decisions, add_limits, add_measures
-from alloc_opt.optimize.template import Inputs, Template, add_parameters
+from alloc_opt.optimize.model_parts import define_budgets, define_decisions, define_limits, define_measures
+from alloc_opt.optimize.template import Inputs, Template, define_parameters
 from alloc_opt.queueing.steady.park import SteadyPark
 from alloc_opt.queueing.steady.rational import mean_queue
 from alloc_opt.queueing.steady.state import SteadyState
@@ -45,11 +45,12 @@ def steady_model(
     with PauseGC():
         model = pyo.ConcreteModel("steady state")
         model.rides = pyo.Set(initialize=park.names)
-        rides = park.rides._replace(**add_parameters(model, varied or {}))
-        state = SteadyState(rides, *add_decisions(model, park.box, start, model.rides), mean_queue)
+        rides = park.rides._replace(**define_parameters(model, varied or {}))
+        plan = define_decisions(model, park.box, start, model.rides)
+        state = SteadyState(rides, plan.alpha, plan.extra, mean_queue)
         model.objective = pyo.Objective(expr=sum(park.objective(state)))
-        add_budgets(model, park.budgets, state)
-        add_limits(model, state, model.rides)
+        define_budgets(model, park.budgets, state)
+        define_limits(model, state, model.rides)
         if named_measures:
-            add_measures(model, state, model.rides)
+            define_measures(model, state, model.rides)
     return model

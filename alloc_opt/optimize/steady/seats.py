@@ -59,7 +59,7 @@ def choose_seats(search: Search, fractional: Plan | None, deadline: float) -> No
         seconds = max((deadline - time.monotonic()) / (1 if complete else 4), 2.0)
         choice = choose(rides[inside], costs[inside], rows, seconds, gap)
         if choice.chosen is not None:
-            search.improve(Plan(*(part[inside[choice.chosen]] for part in plan)))
+            search.improve(plan.take(inside[choice.chosen]))
         if complete:
             search.lower_bound = max(search.lower_bound, min(choice.bound, outside))
         cost = search.best.cost if search.best else math.inf
@@ -72,14 +72,12 @@ def choose_seats(search: Search, fractional: Plan | None, deadline: float) -> No
 def _options(park: SteadyPark, guides: list[Plan]) -> tuple[Indices, Plan]:
     """Each option's ride, and its α and extra capacity. All keep their ride's limits."""
     rides, alphas, extras = [], [], []
-    guided = np.array(guides).T.tolist()  # by ride: the guides' α, then their extra capacity
-    for ride, (low, least, high, most, seats) in enumerate(
-        np.column_stack([*park.box.low, *park.box.high, park.lattice]).tolist()
-    ):
-        alpha, extra = guided[ride]
+    bounds = (park.box.low.alpha, park.box.high.alpha, park.box.low.extra, park.box.high.extra)
+    for ride, (low, high, least, most, seats) in enumerate(np.column_stack([*bounds, park.lattice]).tolist()):
+        alpha, extra = np.array([(guide.alpha[ride], guide.extra[ride]) for guide in guides]).T
         if seats:
             counts = np.arange(round(low * seats), round(high * seats) + 1)
-            near = np.clip(np.round(np.array(alpha) * seats)[:, None] + np.arange(-3, 4), counts[0], counts[-1])
+            near = np.clip(np.round(alpha * seats)[:, None] + np.arange(-3, 4), counts[0], counts[-1])
             alpha = np.union1d(counts[:: math.ceil(seats / _MOST_SEATS)], near) / seats
         else:
             alpha = np.union1d(np.linspace(low, high, 21), alpha)
@@ -87,7 +85,7 @@ def _options(park: SteadyPark, guides: list[Plan]) -> tuple[Indices, Plan]:
         alphas.append(np.repeat(alpha, len(extra)))
         extras.append(np.tile(extra, len(alpha)))
         rides.append(np.full(len(alphas[-1]), ride))
-    owner, plan = np.concatenate(rides), Plan(np.concatenate(alphas), np.concatenate(extras))
+    owner, plan = np.concatenate(rides), Plan.of(np.concatenate(alphas), extra=np.concatenate(extras))
     options = park.repeated(owner)
     allowed = options.settles(plan) & ~options.state(plan).over_any_limit()
-    return owner[allowed], Plan(plan.alpha[allowed], plan.extra[allowed])
+    return owner[allowed], plan.take(allowed)

@@ -31,13 +31,13 @@ def unconstrained(rides: Rides) -> Rides:
 def own_best_alpha(rides: Rides, near: Array) -> Array:
     """Each ride's cheapest α within its bounds and limits."""
     park = SteadyPark.apart(rides)
-    return Pricer(park).respond(np.zeros(0), park.box, Plan(near, 0 * near), 0.0).plan.alpha
+    return Pricer(park).respond(np.zeros(0), park.box, Plan.of(near), 0.0).plan.alpha
 
 
 def ipopt_alpha(rides: Rides) -> Array:
     """IPOPT's α for each ride from an even split, so that it owes nothing to a closed form."""
     park = SteadyPark.apart(rides)
-    start = Plan(np.full(len(park.names), 0.5), np.zeros(len(park.names)))
+    start = Plan.of(np.full(len(park.names), 0.5))
     # A ride's own α* does not depend on its currency, so each is given costs of the same size.
     size = np.maximum(np.abs(rides.inline_holding_cost), np.abs(rides.offline_unit_cost)) * park.state(start).queue
     park = replace(park, rides=rides._replace(**{key: rides.column(key) / size for key in _MONEY}))

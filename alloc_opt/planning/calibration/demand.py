@@ -6,17 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices, Mask
-from alloc_opt.domain.plan import seat_share
+from alloc_opt.domain.plan import Plan, seat_share
 from alloc_opt.domain.rides import Rides
 from alloc_opt.domain.rules import MOST_HALVINGS, by_period
 from alloc_opt.domain.schema import Ride, shares_today
 from alloc_opt.planning.calibration.median_day import MedianDay
-from alloc_opt.queueing.balance import blend, offline_share
-from alloc_opt.queueing.day.clock import Clock
-from alloc_opt.queueing.day.inputs import Decision
-from alloc_opt.queueing.day.path import day_path
-from alloc_opt.queueing.day.periods import PeriodMeans
-from alloc_opt.queueing.day.timetable import Timetable
+from alloc_opt.queueing.day.measures import PeriodMeans
+from alloc_opt.queueing.day.path import DayInputs, day_path
+from alloc_opt.queueing.day.timetable import Clock, Timetable
+from alloc_opt.queueing.two_lines import blend, offline_share
 from alloc_opt.solvers.least_squares import least_squares
 
 # Each miss is measured in its usual size. A load is demand over capacity.
@@ -95,8 +93,8 @@ class Fitter:
         rides = self._rides.take(every)
         rides = rides._replace(opening_queue=flat[:, -1] * rides.capacity)
         wishes, alpha = flat[:, :-1] * rides.capacity[:, None] * self._tries[every], self._alpha[every]
-        plan, table = Decision(alpha, 0 * alpha, self._share[every]), Timetable.of(self._running[every])
-        return day_path(rides, self._clock, wishes, None, plan, timetable=table).means
+        day = DayInputs(rides, self._clock, Timetable.of(self._running[every]), wishes, seat_share=self._share[every])
+        return day_path(day, Plan.of(alpha)).means
 
     def _on_sign(self, means: PeriodMeans, cases: Indices) -> Array:
         found = means.inline_wait_minutes.reshape(-1, *self._alpha[cases].shape)

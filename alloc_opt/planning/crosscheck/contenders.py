@@ -26,14 +26,14 @@ def neighbours(park: SteadyPark, plan: Plan) -> dict[RivalName, Prediction]:
     step = np.where(park.lattice > 0, np.maximum(np.round(_NEIGHBOUR * seats), 1) / seats, _NEIGHBOUR)
     highest = np.where(plan.extra >= park.relief, 1.0, park.on_lattice((plan.alpha + 1) / 2, np.floor))
     return {
-        "lower": Prediction(park, plan._replace(alpha=np.maximum(plan.alpha - step, 0))),
-        "higher": Prediction(park, plan._replace(alpha=np.minimum(plan.alpha + step, highest))),
+        "lower": Prediction(park, plan.changed(alpha=np.maximum(plan.alpha - step, 0))),
+        "higher": Prediction(park, plan.changed(alpha=np.minimum(plan.alpha + step, highest))),
     }
 
 
 def same_rides(one: Prediction, other: Prediction) -> Mask:
     """Where the two plans make no difference."""
-    near = np.isclose(one.plan, other.plan, rtol=0, atol=SAME_PLAN).all(axis=0)
+    near = np.isclose(one.plan.stacked, other.plan.stacked, rtol=0, atol=SAME_PLAN).all(axis=0)
     return np.asarray(near.reshape(len(one.costs), -1).all(axis=1))
 
 

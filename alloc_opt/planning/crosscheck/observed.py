@@ -9,7 +9,7 @@ import numpy as np
 from alloc_opt.domain.measures import REPORTED, Intervals
 from alloc_opt.domain.record import number
 from alloc_opt.planning.crosscheck.lines import LINES
-from alloc_opt.queueing.quotes import refined_wait
+from alloc_opt.queueing.two_lines import refined_wait
 from alloc_opt.results.plan import QuoteError, Rival, Simulated, SimulatedPeriod, Spread
 from alloc_opt.simulate.estimates import ratio_of
 from alloc_opt.simulate.experiment import Observed

@@ -44,7 +44,7 @@ class Horizon(ABC):
     @cached_property
     def today(self) -> Plan:
         """Today's split. Its α is NaN where a ride has none."""
-        return self.park.constant(np.array(list(map(mean_share_today, self.scenario.rides)), float))
+        return Plan.of(np.array(list(map(mean_share_today, self.scenario.rides)), float))
 
     def starts(self, rivals: Mapping[RivalName, Plan]) -> list[Plan]:
         return [plan for plan in (*rivals.values(), self.today) if np.isfinite(plan.alpha).all()]

@@ -13,10 +13,10 @@ from alloc_opt.domain.record import number
 
 def decisions_and_measures(prediction: Prediction) -> dict[str, Array]:
     """Each field that a ride in steady state and a period of a day both have, in the plan's shape."""
-    seats, (alpha, extra) = prediction.rates.rides.seats, prediction.plan
-    inline_seats = np.where(seats > 0, seats_for_standby(alpha, seats), np.nan)
+    seats, plan = prediction.rates.rides.seats, prediction.plan
+    inline_seats = np.where(seats > 0, seats_for_standby(plan.alpha, seats), np.nan)
     measures = {name: prediction.reported(name) for name in REPORTED if name in prediction.rates.known}
-    return {"alpha": alpha, "inline_seats": inline_seats, "extra_capacity": extra} | measures
+    return plan.by_field | {"inline_seats": inline_seats} | measures
 
 
 def rows(columns: Mapping[str, Array]) -> list[dict[str, float | None]]:

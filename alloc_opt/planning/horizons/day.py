@@ -54,7 +54,7 @@ class DayHorizon(Horizon):
 
     @cached_property
     def today(self) -> Plan:
-        return Plan(self.park.current_alpha, np.zeros(self.park.shape))
+        return Plan.of(self.park.current_alpha)
 
     @property
     def optimiser(self) -> "Optimiser":
@@ -79,7 +79,7 @@ class DayHorizon(Horizon):
             solution = steady.optimiser.best(min(time.monotonic() + _RIVAL_SECONDS, deadline))
         except (InputError, SolverError):
             return {}
-        return {"steady": self.park.constant(*solution.plan)} if solution else {}
+        return {"steady": self.park.constant(solution.plan)} if solution else {}
 
     def rides(self, prediction: Prediction) -> list[RideResult]:
         return day_rides(self.period_starts, self.park, prediction)
@@ -123,7 +123,7 @@ class DayHorizon(Horizon):
 
     def _demand_cautions(self, prediction: Prediction) -> Iterator[Finding]:
         park, known = self.park, np.isfinite(self.today.alpha)
-        today = Prediction(park, self.today._replace(alpha=np.where(known, self.today.alpha, prediction.plan.alpha)))
+        today = Prediction(park, self.today.changed(alpha=np.where(known, self.today.alpha, prediction.plan.alpha)))
         longest = np.fmax(_shorter_wait(prediction), _shorter_wait(today))
         longest = np.nan_to_num(longest).max(axis=1)
         fixed = np.isinf(park.rides.tolerated_wait_minutes) & (longest > _LONG_WAIT_MINUTES)
@@ -155,7 +155,7 @@ class DayHorizon(Horizon):
             return table
         from alloc_opt.planning.crosscheck.breakdowns import saving_with_breakdowns
 
-        same = np.array_equal(planned.plan, today.plan)
+        same = planned.plan.equals(today.plan)
         saving, halfwidth = (0.0, 0.0) if same else saving_with_breakdowns(self, planned.plan, today.plan, effort)
         case = StressCase("breakdowns", None, None, saving, halfwidth)
         return table._replace(cases=(*table.cases, case)) if math.isfinite(saving) else table
@@ -166,10 +166,10 @@ class DayHorizon(Horizon):
     def run(self, plan: Plan, ride: int) -> "Run":
         from alloc_opt.simulate.replica import Run
 
-        park, table, (alpha, extra) = self.park, self.park.timetable, self.park.as_run(plan)
+        park, table, own = self.park, self.park.timetable, self.park.as_run(plan).take(ride)
         given, hours = self.scenario.rides[ride], park.clock.hours
-        run = Run.of(given, park.wishes[ride], alpha[ride], extra[ride], self.day.period_minutes / 60)
-        capacities = (table.open[ride] * (given.capacity * table.pace[ride] + extra[ride])).tolist()
+        run = Run.of(given, park.wishes[ride], own, self.day.period_minutes / 60)
+        capacities = (table.open[ride] * (given.capacity * table.pace[ride] + own.extra)).tolist()
         inline, offline = (park.rides.column(f"max_{line}_wait_minutes")[ride] / 60 for line in ("inline", "offline"))
         return replace(
             run,

@@ -10,7 +10,6 @@ from alloc_opt.domain.measures import REPORTED, Measure
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.tolerances import NOBODY
 from alloc_opt.planning.horizons.columns import decisions_and_measures, rows
-from alloc_opt.queueing.day.day_counts import DayCounts
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.results.plan import PeriodResult, RideResult
 
@@ -20,15 +19,16 @@ _HAIR = 1e-9  # of a weight, so that the weights never add up to nothing
 def day_rides(starts: Sequence[str], park: DayPark, prediction: Prediction) -> list[RideResult]:
     hourly, hours = decisions_and_measures(prediction), park.clock.hours
     alpha, path = prediction.plan.alpha, park.path(prediction.plan)
-    after, no_shows = path.after_close, DayCounts.of(path, park.clock).no_shows
+    after, no_shows = path.after_close, path.counts(park.clock).no_shows
     carried = guests_carried(park, prediction, no_shows)
     constant = (alpha == alpha[:, :1]).all(axis=1)
-    whole = {name: _over_day(measure, hourly[name], park, prediction) for name, measure in REPORTED.items()} | {
+    whole = {name: _over_day(measure, hourly[name], park, prediction) for name, measure in REPORTED.items()}
+    whole |= {field: _mean(values, hours) for field, values in prediction.plan.by_field.items()}
+    whole |= {
         "alpha": np.where(constant, alpha[:, 0], _mean(alpha, hours * park.timetable.open + _HAIR)),
         "inline_seats": np.where(constant, hourly["inline_seats"][:, 0], np.nan),
-        "extra_capacity": _mean(prediction.plan.extra, hours),
         "cost": prediction.costs,
-        "after_close_cost": after.cost,
+        "after_close_cost": after.cost(park.rides),
         "overtime_minutes": 60 * np.maximum(path.overtime_hours, 0),
         "abandonments": np.where(no_shows > NOBODY, no_shows, 0),
         "riders": carried.riders,

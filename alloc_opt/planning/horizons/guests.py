@@ -6,14 +6,14 @@ from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.tolerances import NOBODY
 from alloc_opt.planning.horizons.day_rides import guests_carried
-from alloc_opt.queueing.day.day_counts import DayCounts
+from alloc_opt.queueing.day.measures import DayCounts
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.results.plan import GuestsDay
 
 
 def guests_day(park: DayPark, prediction: Prediction) -> GuestsDay:
     path, lines = park.path(prediction.plan), park.timetable.lines
-    counts = DayCounts.of(path, park.clock)
+    counts = path.counts(park.clock)
     standing, roaming, no_shows, missed = counts
     costs = DayCounts(*np.sum(counts.priced(park.rides), axis=1))
     carried = guests_carried(park, prediction, no_shows)

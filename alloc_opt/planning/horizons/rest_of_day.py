@@ -41,9 +41,8 @@ class RestOfDay(DayHorizon):
     @cached_property
     def today(self) -> Plan:
         """Carrying on: the share in force until this period ends, and then the standing plan."""
-        alpha, extra = (part[:, self._periods] for part in self._standing)
-        now = self._periods == self._periods[0]
-        return self.park.as_run(Plan(np.where(now, self.counts.alpha[:, None], alpha), extra))
+        standing, now = self._standing.take(np.s_[:, self._periods]), self._periods == self._periods[0]
+        return self.park.as_run(standing.changed(alpha=np.where(now, self.counts.alpha[:, None], standing.alpha)))
 
     def relaxed(self, remedies: Sequence[Remedy]) -> "RestOfDay":
         scenario = super().relaxed([each for each in remedies if each.key.field != PROMISE]).scenario

@@ -98,10 +98,10 @@ class SteadyHorizon(Horizon):
     def run(self, plan: Plan, ride: int) -> "Run":
         from alloc_opt.simulate.replica import Run
 
-        given, (alpha, extra) = self.scenario.rides[ride], plan
-        settling = SteadyState(self.park.rides.take(ride), alpha[ride], extra[ride]).settling_hours
+        given, own = self.scenario.rides[ride], plan.take(ride)
+        settling = SteadyState(self.park.rides.take(ride), own.alpha, own.extra).settling_hours
         hours = _WARM_UP * float(settling + (given.seats or 1) / given.capacity)
-        return Run.of(given, given.arrival_rate, alpha[ride], extra[ride], warm_up_hours=hours)
+        return Run.of(given, given.arrival_rate, own, warm_up_hours=hours)
 
     def contenders(
         self, prediction: Prediction, rivals: Mapping[RivalName, Prediction]

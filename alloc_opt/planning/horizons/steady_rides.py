@@ -44,7 +44,7 @@ def steady_rides(scenario: Scenario, park: SteadyPark, prediction: Prediction) -
 def _on_trains(ride: Ride, prediction: Prediction, index: int) -> Measures | None:
     if not ride.seats:
         return None
-    alpha, extra = (float(part[index]) for part in prediction.plan)
+    alpha, extra = float(prediction.plan.alpha[index]), float(prediction.plan.extra[index])
     found = on_trains(ride, alpha, extra)
     figures = np.array([found.inline_queue, found.offline_queue, prediction.offered[index], extra])
     totals = Totals(prediction.park.rides.take(index), *figures)
@@ -60,9 +60,9 @@ def _on_trains(ride: Ride, prediction: Prediction, index: int) -> Measures | Non
 
 @np.errstate(all="ignore")  # α = 1 may have no steady state
 def _cost_curve(prediction: Prediction, index: int) -> CostCurve:
-    own, extra = (part[index] for part in prediction.plan)
-    alpha = np.union1d(np.concatenate([np.linspace(0, 1, 41), [0.985, 0.995]]).round(3), own)
-    cost = SteadyState(prediction.park.rides.take(index), alpha, extra).cost
+    own = prediction.plan.take(index)
+    alpha = np.union1d(np.concatenate([np.linspace(0, 1, 41), [0.985, 0.995]]).round(3), own.alpha)
+    cost = SteadyState(prediction.park.rides.take(index), alpha, own.extra).cost
     return CostCurve(alpha=alpha[np.isfinite(cost)].tolist(), cost=cost[np.isfinite(cost)].tolist())
 
 
@@ -70,7 +70,7 @@ def closed_form_checks(prediction: Prediction) -> list[ClosedFormCheck | None]:
     """Where a constraint moves α off the closed form, IPOPT is checked on the ride without it."""
     from alloc_opt.optimize.steady import single_rides
 
-    given, (alpha, extra) = prediction.park.rides, prediction.plan
+    given, alpha, extra = prediction.park.rides, prediction.plan.alpha, prediction.plan.extra
     exact_alpha = closed_form_alpha(given, extra)
     checks: list[ClosedFormCheck | None] = [None] * len(alpha)
     known = np.flatnonzero(np.isfinite(exact_alpha))
@@ -82,7 +82,7 @@ def closed_form_checks(prediction: Prediction) -> list[ClosedFormCheck | None]:
     moved = np.abs(solved - reachable) > _AGREEMENT
     if moved.any():
         solved[moved] = single_rides.ipopt_alpha(rides.take(moved))
-    least = free.state(Plan(reachable, 0 * reachable)).cost
+    least = free.state(Plan.of(reachable)).cost
     for row, index in enumerate(known.tolist()):
         checks[index] = ClosedFormCheck(
             solver_alpha=solved[row],

@@ -18,7 +18,6 @@ from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.horizons.day import DayHorizon
 from alloc_opt.planning.sensitivity.slopes import NUDGE, Slopes
 from alloc_opt.queueing.day.crowd import Crowd
-from alloc_opt.queueing.day.inputs import Decision
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.queueing.day.path import day_path
 
@@ -34,7 +33,7 @@ class DaySlopes(Slopes):
 
     def _lagrangian(self, park: Park, plan: Plan) -> Array:
         """With the wishes of the scenario as it stands."""
-        return self._with(park.rides, plan, self._park.wishes, self._park.coupling)
+        return self._with(park.rides, plan, self._park.wishes, self._park.inputs.crowd)
 
     def _by_ride(self, values: Array) -> Array:
         return values.sum(axis=-1)
@@ -48,13 +47,12 @@ class DaySlopes(Slopes):
         """In the periods where it would save."""
         park, plan = self._park, self._solution.plan
         step = NUDGE * self._scale * park.rides.capacity
-        more = Plan(*np.broadcast_arrays(plan.alpha, plan.extra + step[:, None] * self._each_period))
+        more = plan.changed(extra=plan.extra + step[:, None] * self._each_period)
         return np.minimum((self._lagrangian(park, more) - self._lagrangian(park, plan)) / step, 0).sum(axis=0)
 
     def _with(self, rides: Rides, plan: Plan, wishes: Array, crowd: Crowd | None) -> Array:
         """The plan and the wishes may have a further axis in front."""
-        park, decision = self._park, Decision(*plan, plan.alpha)
-        path = day_path(rides, park.clock, wishes, crowd, decision, self._held, park.timetable)
+        path = day_path(self._park.inputs._replace(rides=rides, wishes=wishes, crowd=crowd), plan, self._held)
         pressure = path.pressure @ self._solution.crowd_prices if crowd else 0.0
         return path.cost + pressure + self._priced(path.means)
 
@@ -62,10 +60,9 @@ class DaySlopes(Slopes):
     def _by_wishes(self) -> Array:
         """The derivative in each ride's wishes in each period."""
         park, plan = self._park, self._solution.plan
-        crowd, step = park.coupling, NUDGE * np.maximum(park.wishes, 1e-3 * park.per_ride(park.rides.capacity))
+        crowd, step = park.inputs.crowd, NUDGE * np.maximum(park.wishes, 1e-3 * park.per_ride(park.rides.capacity))
         ends = (park.wishes + step * self._each_period, np.maximum(park.wishes - step * self._each_period, 0))
-        plans = Plan(*(np.broadcast_to(part, ends[0].shape) for part in plan))
-        high, low = (self._with(park.rides, plans, end, crowd) for end in ends)
+        high, low = (self._with(park.rides, plan, end, crowd) for end in ends)
         found = ((high - low) / (ends[0] - ends[1]).sum(axis=-1)).T
         for period, only in enumerate(np.eye(len(park.periods))):
             if crowd and crowd.retry_share and crowd.wishes[period]:  # more wishes spread the retries more thinly

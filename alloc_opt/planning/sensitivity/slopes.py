@@ -11,10 +11,10 @@ import numpy as np
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.measures import key_of
 from alloc_opt.domain.park import Park
-from alloc_opt.domain.plan import Plan
+from alloc_opt.domain.plan import DECISIONS, EXTRA, Decision, Plan
 from alloc_opt.domain.rates import Rates
 from alloc_opt.domain.rides import Rides
-from alloc_opt.domain.tolerances import BINDING, SAME_SHARE
+from alloc_opt.domain.tolerances import BINDING
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.horizons.base import Horizon
 
@@ -47,22 +47,16 @@ class Slopes:
 
     def of_ride_key(self, key: str) -> Array:
         park, solution = self._park, self._solution
-        rides, (alpha, extra), pull = park.rides, solution.plan, solution.slopes
+        rides = park.rides
         if key not in Rides._fields:
             return np.zeros(len(park.names))
         value = rides.column(key)
         if prices := [each for limit, each in solution.limit_prices.items() if key_of(limit) == key]:
             return -self._by_ride(np.sum(prices, axis=0))
-        if key == "alpha_min":
-            return self._by_ride(np.where(alpha <= park.per_ride(value) + SAME_SHARE, np.maximum(pull.alpha, 0), 0))
-        if key == "alpha_max":
-            return self._by_ride(np.where(alpha >= park.per_ride(value) - SAME_SHARE, np.minimum(pull.alpha, 0), 0))
-        if key == "extra_capacity_max":
-            return np.where(
-                value > 0,
-                self._by_ride(np.where(extra >= park.per_ride(value) * (1 - BINDING), np.minimum(pull.extra, 0), 0)),
-                self._first_extra(),
-            )
+        for decision in DECISIONS:
+            if key in (decision.least_key, decision.most_key):
+                slopes = self._of_bound(decision, value, 1 if key == decision.most_key else -1)
+                return np.where(value > 0, slopes, self._first_extra()) if decision is EXTRA else slopes
         if key == "seats":
             step = NUDGE * value
         elif key in ("arrival_rate", "capacity"):
@@ -74,9 +68,16 @@ class Slopes:
         high, low = (self._lagrangian(replace(park, rides=rides._replace(**{key: end})), solution.plan) for end in ends)
         return (high - low) / np.where(step > 0, ends[0] - ends[1], 1)
 
+    def _of_bound(self, decision: Decision, bound: Array, outward: int) -> Array:
+        """The cost's slope wherever the decision rests on this bound and presses against it."""
+        values, pull = self._solution.plan.values(decision), self._solution.slopes.values(decision)
+        bounds = self._park.per_ride(bound)
+        rests = outward * (bounds - values) <= BINDING * np.maximum(bounds, 1)
+        return self._by_ride(np.where(rests & (outward * pull < 0), pull, 0))
+
     def _first_extra(self) -> Array:
         """What the first unit of extra capacity would save."""
         park, plan = self._park, self._solution.plan
         step = NUDGE * self._scale * park.rides.capacity
-        more = plan._replace(extra=plan.extra + step)
+        more = plan.changed(extra=plan.extra + step)
         return np.minimum((self._lagrangian(park, more) - self._lagrangian(park, plan)) / step, 0)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.planning.stress.assumptions import (
     BOTH_PRICES,
@@ -18,7 +17,7 @@ from alloc_opt.planning.stress.assumptions import (
     scaled,
     with_least_tolerance,
 )
-from alloc_opt.queueing.day.day_counts import DayCounts
+from alloc_opt.queueing.day.measures import DayCounts
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.queueing.day.variants import counts_in_variants
 
@@ -54,10 +53,10 @@ class _Savings:
     """Today's cost less the plan's, on each ride of a park that differs from the scenario's."""
 
     def __init__(self, park: DayPark, planned: Prediction, today: Prediction) -> None:
-        self._plans = Plan(*np.stack([planned.plan, today.plan], axis=1))
-        counts = [DayCounts.of(park.path(each.plan), park.clock) for each in (planned, today)]
+        self._plans = planned.plan.map(lambda *both: np.stack(both), today.plan)
+        counts = [park.path(each.plan).counts(park.clock) for each in (planned, today)]
         self._counts = DayCounts(*np.stack(counts, axis=1))
-        self._same_plans = np.array_equal(planned.plan, today.plan)
+        self._same_plans = planned.plan.equals(today.plan)
         self.as_given = today.costs - planned.costs
 
     def in_parks(self, variants: Sequence[tuple[str, DayPark]]) -> Array:

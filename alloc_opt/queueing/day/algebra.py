@@ -1,6 +1,6 @@
 """What the day's formulas need beyond arithmetic."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol, TypeVar
 
@@ -20,12 +20,27 @@ def nonzero(values: Array) -> Mask:
     return np.array([not isinstance(each, int | float) or each != 0 for each in values])
 
 
+def mean_of_all(values: Sequence[Array]) -> Array:
+    """Their mean, added up in a way that suits Pyomo expressions too."""
+    return sum(values[1:], values[0]) / len(values)
+
+
+def side_by_side(values: Sequence[Array]) -> Array:
+    """The arrays of successive periods or steps as one, with time as its last axis."""
+    return np.stack(np.broadcast_arrays(*values), axis=-1)
+
+
 class Algebra(Protocol):
+    """How the formulas are carried out: on numbers to predict a plan, or on Pyomo expressions to build the model."""
+
     def at(self, axis: str, index: int) -> "Algebra":
-        """The same for one `period`, `step` or `closing_step`."""
+        """The algebra that files its names under one `period`, `step` or `closing_step`."""
 
     def named(self, name: str, values: Array) -> Array:
-        """The same values. In a Pyomo model they become the variables `name[ride, index]`."""
+        """The values, unchanged. In a Pyomo model they become the variables `name[ride, index]`."""
+
+    def shared(self, values: Array) -> Array:
+        """The values, unchanged, which many later formulas use. Pyomo's writers then spell them out only once."""
 
     def exp(self, values: Array) -> Array: ...
 
@@ -54,6 +69,9 @@ class PlainNumbers:
         return self if self.guesses is None else replace(self, index=index)
 
     def named(self, name: str, values: Array) -> Array:
+        return values
+
+    def shared(self, values: Array) -> Array:
         return values
 
     def exp(self, values: Array) -> Array:

@@ -15,12 +15,10 @@ from alloc_opt.domain.rules import by_period
 from alloc_opt.domain.schema import Day, Scenario, shares_today
 from alloc_opt.domain.tolerances import TOLERANCE
 from alloc_opt.queueing.day.algebra import Algebra, PlainNumbers
-from alloc_opt.queueing.day.clock import Clock
-from alloc_opt.queueing.day.crowd import Crowd
-from alloc_opt.queueing.day.inputs import Decision
-from alloc_opt.queueing.day.path import DayPath, day_path
-from alloc_opt.queueing.day.timetable import Timetable, taken_from
-from alloc_opt.queueing.day.wishes import fresh_wishes
+from alloc_opt.queueing.day.crowd import Crowd, fresh_wishes
+from alloc_opt.queueing.day.path import DayInputs, DayPath, day_path
+from alloc_opt.queueing.day.rules.scheme import VIRTUAL_QUEUE, Scheme
+from alloc_opt.queueing.day.timetable import Clock, Timetable, taken_from
 
 _PATHS_KEPT = 16
 
@@ -38,14 +36,15 @@ class DayPark(Park):
     timetable: Timetable
     alpha_in_force: Array | None = None  # for each ride, if the first period must step from it
     busyness: float = 1.0  # how many times as many guests there are as on the scenario's day
+    scheme: Scheme = VIRTUAL_QUEUE
 
     @classmethod
     def of(cls, scenario: Scenario, day: Day) -> "DayPark":
-        periods, rides = len(day.demand), Rides.of(scenario.rides)
+        periods = len(day.demand)
         running = np.array([by_period(ride.running, periods) for ride in scenario.rides])
         return cls(
             tuple(ride.name for ride in scenario.rides),
-            rides._replace(max_late_minutes=np.full(len(running), day.max_late_minutes or math.inf)),
+            Rides.of(scenario.rides, day.max_late_minutes),
             Budgets.of(scenario),
             has_whole_seats(scenario),
             Clock.of(day.period_minutes, len(day.demand)),
@@ -108,16 +107,16 @@ class DayPark(Park):
 
     @cached_property
     def box(self) -> Box:
-        low, high = (self.constant(bound).alpha for bound in self.alpha_range)
+        box = Box(*(self.as_run(self.constant(side)) for side in self.ride_bounds))
         if self.alpha_in_force is not None:
+            low, high = box.low.alpha, box.high.alpha
             # Bounds and whole seats come first, where the share in force is more than a step from them.
             now, decided_in = self.per_ride(self.alpha_in_force), self.timetable.decided_in
             most = np.clip(self.on_lattice(np.minimum(now + self.max_step, 1), np.floor), low, high)
             least = np.clip(self.on_lattice(np.maximum(now - self.max_step, 0), np.ceil), low, most)
             first = decided_in == decided_in[:, :1]
-            low, high = np.where(first, least, low), np.where(first, most, high)
-        extra = self.per_ride(self.rides.extra_capacity_max) * self.timetable.open
-        return Box(Plan(low, 0 * extra), Plan(high, extra))
+            box.low.alpha[first], box.high.alpha[first] = least[first], most[first]
+        return box
 
     def apart(self, rides: Indices) -> "DayPark":
         """These rides without the others or any budget, each tried as often as it is at today's waits."""
@@ -139,11 +138,22 @@ class DayPark(Park):
 
     def as_run(self, plan: Plan) -> Plan:
         """A closed ride keeps its α, and has no extra capacity."""
-        return Plan(taken_from(plan.alpha, self.timetable.decided_in), plan.extra * self.timetable.open)
+        table = self.timetable
+        return Plan.from_each(
+            lambda each: (
+                taken_from(plan.values(each), table.decided_in)
+                if each.outlasts_closure
+                else plan.values(each) * table.open
+            )
+        )
 
     @property
-    def coupling(self) -> Crowd | None:
-        return Crowd(self.retry_share, self.attendance, self.wishes.sum(axis=0)) if self.coupled else None
+    def inputs(self) -> DayInputs:
+        return self._inputs_with(self.rides, self.wishes)
+
+    def _inputs_with(self, rides: Rides, wishes: Array) -> DayInputs:
+        crowd = Crowd(self.retry_share, self.attendance, wishes.sum(axis=0)) if self.coupled else None
+        return DayInputs(rides, self.clock, self.timetable, wishes, crowd, self.scheme)
 
     @property
     def step_limits(self) -> Array:
@@ -151,21 +161,18 @@ class DayPark(Park):
         return in_whole_seats(np.full(len(self.names), min(self.max_step, 1.0)), self.lattice, np.floor)
 
     def path_by(self, plan: Plan, algebra: Algebra, given: Mapping[str, Array] | None = None) -> DayPath:
-        """`given` stand in for the `wishes` and for columns of the rides."""
+        """The plan's path through the day. `given` stand in for the `wishes` and for columns of the rides."""
         columns = dict(given or {})
         wishes = columns.pop("wishes", self.wishes)
-        crowd = Crowd(self.retry_share, self.attendance, wishes.sum(axis=0)) if self.coupled else None
-        alpha, extra = np.broadcast_arrays(*plan)
-        decision = Decision(alpha, extra, alpha)
-        return day_path(self.rides._replace(**columns), self.clock, wishes, crowd, decision, algebra, self.timetable)
+        return day_path(self._inputs_with(self.rides._replace(**columns), wishes), plan, algebra)
 
     @cached_property
     def _paths(self) -> dict[bytes, DayPath]:
         return {}
 
     def path(self, plan: Plan, crowding: Array | None = None) -> DayPath:
-        """Of one plan. The last few are kept, and a guess at the `crowding` only saves time."""
-        key = np.array(plan).tobytes()
+        """The path of one plan. The last few are kept, and a guess at the `crowding` only saves time."""
+        key = plan.stacked.tobytes()
         if key not in self._paths:
             if len(self._paths) == _PATHS_KEPT:
                 del self._paths[next(iter(self._paths))]
@@ -173,7 +180,7 @@ class DayPark(Park):
         return self._paths[key]
 
     def held_at(self, plan: Plan) -> Algebra:
-        """With the crowding of this plan, for trying others near it ride by ride."""
+        """Numbers with the crowding of this plan held, for trying others near it ride by ride."""
         return PlainNumbers(self.path(plan).crowding, held=True)
 
     def cost_with_wishes_of(self, other: Park, plan: Plan) -> float | None:

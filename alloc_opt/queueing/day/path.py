@@ -5,79 +5,90 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.domain.rates import Totals
+from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.rides import Rides
-from alloc_opt.queueing.day.algebra import NUMBERS, Algebra
-from alloc_opt.queueing.day.clock import Clock
-from alloc_opt.queueing.day.closing import hours_after_closing
+from alloc_opt.queueing.day.algebra import NUMBERS, Algebra, mean_of_all, side_by_side
 from alloc_opt.queueing.day.crowd import Crowd
-from alloc_opt.queueing.day.inputs import Decision, Inputs, Running
-from alloc_opt.queueing.day.periods import PeriodMeans
-from alloc_opt.queueing.day.real_waits import LineWaits
-from alloc_opt.queueing.day.step import Means, State, step
-from alloc_opt.queueing.day.timetable import Timetable, taken_from
+from alloc_opt.queueing.day.measures import DayCounts, PeriodFlows, PeriodMeans
+from alloc_opt.queueing.day.rules.scheme import VIRTUAL_QUEUE, PeriodRules, Scheme
+from alloc_opt.queueing.day.state import ByLine, Conditions, State
+from alloc_opt.queueing.day.step import after_closing, step
+from alloc_opt.queueing.day.timetable import Clock, Timetable, taken_from
 
 _MEANS = ("inline_queue", "offline_queue", "idle", "joins")
 
 
+class DayInputs(NamedTuple):
+    """All that a day's path depends on but the plan. The wishes are ride by period, with any further axes in front."""
+
+    rides: Rides
+    clock: Clock
+    timetable: Timetable
+    wishes: Array
+    crowd: Crowd | None = None  # None if the rides do not affect each other
+    scheme: Scheme = VIRTUAL_QUEUE
+    seat_share: Array | None = None  # the standby line's share of service, where whole seats set that apart from α
+
+
 class DayPath(NamedTuple):
+    """What a plan leads to through a day."""
+
     means: PeriodMeans  # ride by period
-    after_close: Totals  # in guest-hours, so its cost is the whole cost of emptying the lines
+    after_close: DayCounts  # while the lines empty
     cost: Array  # of each ride's whole day
     overtime_hours: Array  # that each ride runs on after closing
     crowding: Array  # the park's number in each step
     pressure: Array  # ride by step
 
+    def counts(self, clock: Clock) -> DayCounts:
+        """Each ride's counts over the whole day, with the time after closing."""
+        parts = zip(self.means.hourly, self.after_close, strict=True)
+        return DayCounts(*np.broadcast_arrays(*(hourly @ clock.hours + later for hourly, later in parts)))
 
-def day_path(
-    rides: Rides,
-    clock: Clock,
-    wishes: Array,
-    crowd: Crowd | None,
-    plan: Decision,
-    algebra: Algebra = NUMBERS,
-    timetable: Timetable | None = None,
-) -> DayPath:
-    """The wishes and the plan are ride by period. Both may have further axes in front, to hold many.
 
-    Without a timetable, every ride runs at its capacity all day.
-    """
-    table = timetable or Timetable.of(np.ones(wishes.shape[-2:]))
-    plan = Decision(*map(taken_from, plan, (table.decided_in, table.last_open, table.decided_in)))
-    growth, crowding, pressure = list[Array](), list[Array](), list[Array]()
-    given, steps, periods = list[Inputs](), list[list[Means]](), list[list[Array]]()
+def day_path(day: DayInputs, plan: Plan, algebra: Algebra = NUMBERS) -> DayPath:
+    """The plan is ride by period, and may have further axes in front, to hold many."""
+    rides, clock, table = day.rides, day.clock, day.timetable
+    plan = table.in_force(plan)
+    seat_share = plan.alpha if day.seat_share is None else taken_from(day.seat_share, table.decided_in)
+    rules, states, flows = list[PeriodRules](), list[list[State]](), list[PeriodFlows]()
     for period, (count, hours) in enumerate(zip(clock.steps, clock.hours.tolist(), strict=True)):
-        now, decision = algebra.at("period", period), Decision(*(part[..., period] for part in plan))
-        running = Running(table.pace[:, period], table.stopped[:, period])
-        tries = np.where(table.open[:, period], wishes[..., period], 0.0)
-        inputs = Inputs.of(rides, hours / count, tries, crowd and crowd.at(period), decision, now, running)
+        now, at = algebra.at("period", period), np.s_[..., period]
+        tries, crowd = np.where(table.open[at], day.wishes[at], 0.0), day.crowd and day.crowd.at(period)
+        given = Conditions(
+            rides, hours / count, tries, plan.take(at), now, crowd, table.pace[at], table.stopped[at], seat_share[at]
+        )
+        rules.append(day.scheme.under(given, now))
         if period == 0:
-            state = State.counted(inputs, *table.lines[:2]) if table.lines else State.at_opening(inputs)
+            state = _first_state(rules[0], table)
             first_open = table.open & (np.cumsum(table.open, axis=1) == 1) & (table.lines is None)
-            opening_passes = np.where(first_open, state.offline[..., None] / clock.hours, 0.0)
-        first, means = state, []
-        for index in clock.steps_of(period):
-            state = step(state, inputs, algebra.at("step", index))
-            means.append(state.means)
-            crowding.append(state.crowding)
-            pressure.append(state.pressure)
-        columns = ((name, [getattr(each, name) for each in means]) for name in _MEANS)
-        periods.append([now.named(f"mean_{name}", sum(each[1:], each[0]) / count) for name, each in columns])
-        growth.append((state.offline - first.offline) / hours)
-        given.append(inputs)
-        steps.append(means)
+            opening_passes = np.where(first_open, state.backlog.offline[..., None] / clock.hours, 0.0)
+        first = state
+        states.append([state := step(state, rules[-1], algebra.at("step", each)) for each in clock.steps_of(period)])
+        means = {name: mean_of_all([getattr(each.means, name) for each in states[-1]]) for name in _MEANS}
+        means = {name: now.named(f"mean_{name}", mean) for name, mean in means.items()}
+        flows.append(PeriodFlows(**means, offline_growth=(state.backlog.offline - first.backlog.offline) / hours))
 
-    by_period = [np.stack(np.broadcast_arrays(*column), axis=-1) for column in (*zip(*periods, strict=True), growth)]
-    waits = {line: LineWaits(line, rides, clock, given, steps, state, algebra) for line in ("inline", "offline")}
-    rates = PeriodMeans(rides.take(np.s_[..., None]), table, plan, wishes, waits, opening_passes, *by_period)
-    nothing = np.zeros(len(rides.capacity))
-    standing, roaming, overtime = hours_after_closing(state, inputs, algebra)
-    after_close = Totals(rides, standing, roaming, nothing, nothing)
+    conditions, leaving = [each.given for each in rules], rules[-1].abandonment
+    waits = {line: day.scheme.waits(line, clock, conditions, states, leaving, algebra) for line in ByLine._fields}
+    columns, by_period = rides.take(np.s_[..., None]), PeriodFlows(*map(side_by_side, zip(*flows, strict=True)))
+    rates = PeriodMeans(
+        columns, table, plan, seat_share, day.wishes, by_period, opening_passes, day.scheme.abandonment(columns), waits
+    )
+    hours_after, overtime = after_closing(state, rules[-1], algebra)
+    closed = DayCounts(*hours_after, np.asarray(leaving.an_hour(*hours_after)), np.zeros(len(rides.capacity)))
+    steps = [each for some in states for each in some]
     return DayPath(
         rates,
-        after_close,
-        (clock.hours * rates.cost).sum(axis=-1) + after_close.cost,
+        closed,
+        (clock.hours * rates.cost).sum(axis=-1) + closed.cost(rides),
         overtime,
-        np.concatenate(np.broadcast_arrays(*crowding), axis=-1),
-        np.stack(np.broadcast_arrays(*pressure), axis=-1),
+        np.concatenate(np.broadcast_arrays(*(each.crowding for each in steps)), axis=-1),
+        side_by_side([each.pressure for each in steps]),
     )
+
+
+def _first_state(rules: PeriodRules, table: Timetable) -> State:
+    if table.lines:
+        return rules.service.from_counts(ByLine(table.lines.inline, table.lines.offline))
+    return rules.service.at_opening(rules.admission.at_opening())

@@ -6,9 +6,8 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices
 from alloc_opt.domain.counts import Counts
-from alloc_opt.queueing.day.clock import Clock
 from alloc_opt.queueing.day.park import DayPark
-from alloc_opt.queueing.day.timetable import Lines, Timetable, latest
+from alloc_opt.queueing.day.timetable import Clock, CountedLines, Timetable, latest
 
 _FEWEST_STEPS = 8
 
@@ -25,7 +24,7 @@ def rest_of_day(day: DayPark, minute: int, counts: Counts, late_limit_minutes: f
     decides = is_open & (np.diff(periods, prepend=-1) > 0)
     decides[np.arange(len(decides)), is_open.argmax(axis=1)] = True
     pace = whole.pace[:, periods]
-    lines = Lines(
+    lines = CountedLines(
         counts.inline,
         counts.offline,
         _promised_hours(counts, day.rides.capacity * pace[:, 0]),

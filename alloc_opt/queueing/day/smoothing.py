@@ -1,6 +1,6 @@
 """Numerical devices: rounded corners, because IPOPT needs two derivatives, and the weight of a step's end."""
 
-from alloc_opt.domain.arrays import Array, Numbers
+from alloc_opt.domain.arrays import AnyNumbers, Array, Numbers
 
 # A line with this share of the seats is as good as closed. Whatever would jump when a line closes changes
 # smoothly over about this range of α.
@@ -54,7 +54,7 @@ def blurred_step(x: Array, spread: Array) -> Array:
     return 0.5 + within - within * abs(within) / 2
 
 
-def end_weight(decay: Array) -> Array:
+def end_weight(decay: AnyNumbers) -> AnyNumbers:
     """The weight of a step's end in the step's mean, for a quantity that settles as exp(-decay·t/step).
 
     The exact weight, 1/(1 - exp(-decay)) - 1/decay, starts as 1/2 + decay/12 and tends to 1. So does this.

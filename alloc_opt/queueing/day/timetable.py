@@ -1,13 +1,47 @@
-"""When each ride runs, and what its lines hold when the plan begins."""
+"""The time steps of a day, when each ride runs, and what its lines hold when the plan begins."""
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices, Mask
+from alloc_opt.domain.plan import Plan
+
+_LONGEST_STEP_MINUTES = 10
+_OPENING_STEP_MINUTES = 5  # an opening queue can be gone in ten
+_FEWEST_STEPS = 24
 
 
-class Lines(NamedTuple):
+class Clock(NamedTuple):
+    """A day's time steps. The rides have no say in them, so that none changes another's figures."""
+
+    minutes: tuple[int, ...]  # of each period
+    steps: tuple[int, ...]  # in each period
+
+    @classmethod
+    def of(cls, period_minutes: int, periods: int) -> "Clock":
+        return cls.through([period_minutes] * periods)
+
+    @classmethod
+    def through(cls, minutes: Sequence[int], fewest: int = _FEWEST_STEPS) -> "Clock":
+        steps = [math.ceil(max(each / _LONGEST_STEP_MINUTES, fewest * each / sum(minutes))) for each in minutes]
+        steps[0] = max(steps[0], math.ceil(minutes[0] / _OPENING_STEP_MINUTES))
+        return cls(tuple(minutes), tuple(steps))
+
+    @property
+    def hours(self) -> Array:
+        """Of each period."""
+        return np.array(self.minutes) / 60
+
+    def steps_of(self, period: int) -> range:
+        """The numbers of a period's steps, counted from opening."""
+        first = sum(self.steps[:period])
+        return range(first, first + self.steps[period])
+
+
+class CountedLines(NamedTuple):
     """The guests who are waiting when a plan begins in the middle of a day. Each has an item for every ride."""
 
     inline: Array
@@ -17,14 +51,14 @@ class Lines(NamedTuple):
 
 
 class Timetable(NamedTuple):
-    """The arrays are ride by period."""
+    """When each ride runs, and how fast. The arrays are ride by period."""
 
     open: Mask  # to guests who want to join
     stopped: Mask  # closed with its lines waiting. A ride that has closed for good runs on instead.
     pace: Array  # the multiple of its capacity at which it runs, or at which it last ran or will first run
     last_open: Indices  # the period that gives it that pace
     decided_in: Indices  # the period whose α holds
-    lines: Lines | None = None  # in place of the opening queue
+    lines: CountedLines | None = None  # in place of the opening queue
 
     @classmethod
     def of(cls, running: Array) -> "Timetable":
@@ -33,8 +67,14 @@ class Timetable(NamedTuple):
         stopped = ~is_open & np.logical_or.accumulate(is_open[:, ::-1], axis=1)[:, ::-1]
         return cls(is_open, stopped, np.take_along_axis(running, last_open, axis=1), last_open, last_open)
 
+    def in_force(self, plan: Plan) -> Plan:
+        """The values under which each period's lines are served. A closed ride has those of its last open period."""
+        return Plan.from_each(
+            lambda each: taken_from(plan.values(each), self.decided_in if each.outlasts_closure else self.last_open)
+        )
+
     def take(self, rides: Indices) -> "Timetable":
-        lines = self.lines and Lines(*(column[..., rides] for column in self.lines))
+        lines = self.lines and CountedLines(*(column[..., rides] for column in self.lines))
         return Timetable._make([*(column[rides] for column in self[:-1]), lines])
 
 

@@ -8,8 +8,7 @@ from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.plan import Plan
 from alloc_opt.queueing.day.algebra import PlainNumbers
 from alloc_opt.queueing.day.crowd import Crowd
-from alloc_opt.queueing.day.day_counts import DayCounts
-from alloc_opt.queueing.day.inputs import Decision
+from alloc_opt.queueing.day.measures import DayCounts
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.queueing.day.path import day_path
 
@@ -39,6 +38,6 @@ def _side_by_side(parks: Sequence[DayPark], plans: Plan) -> DayCounts:
     if any(park.coupled for park in parks):
         shares = stacked([park.retry_share for park in parks])[..., None]
         crowd = Crowd(shares, stacked([park.attendance for park in parks]), wishes.sum(axis=-2))
-    alpha, extra = (np.broadcast_to(part, (len(parks), *part.shape)) for part in plans)
-    decision, numbers = Decision(alpha, extra, alpha), PlainNumbers(tolerance=1e-7)
-    return DayCounts.of(day_path(rides, first.clock, wishes, crowd, decision, numbers, first.timetable), first.clock)
+    each_plan = plans.map(lambda values: np.broadcast_to(values, (len(parks), *values.shape)))
+    day = first.inputs._replace(rides=rides, wishes=wishes, crowd=crowd)
+    return day_path(day, each_plan, PlainNumbers(tolerance=1e-7)).counts(first.clock)

@@ -15,10 +15,10 @@ from scipy.special import gammaln, xlogy
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.schema import Ride
-from alloc_opt.queueing.overshoot import OVERSHOOT
 from alloc_opt.queueing.steady import diffusion
 from alloc_opt.queueing.steady.state import LEAST_SCV
 from alloc_opt.queueing.steady.train_cycle import Counts, TrainCycle, arrival_counts
+from alloc_opt.queueing.two_lines import OVERSHOOT
 
 _TAIL = 1e-6  # the chance of a backlog beyond the chain's last state
 _NEVER_EMPTY = 4.0  # deviations between the mean backlog and zero

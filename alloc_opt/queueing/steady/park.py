@@ -68,7 +68,7 @@ class SteadyPark(Park):
         curable = self.relief <= self.rides.extra_capacity_max
         least_extra = np.where(curable & (self.overloaded_alpha_max < low), self.relief, 0.0)
         high = np.where(curable, high, self.overloaded_alpha_max)
-        return Box(Plan(low, least_extra), Plan(high, self.rides.extra_capacity_max))
+        return Box(Plan.of(low, extra=least_extra), Plan.of(high, extra=self.rides.extra_capacity_max))
 
     @cached_property
     def _last_state(self) -> dict[tuple[tuple[int, ...], bytes], SteadyState]:
@@ -76,7 +76,7 @@ class SteadyPark(Park):
 
     def state(self, plan: Plan) -> SteadyState:
         """The last one is kept, since a plan is checked, costed and reported in turn."""
-        key, kept = (np.shape(plan.alpha), b"".join(np.asarray(part).tobytes() for part in plan)), self._last_state
+        key, kept = (np.shape(plan.alpha), plan.stacked.tobytes()), self._last_state
         if (state := kept.get(key)) is None:
             kept.clear()
             with np.errstate(all="ignore"):  # a plan with no steady state has infinite queues

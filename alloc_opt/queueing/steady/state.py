@@ -9,8 +9,8 @@ from alloc_opt.domain.arrays import Array, Numbers
 from alloc_opt.domain.measures import STEADY_MEASURES
 from alloc_opt.domain.rates import Rates
 from alloc_opt.domain.rides import Rides
-from alloc_opt.queueing.balance import blend
 from alloc_opt.queueing.steady import diffusion
+from alloc_opt.queueing.two_lines import blend
 
 # With no variability at all, σ² = 0 would make 0/0 at λ = μ. This floor on arrival_scv does not.
 LEAST_SCV = 1e-18

@@ -10,7 +10,7 @@ from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.plan import seats_for_standby
 from alloc_opt.domain.rides import Rides
 from alloc_opt.domain.schema import Ride
-from alloc_opt.queueing.balance import offline_share
+from alloc_opt.queueing.two_lines import offline_share
 
 _DEVIATIONS = 7.0  # a count this far from its mean has a chance of about 1e-9 at most
 _MOMENTS = 8  # in a headway, at which the arrivals so far are looked at

@@ -5,30 +5,35 @@ import pytest
 from pytest import approx
 from scipy.stats import norm, poisson
 
+from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.rides import Rides
-from alloc_opt.queueing.day import corrections
 from alloc_opt.queueing.day.algebra import NUMBERS
-from alloc_opt.queueing.day.inputs import Decision, Inputs
-from alloc_opt.queueing.day.level import nearness
+from alloc_opt.queueing.day.rules import corrections
+from alloc_opt.queueing.day.rules.scheme import VIRTUAL_QUEUE
+from alloc_opt.queueing.day.rules.service import nearness
 from alloc_opt.queueing.day.smoothing import end_weight, level_far_below, rounded
-from alloc_opt.queueing.day.step import State, step
+from alloc_opt.queueing.day.state import Conditions
+from alloc_opt.queueing.day.step import step
 from tests.support.parks import ride
 
 
+def rules_of(rides, alpha):
+    return VIRTUAL_QUEUE.under(Conditions(rides, 1 / 6, rides.arrival_rate, Plan.of(alpha), NUMBERS), NUMBERS)
+
+
 def inputs(alpha, **changes):
-    rides, share = Rides.of([ride(**changes)]), np.array([float(alpha)])
-    return Inputs.of(rides, 1 / 6, rides.arrival_rate, None, Decision(share, 0 * share, share), NUMBERS)
+    return rules_of(Rides.of([ride(**changes)]), np.array([float(alpha)]))
 
 
 def after(steps, given, state=None):
-    state = state or State.at_opening(given)
+    state = state or given.service.at_opening(given.admission.at_opening())
     for _ in range(steps):
         state = step(state, given)
     return state
 
 
 def test_an_overloaded_standby_line_grows_by_the_excess():
-    assert after(1, inputs(1, arrival_rate=2200, opening_queue=1000)).inline == approx(1100, abs=0.1)
+    assert after(1, inputs(1, arrival_rate=2200, opening_queue=1000)).backlog.inline == approx(1100, abs=0.1)
 
 
 @pytest.mark.parametrize("rate", [0.25, 3])
@@ -36,7 +41,7 @@ def test_an_overloaded_virtual_queue_follows_its_differential_equation(rate):
     # dQ/dt = θ - γQ
     state = after(6, inputs(0, arrival_rate=2200, opening_queue=1000, abandonment_rate=rate))
     assert state.means.offline_queue > 0
-    assert state.offline + 1 == approx(600 / rate + (1000 - 600 / rate) * np.exp(-rate), rel=0.006)
+    assert state.backlog.offline + 1 == approx(600 / rate + (1000 - 600 / rate) * np.exp(-rate), rel=0.006)
 
 
 @pytest.mark.parametrize("scv", [0, 1, 3])
@@ -51,15 +56,15 @@ def test_a_quiet_ride_with_trains_holds_half_a_headways_arrivals():
 
 def test_a_line_shrinks_no_faster_than_it_is_served():
     # 600 guests stand in each line when α rises to 0.9. The virtual queue then gets 160 seats an hour.
-    start = State.at_opening(inputs(0.5, opening_queue=1200, abandonment_rate=0))
+    start = after(0, inputs(0.5, opening_queue=1200, abandonment_rate=0))
     state = after(6, inputs(0.9, abandonment_rate=0), start)
-    assert (state.inline, state.offline) == approx((760, 440), abs=4)
+    assert tuple(state.backlog) == approx((760, 440), abs=4)
 
 
 def test_each_ride_of_a_park_takes_its_own_step():
     given = [{"seats": 32, "arrival_rate": 1900}, {"service_scv": 1, "arrival_rate": 1500}]
     rides, alpha = Rides.of([ride(**each) for each in given]), np.array([0.25, 0.75])
-    together = after(4, Inputs.of(rides, 1 / 6, rides.arrival_rate, None, Decision(alpha, 0 * alpha, alpha), NUMBERS))
+    together = after(4, rules_of(rides, alpha))
     apart = [after(4, inputs(share, **each)).means.offline_queue[0] for share, each in zip(alpha, given, strict=True)]
     assert together.means.offline_queue == approx(apart)
 

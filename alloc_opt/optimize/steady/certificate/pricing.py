@@ -69,14 +69,16 @@ class Pricer:
             [inline * rides.offline_wait_cost, offline * rides.inline_wait_cost, seat, extra, *self._limits]
         )
         # Two cells cover the points with a steady state: α short of 1, and higher α below capacity.
-        (low, least), (high, most), calm = *box, park.relief == 0
+        low, high, least, most, calm = box.low.alpha, box.high.alpha, box.low.extra, box.high.extra, park.relief == 0
         short = np.where(calm, high, np.minimum(high, park.overloaded_alpha_max))
         beyond = np.where(calm | (short == high), np.inf, np.maximum(low, short))  # an empty cell, if none is needed
         cells = [(low, short, least, most), (beyond, high, np.maximum(least, park.relief), most)]
         roots = np.stack([np.column_stack(cell) for cell in cells], axis=1)
-        best = np.column_stack([*start, *start])
+        best = np.column_stack([start.alpha, start.extra] * 2)
         accuracy = (0.0, 1e-4) if tolerance is None else (tolerance / len(park.names), 1e-10)
         lower = minimise_each(self._queues, priced, roots, accuracy, best)
         paid = prices > 0
         bound = float(lower.sum() - prices[paid] @ park.budgets.caps[paid])
-        return Response(Plan(best[:, ALPHA].copy(), best[:, EXTRA].copy()), np.isfinite(best[:, COST]), lower, bound)
+        return Response(
+            Plan.of(best[:, ALPHA].copy(), extra=best[:, EXTRA].copy()), np.isfinite(best[:, COST]), lower, bound
+        )

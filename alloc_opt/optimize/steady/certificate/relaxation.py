@@ -6,7 +6,7 @@ the next prices. It only proposes prices: each bound comes from `Pricer`, and ho
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -62,8 +62,8 @@ class _Master:
         # Few groups mix at all, so a few plans can hold each group's heaviest points.
         order = np.argsort(-weights, axis=0, kind="stable")[: (weights > 0).sum(axis=0).max()]
         chosen, rides = order[:, self._group], np.arange(len(self._group))
-        alphas, extras = (np.array(part)[chosen, rides] for part in zip(*self.plans, strict=True))
-        return tuple(map(Plan, alphas, extras)), weights[chosen, self._group]
+        points = np.array([plan.stacked for plan in self.plans])[chosen, :, rides].transpose(0, 2, 1)
+        return tuple(map(Plan.unstacked, points)), weights[chosen, self._group]
 
 
 class Relaxation:
@@ -79,7 +79,7 @@ class Relaxation:
         """Bound the plans within the box. Stops once the bound is within `gap` of the cost `best`."""
         park, master = self._park, self._master
         prices = earlier.prices if earlier else np.zeros(len(park.budgets.caps))
-        start = earlier.plans[0] if earlier else Plan(box.middle.alpha, box.low.extra)
+        start = earlier.plans[0] if earlier else box.low.changed(alpha=box.middle.alpha)
         tolerance = 0.2 * _ACCURACY * abs(best) if math.isfinite(best) else None
         response = self.pricer.respond(prices, box, start, tolerance)
         bound = max(response.bound, earlier.bound) if earlier else response.bound
@@ -89,7 +89,7 @@ class Relaxation:
         master.restart()
         master.add(response.plan)
         for plan in earlier.plans if earlier else ():
-            master.add(Plan(*np.where(box.holds(plan), plan, response.plan)))
+            master.add(plan.map(partial(np.where, box.holds(plan)), response.plan))
         if not self._meet_budgets(box):
             return Relaxed(math.inf, prices)
         master.program.turn_to_cost()

@@ -62,12 +62,13 @@ class Search:
 
     def _bounds(self, start: Plan) -> Box:
         """IPOPT's box: whole seats stay put, and α can reach 1 only on a ride that starts below capacity."""
-        park = self.park
-        (low, least), (high, most) = park.box
-        high = np.where(start.extra >= park.relief, high, np.clip(park.overloaded_alpha_max, low, high))
-        least = np.where(start.alpha > park.overloaded_alpha_max, np.clip(park.relief, least, most), least)
-        fixed = park.lattice > 0
-        return Box(Plan(np.where(fixed, start.alpha, low), least), Plan(np.where(fixed, start.alpha, high), most))
+        park, (low, high) = self.park, self.park.box
+        short = np.clip(park.overloaded_alpha_max, low.alpha, high.alpha)
+        relieved = np.clip(park.relief, low.extra, high.extra)
+        return Box(
+            low.changed(extra=np.where(start.alpha > park.overloaded_alpha_max, relieved, low.extra)),
+            high.changed(alpha=np.where(start.extra >= park.relief, high.alpha, short)),
+        ).with_alpha_held(start.alpha, park.lattice > 0)
 
     def improve(self, start: Plan) -> None:
         """Run IPOPT from the plan, and keep its answer if that is the best so far."""
@@ -96,8 +97,8 @@ class Search:
     def proven_near(self, start: Plan, like: Solution | None = None) -> Solution | None:
         """IPOPT's answer from the plan, if its own prices prove it the best. That spares the search for prices."""
         box = self.park.box
-        start = Plan(*np.clip(start, *box))
-        if not (np.less_equal(*box).all() and self.park.settles(start).all()):
+        start = box.nearest(start)
+        if not (box.holds(start).all() and self.park.settles(start).all()):
             return None
         found = self._local.quickly(start, self._bounds(start), like)
         if found is None:

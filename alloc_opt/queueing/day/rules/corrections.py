@@ -5,7 +5,7 @@ import numpy as np
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.rides import Rides
 from alloc_opt.queueing.day.smoothing import rounded
-from alloc_opt.queueing.overshoot import OVERSHOOT
+from alloc_opt.queueing.two_lines import OVERSHOOT
 
 
 def left_by_trains(level: Array, deviation: Array) -> Array:

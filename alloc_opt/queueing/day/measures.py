@@ -1,26 +1,60 @@
-"""The measures of a period, from its means."""
+"""What a day comes to: the measures of each period, and the counts that its cost puts a price on."""
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Mask
 from alloc_opt.domain.measures import DAY_LIMITS, MEASURES, PROMISES
+from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.rates import Rates
 from alloc_opt.domain.rides import Rides
-from alloc_opt.queueing.balance import blend
-from alloc_opt.queueing.day.corrections import passing_while_busy
-from alloc_opt.queueing.day.inputs import Decision
-from alloc_opt.queueing.day.real_waits import LineWaits
+from alloc_opt.queueing.day.rules.abandonment import Abandonment
+from alloc_opt.queueing.day.rules.corrections import passing_while_busy
+from alloc_opt.queueing.day.rules.waits import Waits
 from alloc_opt.queueing.day.smoothing import CLOSED_SHARE, positive_part
+from alloc_opt.queueing.day.state import ByLine
 from alloc_opt.queueing.day.timetable import Timetable
 
 _NOBODY = 1e-9  # guests: keeps an empty ride from giving 0/0
 
 
+class DayCounts(NamedTuple):
+    """The four things that a day's cost puts a price on, for each ride."""
+
+    inline_hours: Array
+    offline_hours: Array
+    no_shows: Array
+    missed_rides: Array
+
+    def priced(self, rides: Rides) -> "DayCounts":
+        """The cost of each count."""
+        return DayCounts(
+            rides.inline_holding_cost * self.inline_hours,
+            rides.offline_holding_cost * self.offline_hours,
+            rides.abandonment_cost * self.no_shows,
+            rides.cost_of_missing * self.missed_rides,
+        )
+
+    def cost(self, rides: Rides) -> Array:
+        first, *others = self.priced(rides)
+        return sum(others, first)
+
+
+class PeriodFlows(NamedTuple):
+    """The means of a period's time steps."""
+
+    inline_queue: Array
+    offline_queue: Array
+    idle: Array
+    joins: Array
+    offline_growth: Array  # by how many guests an hour the virtual queue's backlog grew
+
+
 class PeriodMeans(Rates):
-    """Costs and flows are per hour, as in steady state."""
+    """Every measure of each ride and period. Costs and flows are per hour, as in steady state."""
 
     known = MEASURES
     limits = DAY_LIMITS | PROMISES
@@ -29,25 +63,21 @@ class PeriodMeans(Rates):
         self,
         rides: Rides,
         timetable: Timetable,
-        plan: Decision,
+        plan: Plan,
+        seat_share: Array,
         wishes: Array,
-        waits: Mapping[str, LineWaits],
+        flows: PeriodFlows,
         opening_passes: Array,
-        inline_queue: Array,
-        offline_queue: Array,
-        idle: Array,
-        joins: Array,
-        offline_growth: Array,
+        abandonment: Abandonment,
+        waits: Mapping[str, Waits],
     ) -> None:
-        """`offline_growth` is by how many guests an hour the virtual queue's backlog grew.
-
-        `opening_passes` are those of the opening queue, per hour of the period in which the ride first opens.
-        """
-        self.timetable, self.waits, self.joins, self.missed_rides = timetable, waits, joins, wishes - joins
-        self._seat_share, self._offline_growth, self._opening_passes = plan.seat_share, offline_growth, opening_passes
-        self.alpha, self.capacity, self.idle = plan.alpha, rides.capacity * timetable.pace + plan.extra, idle
+        """`opening_passes` are those of the opening queue, per hour of the period in which the ride first opens."""
+        self.timetable, self.waits, self._abandonment = timetable, waits, abandonment
+        self.joins, self.idle, self.missed_rides = flows.joins, flows.idle, wishes - flows.joins
+        self._seat_share, self._offline_growth, self._opening_passes = seat_share, flows.offline_growth, opening_passes
+        self.alpha, self.capacity = plan.alpha, rides.capacity * timetable.pace + plan.extra
         seats, extra = (np.where(self.open, each, 0.0) for each in ((1 - plan.alpha) * self.capacity, plan.extra))
-        super().__init__(rides, inline_queue, offline_queue, seats, extra)
+        super().__init__(rides, flows.inline_queue, flows.offline_queue, seats, extra)
 
     @property
     def open(self) -> Mask:
@@ -63,9 +93,18 @@ class PeriodMeans(Rates):
             caps[:, 0] = np.where(np.isfinite(promised), lines.late_limit_minutes, np.inf)
         return caps
 
+    @cached_property
+    def hourly(self) -> DayCounts:
+        no_shows = np.asarray(self._abandonment.an_hour(self.inline_queue, self.offline_queue))
+        return DayCounts(self.inline_queue, self.offline_queue, no_shows, self.missed_rides)
+
+    @property
+    def abandonments(self) -> Array:
+        return self.hourly.no_shows
+
     @property
     def cost(self) -> Array:
-        return super().cost + self.rides.cost_of_missing * self.missed_rides
+        return self.hourly.cost(self.rides)
 
     @property
     def riders(self) -> Array:
@@ -80,31 +119,25 @@ class PeriodMeans(Rates):
         waiting = self.inline_queue + self.offline_queue + _NOBODY
         passing = (1 - self.idle) * passing_while_busy(self.rides) / waiting
         share = (1 - self._seat_share) * (1 - passing) + passing * self.offline_queue / waiting
-        joins = self._offline_growth + share * self.riders + self.abandonments
+        joins = self._offline_growth + share * self.riders + self._abandonment.offline.an_hour(self.offline_queue)
         return positive_part(joins) - positive_part(joins - self.joins) + self._opening_passes
 
-    def _posted_hours(self, queue: Array, share: Array, other_weight: Array) -> Array:
-        """Q/(μ·share). An idle ride's next train or service comes on top.
-
-        A closed line is read as if it had `CLOSED_SHARE` of the seats and its balanced length, so that a limit on it
-        stays smooth.
-        """
-        balanced = other_weight * (self.inline_queue + self.offline_queue) / blend(self.rides, self.alpha)
-        ahead = (queue + CLOSED_SHARE * balanced) / (share + CLOSED_SHARE)
-        return (ahead + self.idle * (self.rides.seats / 2 + (self.rides.seats == 0))) / self.capacity
+    def _posted_minutes(self, line: str) -> Array:
+        queues = ByLine(self.inline_queue, self.offline_queue)
+        return 60 * self.waits[line].posted(self.rides, queues, self.idle, self.alpha, self.capacity)
 
     @property
     def inline_wait_minutes(self) -> Array:
-        return 60 * self._posted_hours(self.inline_queue, self.alpha, self.rides.offline_wait_cost)
+        return self._posted_minutes("inline")
 
     @property
     def offline_wait_minutes(self) -> Array:
-        return 60 * self._posted_hours(self.offline_queue, 1 - self.alpha, self.rides.inline_wait_cost)
+        return self._posted_minutes("offline")
 
     @property
     def abandonment_probability(self) -> Array:
         """γW/(1+γW): of the guests who join behind a posted wait W, the share who will give up."""
-        exposure = self.rides.abandonment_rate * self.offline_wait_minutes / 60
+        exposure = np.asarray(self._abandonment.offline.an_hour(self.offline_wait_minutes / 60))
         return exposure / (1 + exposure)
 
     @property
