@@ -2,7 +2,7 @@
 
 import os
 from numbers import Integral
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import InputError, did_you_mean, shown
@@ -12,9 +12,6 @@ from alloc_opt.inputs.text import tidy
 from alloc_opt.results.plan import Result
 from alloc_opt.runtime.cores import core_count
 from alloc_opt.runtime.progress import Progress
-
-if TYPE_CHECKING:
-    from alloc_opt.simulate.head_start import HeadStart
 
 ScenarioLike = Scenario | str | os.PathLike[str]
 PlanLike = Result | Tabular
@@ -62,7 +59,6 @@ class Effort(NamedTuple):
     jobs: int
     progress: Progress
     share: float = 1.0  # of the default effort
-    begun: "HeadStart | None" = None
 
 
 def effort_of(simulate: bool, seed: int, arrivals: float | None, jobs: int | None, progress: Progress) -> Effort | None:

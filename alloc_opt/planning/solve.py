@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
@@ -35,8 +34,7 @@ def solved(
     deadline = horizon.deadline(time_limit)
     rivals = horizon.rivals(deadline)
     try:
-        with _meanwhile(horizon, rivals, effort) as effort:
-            solution = horizon.optimiser.best(deadline, horizon.starts(rivals), progress)
+        solution = horizon.optimiser.best(deadline, horizon.starts(rivals), progress)
     except NoPlanError as failure:
         return _nearest(horizon, failure, effort, provenance, deadline, progress)
     if solution is None:
@@ -48,16 +46,6 @@ def solved(
         return found
     out_of_time = solution.cut_short or time.monotonic() > deadline
     return assessed(horizon, solution, rivals, effort, provenance, out_of_time, bool(rivals) or not effort)
-
-
-def _meanwhile(
-    horizon: Horizon, rivals: Mapping[RivalName, Plan], effort: Effort | None
-) -> AbstractContextManager[Effort | None]:
-    if effort is None or not isinstance(horizon, DayHorizon):
-        return nullcontext(effort)
-    from alloc_opt.planning.crosscheck.early import simulating_rivals
-
-    return simulating_rivals(horizon, rivals, effort)
 
 
 def assessed(

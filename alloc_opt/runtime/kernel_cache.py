@@ -34,12 +34,6 @@ def cache_for(function: Any) -> Any:
         return caching.NullCache()
 
 
-def is_compiled(kernel: Any) -> bool:
-    """Whether it has been compiled in this process, or can be loaded from the cache."""
-    cache = kernel._cache
-    return bool(kernel.signatures) or (isinstance(cache, _KernelCache) and cache._cache_file.holds_any())
-
-
 class _KernelCache(caching.FunctionCache):
     def __init__(self, function: Any) -> None:
         super().__init__(function)
@@ -81,13 +75,6 @@ class _SealedFiles:
         path, content = self._path(key), serialize.dumps((key, compiled))
         path.unlink(missing_ok=True)  # it may be another user's
         path.write_bytes(self._seal(content) + content)
-
-    def holds_any(self) -> bool:
-        with contextlib.suppress(OSError):
-            for stored in map(Path.read_bytes, self._folder.glob(f"{self._stem}.*.kernel")):
-                if stored[:_SEAL_BYTES] == self._seal(stored[_SEAL_BYTES:]):
-                    return True
-        return False
 
     def flush(self) -> None:
         for path in self._folder.glob(f"{self._stem}.*.kernel"):

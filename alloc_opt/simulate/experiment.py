@@ -1,7 +1,6 @@
 """One ride's experiment: replicas of the plan, and of rival plans on the same random numbers."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -12,7 +11,6 @@ from alloc_opt.domain.arrays import Array, Numbers
 from alloc_opt.domain.schema import Ride
 from alloc_opt.simulate.crew import Task
 from alloc_opt.simulate.estimates import Estimate, mean_of
-from alloc_opt.simulate.head_start import HeadStart
 from alloc_opt.simulate.kernels import state as at
 from alloc_opt.simulate.precision import (
     FEW_GUESTS,
@@ -137,9 +135,9 @@ def _whole_days(days: float) -> int:
 
 
 class Experiment:
-    def __init__(self, request: Request, key: tuple[int, ...], allowance: float, begun: HeadStart) -> None:
+    def __init__(self, request: Request, key: tuple[int, ...], allowance: float) -> None:
         """The allowance is the effort that the ride can count on. Warm-ups take only part of it."""
-        self.request, self._key, self._begun = request, key, begun
+        self.request, self._key = request, key
         run = request.run
         affordable = allowance / (request.weight * run.arrivals_per_unit)
         overhead = max(run.warm_up_hours, 50_000 / run.arrivals_per_unit, 1.0 if run.period_hours else 0.0)
@@ -177,22 +175,14 @@ class Experiment:
         self.units += more
         return [self._task(*copy, more) for copy in copies], length * self.request.weight * run.arrivals_per_unit
 
-    def begin_rivals(self, days: float) -> Iterator[Task]:
-        """Their part of a day's first round, for an experiment that is yet to come."""
-        for rival in self._rivals.values():
-            for key in ((*self._key, index) for index in range(self._pairs)):
-                yield self._begun.begin((rival, key), Replica(rival, key, False), _whole_days(days))
-
     def _warm_up_of(self, index: int) -> float:
         return self._paired_warm_up if index < self._pairs else self._warm_up
 
     def _task(self, run: Run, plan: int, index: int, units: float) -> Task:
         replica, weight = self._replicas.get((plan, index)), self.request.weight
         if replica is None:
-            follow, key = self.request.follow_guests and plan == 0, (*self._key, index)
-            replica = (not follow and self._begun.take((run, key), units)) or Replica(run, key, follow)
-            self._replicas[plan, index], units = replica, units - replica.units
-            yield weight * replica.units * run.arrivals_per_unit
+            follow = self.request.follow_guests and plan == 0
+            replica = self._replicas[plan, index] = Replica(run, (*self._key, index), follow)
             if hours := self._warm_up_of(index):
                 yield from (weight * arrivals for arrivals in replica.extend(hours))
                 replica.forget()

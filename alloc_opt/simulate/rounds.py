@@ -11,9 +11,8 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.runtime.progress import Progress, silent
-from alloc_opt.simulate.crew import Crew, Task
+from alloc_opt.simulate.crew import Crew
 from alloc_opt.simulate.experiment import Experiment, Observed, Request
-from alloc_opt.simulate.head_start import HeadStart
 from alloc_opt.simulate.replica import Replica, Run
 
 _LONE_EFFORT, _LEAST_EFFORT, _MOST_EFFORT = 600e6, 200e6, 2e9
@@ -34,12 +33,7 @@ def default_effort(rides: int, day: bool) -> float:
 
 
 def simulate(
-    requests: Sequence[Request],
-    seed: int,
-    arrivals: int | None,
-    jobs: int,
-    progress: Progress = silent,
-    begun: HeadStart | None = None,
+    requests: Sequence[Request], seed: int, arrivals: int | None, jobs: int, progress: Progress = silent
 ) -> Iterator[Observed]:
     """Each request's observations, in order: of this many arrivals, or until the cost is known to 2%."""
     if not requests:
@@ -53,7 +47,6 @@ def simulate(
                     request,
                     (seed, index),
                     max(min(share, _WARM_UP_EFFORT), arrivals * request.weight) if arrivals else share,
-                    begun or HeadStart(),
                 )
                 for index, request in enumerate(requests[start : start + _GROUP], start)
             ]
@@ -63,18 +56,6 @@ def simulate(
             else:
                 _run_until_precise(crew, group, share)
             yield from (experiment.observed() for experiment in group)
-
-
-def begin_rivals(requests: Sequence[Request], seed: int, begun: HeadStart) -> list[Task]:
-    """The rivals' days that `simulate` will ask for first, at the default effort and for a plan like the requests'."""
-    tasks = list[Task]()
-    for index, request in enumerate(requests[:_GROUP]):
-        share = default_effort(len(requests), True) / len(requests)
-        experiment = Experiment(request, (seed, index), share, begun)
-        tasks += experiment.begin_rivals(_pilot(experiment, share))
-    if tasks:
-        _load_kernels(requests[0].run)
-    return tasks
 
 
 def _load_kernels(run: Run) -> None:

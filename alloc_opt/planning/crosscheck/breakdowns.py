@@ -6,11 +6,9 @@ from alloc_opt.domain.plan import Plan
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.horizons.day import DayHorizon
 from alloc_opt.simulate import rounds
-from alloc_opt.simulate.crew import Task
 from alloc_opt.simulate.estimates import Estimate, mean_of
 from alloc_opt.simulate.experiment import Costs
-from alloc_opt.simulate.head_start import HeadStart
-from alloc_opt.simulate.park.experiment import affordable_days, begin_costs, park_costs
+from alloc_opt.simulate.park.experiment import affordable_days, park_costs
 from alloc_opt.simulate.park.replica import ParkRun
 from alloc_opt.simulate.replica import Breakdowns
 
@@ -31,16 +29,8 @@ def saving_with_breakdowns(horizon: DayHorizon, plan: Plan, today: Plan, effort:
     else:
         days = min(affordable_days(runs, _effort(horizon)), _MOST_DAYS)
     costs = list(map(Costs.of, rides))
-    planned, current = park_costs(runs, costs, days, effort.seed, effort.jobs, effort.progress, effort.begun)
+    planned, current = park_costs(runs, costs, days, effort.seed, effort.jobs, effort.progress)
     return mean_of(current - planned)
-
-
-def begin_today(horizon: DayHorizon, seed: int, begun: HeadStart) -> list[Task]:
-    """Today's half of that, at the default effort."""
-    run = _run(horizon, horizon.today)
-    if not run.is_feasible:
-        return []
-    return begin_costs(run, min(affordable_days([run], _effort(horizon) / 2), _MOST_DAYS), seed, begun)
 
 
 def _run(horizon: DayHorizon, plan: Plan) -> ParkRun:

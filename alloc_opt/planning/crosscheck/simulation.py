@@ -53,7 +53,7 @@ def cross_check(
     else:
         feasible = [index for index, request in enumerate(requests) if request.run.is_feasible]
         chosen = [requests[index] for index in feasible]
-        observed = simulate(chosen, effort.seed, effort.arrivals, effort.jobs, effort.progress, effort.begun)
+        observed = simulate(chosen, effort.seed, effort.arrivals, effort.jobs, effort.progress)
         observations = zip(feasible, observed, strict=True)
     checked, verdicts, lines = list(rides), {}, list[SeenLine]()
     for index, seen in observations:

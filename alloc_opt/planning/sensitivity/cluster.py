@@ -10,9 +10,9 @@ import threading
 import time
 import traceback
 import weakref
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import chain, islice
+from itertools import islice
 from typing import Any
 
 from alloc_opt.errors import ClusterError, InputError, SolverError, shown
@@ -48,7 +48,6 @@ class Cluster:
             ) from error
         self._scheduler, self._progress = f"The scheduler at {shown(address)}", progress
         self._empty_since: float | None = None
-        self._first = list[Batch]()
         try:
             self._patience = float(dask.utils.parse_timedelta(dask.config.get("distributed.comm.timeouts.connect")))
         except (KeyError, TypeError, ValueError) as error:
@@ -63,12 +62,7 @@ class Cluster:
         with self._connection():
             self._client.sync(_hush_this_thread, callback_timeout=self._patience)
 
-    def begin(self, job: Job, batches: Iterable[Batch]) -> None:
-        """The next `run` sends these first."""
-        self._first += batches
-
     def run(self, job: Job, batches: Iterator[Batch]) -> Iterator[Done]:
-        batches, self._first = chain(self._first, batches), []
         pending: dict[Any, Batch] = {}
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         workers, next_count = 0, 0.0

@@ -60,17 +60,12 @@ def _errors_tried(horizon: Horizon, solution: Solution, effort: int) -> dict[Key
     }
 
 
-def doubt_points(horizon: Horizon, solution: Solution, effort: int) -> dict[tuple[Key, float], Point]:
-    """Each input, moved down and then up by its error."""
-    errors = _errors_tried(horizon, solution, effort)
-    moves = [(key, sign * error) for key, error in errors.items() for sign in (-1, 1)]
-    return {(key, move): Point((Change(key, 1 + move, True),), True) for key, move in moves}
-
-
 def doubts(horizon: Horizon, solution: Solution, runner: Runner) -> tuple[Doubt, ...]:
-    """Worst first."""
-    moves, names = doubt_points(horizon, solution, runner.effort), horizon.park.names
-    answers, base = runner.answers("What to measure", moves.values(), len(moves)), mean_alpha(solution.plan)
+    """What it costs to keep the plan if each input is off by its error, down or up. The worst comes first."""
+    errors, names = _errors_tried(horizon, solution, runner.effort), horizon.park.names
+    moves = [(key, sign * error) for key, error in errors.items() for sign in (-1, 1)]
+    points = (Point((Change(key, 1 + move, True),), True) for key, move in moves)
+    answers, base = runner.answers("What to measure", points, len(moves)), mean_alpha(solution.plan)
     steps = [step_of(move, answer, runner, names, base) for (_, move), answer in zip(moves, answers, strict=True)]
     found = [
         Doubt(
@@ -80,6 +75,6 @@ def doubts(horizon: Horizon, solution: Solution, runner: Runner) -> tuple[Doubt,
             down=down,
             up=up,
         )
-        for (key, _), down, up in zip(list(moves)[::2], steps[::2], steps[1::2], strict=True)
+        for key, down, up in zip(errors, steps[::2], steps[1::2], strict=True)
     ]
     return tuple(sorted(found, key=lambda doubt: -(doubt.regret or 0)))

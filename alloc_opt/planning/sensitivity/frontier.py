@@ -19,16 +19,13 @@ def _at(park: Park, budget: int, cap: float) -> Point:
     return Point((Change(Key("budgets", park.budgets.names[budget], "max"), cap),), True, budget)
 
 
-def first_points(park: Park) -> list[Point]:
-    """Each budget without its cap, which decides the frontier's other points, and with it."""
-    return [_at(park, budget, cap) for budget, own in enumerate(park.budgets.caps.tolist()) for cap in (LARGEST, own)]
-
-
 def frontiers(horizon: Horizon, solution: Solution, runner: Runner) -> tuple[Frontier, ...]:
     park, count = horizon.park, 17 if runner.effort < 200 else 6
     planned = Prediction(park, solution.plan)
     assert solution.shadow_prices is not None
-    budgets, first = range(len(park.budgets.caps)), first_points(park)
+    # Each budget is first solved without its cap, which decides the frontier's other points, and with it.
+    budgets = range(len(park.budgets.caps))
+    first = [_at(park, budget, cap) for budget in budgets for cap in (LARGEST, float(park.budgets.caps[budget]))]
     known = list(runner.answers("Budgets", first, len(first)))
     found = []
     for budget, free, as_given in zip(budgets, known[::2], known[1::2], strict=True):

@@ -29,33 +29,21 @@ class Runner:
     ) -> None:
         self._job, self._workers, self._progress, self._describe = job, workers, progress, describe
         self._journal, self.effort = journal and Journal(journal, job), effort
-        self._foreseen, self._begun = dict[Point, Answer](), 0
         if self._journal and self._journal.found:
             progress(f"Resuming: {self._journal.found:,} solves were already finished.", 0, 0)
 
-    def foresee(self, points: Iterable[Point]) -> None:
-        """Other workers start on these points now. The next `answers` finishes them, and keeps them for a later one."""
-        batches: list[Batch] = [((), asked) for _, asked in self._batches(points, {})]
-        self._begun += sum(len(asked) for _, asked in batches)
-        self._workers.begin(self._job, batches)
-
     def answers(self, label: str, points: Iterable[Point], count: int) -> Iterator[Answer]:
         """Only a window of points is in memory at a time."""
-        ready, early = dict[int, Answer](), dict[Point, Answer]()
-        given, count, self._begun = 0, count + self._begun, 0
+        ready, given = dict[int, Answer](), 0
         self._progress(label, 0, max(count, 1))
         for (positions, asked), answers in self._workers.run(self._job, self._batches(points, ready)):
             if self._journal:
                 self._journal.put(asked, answers)
-            if positions:
-                ready.update(zip(positions, answers, strict=True))
-            else:
-                early.update(zip(asked, answers, strict=True))
-            self._progress(label, given + len(ready) + len(early), count)
+            ready.update(zip(positions, answers, strict=True))
+            self._progress(label, given + len(ready), count)
             while given in ready:
                 yield ready.pop(given)
                 given += 1
-        self._foreseen |= early  # only now, so that the batches above did not depend on timing
         yield from (ready[position] for position in sorted(ready))
 
     def outcome(self, answer: Answer) -> Outcome:
@@ -71,7 +59,7 @@ class Runner:
     def _batches(self, points: Iterable[Point], ready: dict[int, Answer]) -> Iterator[Batch]:
         size, batch = max(BATCH_EFFORT // self.effort, 1), {}
         for position, point in enumerate(points):
-            if answer := self._foreseen.get(point) or (self._journal and self._journal.get(point)):
+            if answer := self._journal and self._journal.get(point):
                 ready[position] = answer
                 continue
             batch[position] = point

@@ -11,9 +11,9 @@ from alloc_opt.optimize.clash import Clash
 from alloc_opt.planning.horizons.choice import horizon_of
 from alloc_opt.planning.sensitivity import sobol as variance
 from alloc_opt.planning.sensitivity.cluster import Cluster
-from alloc_opt.planning.sensitivity.doubts import doubt_points, doubts
+from alloc_opt.planning.sensitivity.doubts import doubts
 from alloc_opt.planning.sensitivity.elasticities import elasticities
-from alloc_opt.planning.sensitivity.frontier import first_points, frontiers
+from alloc_opt.planning.sensitivity.frontier import frontiers
 from alloc_opt.planning.sensitivity.points import Job, mean_alpha
 from alloc_opt.planning.sensitivity.ranges import Vary, parse_ranges
 from alloc_opt.planning.sensitivity.runner import BATCH_EFFORT, Runner
@@ -63,9 +63,6 @@ def studied(
         job = Job(scenario, solution.plan if solution else None, time_limit)
         alpha = dict(zip(names, mean_alpha(solution.plan), strict=True)) if solution else {}
         with closing(Runner(job, workers, sharing.checkpoint, progress, describe, horizon.solve_effort)) as runner:
-            if solution:  # these need no slopes, so other workers solve them while this one computes those
-                runner.foresee(first_points(horizon.park))
-                runner.foresee(doubt_points(horizon, solution, runner.effort).values())
             result = Sensitivity(
                 name=scenario.name,
                 status="infeasible" if solution is None else "optimal" if solution.optimal else "feasible",

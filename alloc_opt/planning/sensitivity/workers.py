@@ -4,7 +4,7 @@ import contextlib
 import os
 import signal
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from itertools import islice
 from multiprocessing import resource_tracker
@@ -63,15 +63,11 @@ class Cores:
                 self._done.put((batch, error))
                 return
 
-    def begin(self, job: Job, batches: Iterable[Batch]) -> None:
-        """The next `run` yields these too."""
-        for batch in batches:
-            self._waiting.put((job, batch))
-            self._unanswered += 1
-
     def run(self, job: Job, batches: Iterator[Batch]) -> Iterator[Done]:
         while True:
-            self.begin(job, islice(batches, max(3 * self._couriers + 1 - self._unanswered, 0)))
+            for batch in islice(batches, 3 * self._couriers + 1 - self._unanswered):
+                self._waiting.put((job, batch))
+                self._unanswered += 1
             if not self._unanswered:
                 return
             batch, answers = self._next()

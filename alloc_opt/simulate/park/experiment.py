@@ -12,10 +12,9 @@ import numpy as np
 from alloc_opt.domain.arrays import Array
 from alloc_opt.runtime.progress import Progress, silent
 from alloc_opt.simulate import rounds
-from alloc_opt.simulate.crew import Crew, Task
+from alloc_opt.simulate.crew import Crew
 from alloc_opt.simulate.estimates import Estimate, mean_of
 from alloc_opt.simulate.experiment import Costs, Observed, Request
-from alloc_opt.simulate.head_start import HeadStart
 from alloc_opt.simulate.park.replica import ParkReplica, ParkRun
 from alloc_opt.simulate.precision import growth, saving_shortfall
 from alloc_opt.simulate.replica import Crowd
@@ -31,37 +30,16 @@ class ObservedPark(NamedTuple):
     differences: list[Estimate]  # each rival's cost less the plan's
 
 
-def _replica_count(days: float) -> int:
-    return int(np.clip(days, _FEWEST_REPLICAS, _MOST_REPLICAS))
-
-
-def _days_each(days: float, replicas: int) -> int:
-    return max(round(days / replicas), 1)
-
-
 class ParkExperiment:
     """Plans that are the same are run only once."""
 
     def __init__(
-        self,
-        plans: Sequence[ParkRun],
-        costs: Sequence[Costs],
-        seed: int,
-        days: float,
-        follow_guests: bool = False,
-        begun: HeadStart | None = None,
+        self, plans: Sequence[ParkRun], costs: Sequence[Costs], seed: int, days: float, follow_guests: bool = False
     ) -> None:
-        """`days` is the most that will be asked for. Only the first plan's guests are followed.
-
-        Replicas that were `begun` are of use only if that many days are asked for at once.
-        """
-        self._costs, self.size = costs, _replica_count(days)
-
-        def replica(plan: ParkRun, key: tuple[int, int], follow: bool) -> ParkReplica:
-            return (begun and begun.take((plan, key), _days_each(days, self.size))) or ParkReplica(plan, key, follow)
-
+        """`days` is the most that will be asked for. Only the first plan's guests are followed."""
+        self._costs, self.size = costs, int(np.clip(days, _FEWEST_REPLICAS, _MOST_REPLICAS))
         self._distinct = {
-            plan: [replica(plan, (seed, index), follow_guests and place == 0) for index in range(self.size)]
+            plan: [ParkReplica(plan, (seed, index), follow_guests and place == 0) for index in range(self.size)]
             for place, plan in enumerate(dict.fromkeys(plans))
         }
         self._replicas = [self._distinct[plan] for plan in plans]
@@ -73,9 +51,9 @@ class ParkExperiment:
 
     def extend_to(self, days: float, crew: Crew) -> None:
         """Run each plan for about this many days in all, and each replica for at least one."""
-        if _days_each(days, self.size) <= self.days_each:
+        if (days_each := max(round(days / self.size), 1)) <= self.days_each:
             return
-        self.days_each = _days_each(days, self.size)
+        self.days_each = days_each
         replicas = [replica for each in self._distinct.values() for replica in each]
         more = [self.days_each - replica.units for replica in replicas]
         crew.planned += sum(days * replica.run.effort_per_day for days, replica in zip(more, replicas, strict=True))
@@ -153,23 +131,10 @@ def _shortfall(seen: ObservedPark) -> float:
 
 
 def park_costs(
-    plans: Sequence[ParkRun],
-    costs: Sequence[Costs],
-    days: float,
-    seed: int,
-    jobs: int,
-    progress: Progress = silent,
-    begun: HeadStart | None = None,
+    plans: Sequence[ParkRun], costs: Sequence[Costs], days: float, seed: int, jobs: int, progress: Progress = silent
 ) -> Array:
     """Plan by replica: the whole park's mean cost of a day, with every plan on the same days."""
-    experiment = ParkExperiment(plans, costs, seed, days, begun=begun)
+    experiment = ParkExperiment(plans, costs, seed, days)
     with Crew(jobs, progress) as crew:
         experiment.extend_to(days, crew)
     return np.array([experiment.ride_costs(plan).sum(axis=0) for plan in range(len(plans))])
-
-
-def begin_costs(plan: ParkRun, days: float, seed: int, begun: HeadStart) -> list[Task]:
-    """One plan's part of `park_costs`."""
-    list(ParkReplica(plan, (seed,), False).extend(0))  # load the kernels here, and not in a worker
-    keys = [(seed, index) for index in range(_replica_count(days))]
-    return [begun.begin((plan, key), ParkReplica(plan, key, False), _days_each(days, len(keys))) for key in keys]
