@@ -10,19 +10,18 @@ from alloc_opt.version import __version__
 if TYPE_CHECKING:
     from alloc_opt.api.calibration import calibrate
     from alloc_opt.api.models import build_model
-    from alloc_opt.api.plans import evaluate, solve
-    from alloc_opt.api.replanning import replan
+    from alloc_opt.api.plans import evaluate, replan, solve
     from alloc_opt.api.studies import sensitivity
     from alloc_opt.domain.schema import Budget, Day, Ride, Scenario
     from alloc_opt.inputs.load import load
     from alloc_opt.planning.quote import quote
-    from alloc_opt.report.calibration import Calibration
-    from alloc_opt.report.files import write_report
+    from alloc_opt.report.files.fitted_scenario import Calibration
+    from alloc_opt.report.files.reports import write_report
     from alloc_opt.results.plan import BudgetResult, PeriodResult, Result, RideResult
     from alloc_opt.results.quote import Quote
     from alloc_opt.results.sensitivity import Sensitivity
     from alloc_opt.results.stored import load_result
-    from alloc_opt.solvers.any_model import solve_model
+    from alloc_opt.solvers.user_models.solve import solve_model
 
 __all__ = [
     "Budget",
@@ -56,8 +55,8 @@ __all__ = [
 _HOMES = {
     **dict.fromkeys(("Budget", "Day", "Ride", "Scenario"), "domain.schema"),
     **dict.fromkeys(("BudgetResult", "PeriodResult", "Result", "RideResult"), "results.plan"),
-    **dict.fromkeys(("evaluate", "solve"), "api.plans"),
-    "Calibration": "report.calibration",
+    **dict.fromkeys(("evaluate", "replan", "solve"), "api.plans"),
+    "Calibration": "report.files.fitted_scenario",
     "Quote": "results.quote",
     "Sensitivity": "results.sensitivity",
     "build_model": "api.models",
@@ -65,10 +64,9 @@ _HOMES = {
     "load": "inputs.load",
     "load_result": "results.stored",
     "quote": "planning.quote",
-    "replan": "api.replanning",
     "sensitivity": "api.studies",
-    "solve_model": "solvers.any_model",
-    "write_report": "report.files",
+    "solve_model": "solvers.user_models.solve",
+    "write_report": "report.files.reports",
 }
 
 

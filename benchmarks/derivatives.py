@@ -2,7 +2,7 @@
 
 Usage: python -m benchmarks.derivatives [--routes ROUTE ...] [--rides N] [--rounds N]
 
-CasADi's routes, `kept` and `substituted`, take many minutes even on two rides, so they run only if named.
+CasADi's routes, `kept` and `substituted`, are slow, so they run only if named.
 """
 
 import argparse
@@ -14,6 +14,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pyomo.environ as pyo
@@ -47,9 +48,10 @@ def park(count):
     return DayPark.of(scenario, scenario.day)
 
 
-def coupled_model(day, algebra_type):
+def coupled_model(day, algebra_type, for_export=False):
     start = day.box.middle
-    model = day_model(day, start, equations=algebra_type)
+    with patch("alloc_opt.optimize.day.model.Equations", algebra_type):
+        model = day_model(day, start, for_export=for_export)
     model.crowding.set_values(dict(enumerate(day.path(start).crowding.tolist())))
     return model
 
@@ -58,7 +60,7 @@ class NamedExpressions(Equations):
     """Each named quantity as a Pyomo `Expression`, which the NL writer exports once, as a defined variable."""
 
     def named(self, name, values):
-        model, found = self.model, np.array(values, object)
+        model, found = self.block, np.array(values, object)
         if model.component(name) is None:
             model.add_component(name, pyo.Expression(pyo.Any))
         for place, ride in enumerate(model.rides):
@@ -205,7 +207,7 @@ def measure(name, rides, saved):
     else:
         __import__("casadi")
     with PauseGC():
-        model, build = timed(coupled_model, park(rides), ROUTES[name].algebra)
+        model, build = timed(coupled_model, park(rides), ROUTES[name].algebra, name != "ours")
     if name == "kept":
         follow_equations(model)
     route, prepare = timed(ROUTES[name], model)

@@ -8,13 +8,13 @@ import numpy as np
 
 from alloc_opt import evaluate
 from alloc_opt.planning.arguments import Effort
-from alloc_opt.planning.crosscheck.breakdowns import saving_with_breakdowns
 from alloc_opt.planning.horizons.choice import horizon_of
 from alloc_opt.runtime.progress import silent
+from alloc_opt.simulate.books.layout import INLINE, WISHES
 from alloc_opt.simulate.estimates import mean_of
-from alloc_opt.simulate.kernels.state import INLINE, WISHES, Period, System
+from alloc_opt.simulate.lone.replica import Replica
 from alloc_opt.simulate.park.replica import ParkReplica
-from alloc_opt.simulate.replica import Replica, Run
+from alloc_opt.simulate.run import Period, Run, System
 from benchmarks.peers import ciw_reneging, simpy_park, simpy_trains
 from tests.support.days import park_run
 from tests.support.parks import larger_responsive_park, one_ride
@@ -88,7 +88,7 @@ def park_checks() -> None:
         (today,) = evaluate(scenario, 0.25).simulated.rivals
         middle, horizon = time.process_time(), horizon_of(scenario)
         plan = horizon.park.constant(np.full(count, 0.25))
-        saving = saving_with_breakdowns(horizon, plan, horizon.today, Effort(0, None, 2, silent))
+        saving = horizon.saving_with_breakdowns(plan, horizon.today, Effort(0, None, 2, silent))
         print(
             f"{count} coupled rides: {middle - start:.1f} s of processor time for a saving of "
             f"{today.cost_difference:,.0f} ± {today.cost_difference_halfwidth:,.0f}, and "

@@ -7,9 +7,9 @@ import psutil
 
 from alloc_opt import load
 from alloc_opt.inputs.keys import Change, Key
-from alloc_opt.planning.sensitivity.points import Job, Point
-from alloc_opt.planning.sensitivity.runner import Runner
-from alloc_opt.planning.sensitivity.workers import Cores
+from alloc_opt.planning.sensitivity.resolving.points import Job, Point
+from alloc_opt.planning.sensitivity.resolving.runner import Runner
+from alloc_opt.planning.sensitivity.resolving.workers import Cores
 from alloc_opt.runtime.progress import silent
 from benchmarks.timing import PRODUCT, medians
 from tests.support.parks import SCENARIOS

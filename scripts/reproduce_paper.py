@@ -6,12 +6,12 @@ import numpy as np
 from markupsafe import Markup
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.report.csv_files import csv_bytes
+from alloc_opt.report.files.storage import csv_bytes, replace_files
 from alloc_opt.report.html.pages import environment
 from alloc_opt.report.html.panel import STANDBY, VIRTUAL, Panel, round_ticks
-from alloc_opt.report.storage import replace_files
-from alloc_opt.simulate.kernels.state import WAITING, Period, System
-from alloc_opt.simulate.replica import Replica, Run
+from alloc_opt.simulate.books.layout import WAITING
+from alloc_opt.simulate.lone.replica import Replica
+from alloc_opt.simulate.run import Period, Run, System
 from scripts.paper_tables import Cell, formula_cells, simulated_cells
 
 OUT = Path(__file__).parents[1] / "reports" / "examples" / "paper"

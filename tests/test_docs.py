@@ -8,7 +8,7 @@ import textwrap
 import pytest
 
 from alloc_opt import load_result
-from alloc_opt.simulate import rounds
+from alloc_opt.simulate import effort
 from scripts import key_reference
 from tests.support.parks import ROOT, SCENARIOS
 
@@ -20,7 +20,7 @@ BLOCK = re.compile(r'^ *```(sh|python|yaml|csv)(?: title="(.*)")?\n((?:.*\n)*?) 
     "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda page: page.name
 )
 def test_the_examples_run(page, folder, write, cli, monkeypatch):
-    monkeypatch.setattr(rounds, "default_effort", lambda rides, day: 3e6 * rides)
+    monkeypatch.setattr(effort, "default_effort", lambda rides, day: 3e6 * rides)
     shutil.copytree(SCENARIOS, folder / "scenarios")
     names, printed = {}, ""
     for language, title, block in BLOCK.findall(page.read_text("utf-8")):

@@ -10,7 +10,7 @@ from alloc_opt.inputs.logs.options import LAYOUTS, MINUTES_IN, LogOptions, one_o
 from alloc_opt.planning.arguments import checked_alpha
 from alloc_opt.planning.calibration.calibrate import calibrated
 from alloc_opt.planning.calibration.choices import Choices, date_of, hours_of, ratio_of, weekdays_of
-from alloc_opt.report.calibration import Calibration
+from alloc_opt.report.files.fitted_scenario import Calibration
 from alloc_opt.report.sentences.findings import sentence
 from alloc_opt.results.calibration import ASSUMED
 from alloc_opt.runtime.interrupts import interruptible

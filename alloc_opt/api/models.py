@@ -1,9 +1,11 @@
-"""`build_model`."""
+"""`build_model`: the Pyomo model of a scenario, for those who extend it."""
 
 from pyomo.environ import ConcreteModel
 
+from alloc_opt.errors import SolverError
+from alloc_opt.inputs.keys import rebuilt
 from alloc_opt.planning.arguments import ScenarioLike, plannable, scenario_of
-from alloc_opt.planning.pyomo_model import model_at_best_plan
+from alloc_opt.planning.horizons.choice import horizon_of
 from alloc_opt.runtime.interrupts import interruptible
 
 
@@ -14,4 +16,10 @@ def build_model(scenario: ScenarioLike) -> ConcreteModel:
     α is continuous, whatever `whole_seats` says. The variables start at the best plan that `solve`
     finds, so that `solve_model` begins in the right valley. docs/python.md lists the components.
     """
-    return model_at_best_plan(plannable(scenario_of(scenario)))
+    horizon = horizon_of(rebuilt(plannable(scenario_of(scenario)), {"whole_seats": False}))
+    try:
+        solution = horizon.optimiser.best(horizon.deadline(None))
+    except SolverError:  # the caller may be about to change what makes it hard
+        solution = None
+    box = horizon.park.box
+    return horizon.optimiser.model(solution.plan if solution else box.high.changed(alpha=box.middle.alpha))

@@ -1,4 +1,4 @@
-"""`solve` and `evaluate`."""
+"""`solve`, `evaluate` and `replan`."""
 
 import os
 from collections.abc import Mapping
@@ -7,10 +7,11 @@ from typing import Any
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import InputError, NoPlanError
+from alloc_opt.inputs.plans.counts import read_counts
 from alloc_opt.inputs.plans.plan import read_plan
-from alloc_opt.inputs.plans.sources import Frame, with_inputs
+from alloc_opt.inputs.plans.sources import Frame, Tabular, with_inputs
 from alloc_opt.planning.arguments import PlanLike, ScenarioLike, effort_of, plannable, scenario_of
-from alloc_opt.planning.assessment import Assessment
+from alloc_opt.planning.assess import Assessment
 from alloc_opt.planning.evaluate import Alpha, evaluated
 from alloc_opt.report.sentences.plan import worded
 from alloc_opt.results.plan import Result
@@ -102,9 +103,41 @@ def _by_name(shares: Any, scenario: Scenario) -> Any:
 
 
 def _plain(shares: Any) -> Any:
-    """As JSON holds them."""
+    """The given shares as plain numbers and lists, which JSON can hold."""
     if isinstance(shares, Mapping):
         return {name: _plain(value) for name, value in shares.items()}
     if isinstance(shares, list | tuple):
         return [_plain(share) for share in shares]
     return shares.tolist() if hasattr(shares, "tolist") else shares
+
+
+@interruptible
+@within_jobs
+def replan(
+    scenario: ScenarioLike,
+    at: str,
+    counts: Tabular | Mapping[str, Mapping[str, float]],
+    plan: Result | Tabular | None = None,
+    *,
+    simulate: bool = True,
+    seed: int = 0,
+    arrivals: float | None = None,
+    jobs: int | None = None,
+    time_limit: float | None = None,
+    progress: Progress = silent,
+) -> Result:
+    """The cheapest plan for the rest of the day from `at`, such as "14:30", compared with carrying on.
+
+    `counts` is a table, a frame, or a mapping from rides' names to `inline`, `offline` and optionally `alpha` and
+    `down_minutes`. `plan` is the one that is being run; without it, that is today's split. If the guests in line
+    cannot all be served on time, the plan is the least late one, with a warning. It raises as `solve` does.
+    """
+    from alloc_opt.planning.replan import replanned, rest_of
+
+    scenario, effort = scenario_of(scenario), effort_of(simulate, seed, arrivals, jobs, progress)
+    counted, given = read_counts(counts, scenario), None if plan is None else read_plan(plan, scenario, at)
+    scenario = with_inputs(scenario, counted, *filter(None, [given]))
+    horizon = rest_of(scenario, at, counted.counts, given and given.plan)
+    options: dict[str, Any] = {"at": at, "carrying_on": horizon.today.stacked.tolist()}
+    provenance = Provenance.of(scenario, seed, simulate=simulate, arrivals=arrivals, time_limit=time_limit, **options)
+    return finished(replanned(horizon, effort, time_limit, provenance, progress))

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import alloc_opt
 from alloc_opt.cli import options as flag
-from alloc_opt.cli.run import Run
+from alloc_opt.cli.run import Invocation
 from alloc_opt.errors import InputError
 from alloc_opt.report import terminal
 
@@ -78,12 +78,13 @@ def calibrate(
     no_report: Annotated[bool, Option("--no-report", help="Write no page on the fit.")] = False,
     as_json: flag.Json = False,
     debug: flag.Debug = False,
+    verbose: flag.Verbose = False,
 ) -> None:
     """Write a day scenario fitted to a log of posted waits."""
-    with Run(debug, as_json) as run:
+    with Invocation(debug, as_json, verbose) as run:
         run.display.show("Fitting the log")
         from alloc_opt.planning.calibration.given_rides import NoCapacitiesError
-        from alloc_opt.report.fit_files import fit_files, write_blank_table, write_fit
+        from alloc_opt.report.files.fits import fit_files, write_blank_table, write_fit
 
         files = fit_files(out, rides is not None, not no_report, [*log, *filter(None, [rides])])
         to_fill = rides if rides and rides.suffix.lower() == ".csv" and not rides.exists() and not capacity else None

@@ -13,10 +13,10 @@ from typer import Argument, Exit, Option, Typer
 import alloc_opt
 from alloc_opt.cli import options as flag
 from alloc_opt.cli.calibrate import calibrate
-from alloc_opt.cli.run import FAILED, INFEASIBLE, Run
+from alloc_opt.cli.run import FAILED, INFEASIBLE, Invocation
 from alloc_opt.errors import SolverError
 from alloc_opt.report import terminal
-from alloc_opt.report.text import cautions
+from alloc_opt.report.figures import cautions
 from alloc_opt.runtime.cores import core_count
 from alloc_opt.runtime.libraries import load_pyomo_alone
 
@@ -46,7 +46,7 @@ def _root(
 
     Start with: alloc-opt new park.xlsx, then: alloc-opt solve park.xlsx
     """
-    Run.debug_all = debug
+    Invocation.debug_all = debug
 
 
 def _default_folder(path: Path) -> Path:
@@ -54,7 +54,7 @@ def _default_folder(path: Path) -> Path:
 
 
 def _prepare(
-    run: Run,
+    run: Invocation,
     path: Path,
     overrides: list[str] | None,
     steady: bool,
@@ -72,8 +72,8 @@ def _prepare(
     `simulates` does so after it has solved, and has a core to spare.
     """
     from alloc_opt.planning.arguments import plannable
-    from alloc_opt.report.files import PLAN_FILES, SENSITIVITY_FILES
-    from alloc_opt.report.storage import check_folder
+    from alloc_opt.report.files.reports import PLAN_FILES, SENSITIVITY_FILES
+    from alloc_opt.report.files.storage import check_folder
 
     run.display.show("Reading the scenario")
     scenario = alloc_opt.load(path, overrides or (), steady=steady)
@@ -92,7 +92,7 @@ def _prepare(
 
 
 def _finish(
-    run: Run, result: Any, folder: Path | None, show: Callable[[terminal.Terminal, Any], None], as_json: bool
+    run: Invocation, result: Any, folder: Path | None, show: Callable[[terminal.Terminal, Any], None], as_json: bool
 ) -> None:
     run.display.show("Writing the report")
     try:
@@ -107,7 +107,7 @@ def _finish(
         run.err.say(f"Report: {page}")
 
 
-def _searched(run: Run, search: Callable[[], Any], folder: Path | None, as_json: bool) -> int:
+def _searched(run: Invocation, search: Callable[[], Any], folder: Path | None, as_json: bool) -> int:
     """Show what a search finds, even if that is only the nearest plan. Returns the exit code."""
     try:
         result = search()
@@ -132,9 +132,10 @@ def solve(
     steady: flag.Steady = False,
     time_limit: flag.TimeLimit = None,
     debug: flag.Debug = False,
+    verbose: flag.Verbose = False,
 ) -> None:
     """Find the cheapest plan, check it, and write its report."""
-    with Run(debug, as_json) as run:
+    with Invocation(debug, as_json, verbose) as run:
         simulates = not no_simulate and core_count(jobs) > 1
         scenario, folder = _prepare(
             run, path, overrides, steady, out, no_report, simulates=simulates, searches_all_day=True
@@ -177,9 +178,10 @@ def replan(
     jobs: flag.Jobs = None,
     time_limit: flag.TimeLimit = None,
     debug: flag.Debug = False,
+    verbose: flag.Verbose = False,
 ) -> None:
     """Plan the rest of the day from the counts in line, and say what to change now."""
-    with Run(debug, as_json) as run:
+    with Invocation(debug, as_json, verbose) as run:
         # A folder of its own, since the day's plan and any earlier new plan are still wanted.
         out = out or _default_folder(path) / f"replan-{re.sub('[^0-9]', '', at)[:4]:0>4}"
         scenario, folder = _prepare(
@@ -225,9 +227,10 @@ def evaluate(
     jobs: flag.Jobs = None,
     steady: flag.Steady = False,
     debug: flag.Debug = False,
+    verbose: flag.Verbose = False,
 ) -> None:
     """Report on a given plan: today's, one from a file, or the same shares on every ride."""
-    with Run(debug, as_json) as run:
+    with Invocation(debug, as_json, verbose) as run:
         scenario, folder = _prepare(
             run, path, overrides, steady, out, no_report, inputs=[plan], doing="Costing the plan"
         )
@@ -265,9 +268,10 @@ def sensitivity(
     steady: flag.Steady = False,
     time_limit: flag.TimeLimit = None,
     debug: flag.Debug = False,
+    verbose: flag.Verbose = False,
 ) -> None:
     """Show what to measure, what each budget buys, and when the plan breaks."""
-    with Run(debug, as_json) as run:
+    with Invocation(debug, as_json, verbose) as run:
         scenario, folder = _prepare(run, path, overrides, steady, out, no_report, study=True, searches_all_day=True)
         checkpoint = folder and folder / "sensitivity.checkpoint"
         run.resumable = checkpoint is not None
@@ -302,9 +306,10 @@ def quote(
     overrides: flag.Set = None,
     steady: flag.Steady = False,
     debug: flag.Debug = False,
+    verbose: flag.Verbose = False,
 ) -> None:
     """Give the two waits to post, from the counts in line."""
-    with Run(debug, as_json) as run:
+    with Invocation(debug, as_json, verbose) as run:
         scenario = alloc_opt.load(path, overrides or (), steady=steady)
         found = alloc_opt.quote(scenario, ride, inline, offline, alpha, at=at, plan=plan, progress=run.progress)
         run.present(found, terminal.show_quote, found.to_json)
@@ -324,7 +329,7 @@ def check(
     debug: flag.Debug = False,
 ) -> None:
     """List every problem in the input, and solve nothing."""
-    with Run(debug, as_json) as run:
+    with Invocation(debug, as_json) as run:
         from alloc_opt.planning.arguments import plannable
 
         scenario = plannable(alloc_opt.load(path, overrides or (), steady=steady))
@@ -345,8 +350,8 @@ def new(
     debug: flag.Debug = False,
 ) -> None:
     """Write a commented scenario that solves as it stands."""
-    with Run(debug) as run:
-        from alloc_opt.report.scenario_files import write_starter
+    with Invocation(debug) as run:
+        from alloc_opt.report.files.starters import write_starter
 
         write_starter(file)
         run.err.say(f"Wrote {file}. Put in your own figures, then run: alloc-opt solve {file}")

@@ -51,6 +51,7 @@ Plan = Annotated[
         metavar="FILE", help="A result.json, periods.csv or plan.xlsx, or a table of rides by times.", readable=False
     ),
 ]
+Verbose = Annotated[bool, Option("--verbose", help="Show each phase with its time, and IPOPT's own log.")]
 Debug = Annotated[bool, Option("--debug", help="Show a traceback on failure.")]
 
 

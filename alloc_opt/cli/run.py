@@ -1,5 +1,6 @@
 """What surrounds every command: the two streams, progress, and failures as exit codes."""
 
+import logging
 import os
 import sys
 import traceback
@@ -14,15 +15,16 @@ from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import ClusterError, InputError, NoPlanError, SolverError
 from alloc_opt.report.terminal import Terminal
 from alloc_opt.runtime.interrupts import InterruptWatch
+from alloc_opt.runtime.progress import LOG
 
 CLOSED_PIPE, BAD_INPUT, INFEASIBLE, FAILED = 1, 2, 3, 4
 _RESUMES = "The finished points are kept, and the same command resumes."
 
 
-class Run:
+class Invocation:
     debug_all = False  # --debug before the command's name
 
-    def __init__(self, debug: bool, as_json: bool = False) -> None:
+    def __init__(self, debug: bool, as_json: bool = False, verbose: bool = False) -> None:
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):  # a name that the terminal cannot show must not end the run
                 stream.reconfigure(errors="replace")
@@ -31,6 +33,20 @@ class Run:
         self.display = ProgressDisplay(self.err)
         self._cleanup = ExitStack()
         self.resumable = False  # whether finished work is kept in a checkpoint
+        if verbose:
+            self._show_log()
+
+    def _show_log(self) -> None:
+        def clear_progress(record: logging.LogRecord) -> bool:
+            self.display.clear()
+            return True
+
+        handler = logging.StreamHandler(sys.stderr)
+        handler.addFilter(clear_progress)
+        self._cleanup.callback(LOG.setLevel, LOG.level)
+        self._cleanup.callback(LOG.removeHandler, handler)
+        LOG.setLevel(logging.DEBUG)
+        LOG.addHandler(handler)
 
     def __enter__(self) -> Self:
         self._cleanup.enter_context(InterruptWatch())
@@ -88,7 +104,7 @@ class Run:
         self._cleanup.enter_context(watching_compiles(tell))
 
     def progress(self, label: str, done: float, total: float) -> None:
-        """With a total of 0, the label is a message."""
+        """Show how far the work is. With a total of 0, the label is a message to print."""
         if total:
             self.display.show(label, done / total)
         else:

@@ -57,7 +57,7 @@ class Park(ABC):
     @property
     @abstractmethod
     def shape(self) -> tuple[int, ...]:
-        """Of a plan's α: the rides, and then any periods. Further axes in front of them hold many plans."""
+        """The shape of a plan: the rides, and then any periods. Further axes in front of them hold many plans."""
 
     @property
     @abstractmethod
@@ -72,7 +72,7 @@ class Park(ABC):
         """Whether α changes faster than it may."""
 
     def as_run(self, plan: Plan) -> Plan:
-        """Without what the plan says of times at which nothing is decided."""
+        """The plan without what it says of times at which nothing is decided."""
         return plan
 
     def cost_with_wishes_of(self, other: "Park", plan: Plan) -> float | None:
@@ -177,3 +177,12 @@ def in_whole_seats(alpha: Array, seats: Array, rounding: Callable[[Array], Array
 
 def has_whole_seats(scenario: Scenario) -> bool:
     return scenario.whole_seats and any(ride.seats for ride in scenario.rides)
+
+
+class Counts(NamedTuple):
+    """A park's lines at one moment, as its staff count them. Each has an item for every ride."""
+
+    inline: Array
+    offline: Array
+    alpha: Array  # the share in force; NaN where it is not given
+    down_minutes: Array  # until the ride runs again

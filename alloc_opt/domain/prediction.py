@@ -35,7 +35,7 @@ class Prediction:
 
     @cached_property
     def used(self) -> Array:
-        """Of each budget; in a day, in the period that uses most."""
+        """How much of each budget the plan uses; in a day, in the period that uses most."""
         return self.park.peak_use(self.rates)
 
     def reported(self, name: str) -> Array:

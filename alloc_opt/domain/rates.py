@@ -45,7 +45,7 @@ class Totals:
 
     @np.errstate(all="ignore")  # a plan with no steady state has infinite queues
     def measure(self, name: str) -> Array:
-        """One of the table's."""
+        """The values of a measure, by its name in the table of measures."""
         return getattr(self, name)
 
 
@@ -75,14 +75,14 @@ class Rates(Totals, ABC):
         return np.ones(1, bool)
 
     def unused(self, line: str, measure: str) -> Mask:
-        """Where a measure of one line's guests has none."""
+        """Where a line has no guests, so that a measure of its guests has no value."""
         return np.asarray((self.alpha == (line == "offline")) | ~self.open)
 
     def limited(self, limit: str) -> Array:
         return self.measure(self.limits[limit])
 
     def cap(self, limit: str) -> Array:
-        """Infinite where there is none."""
+        """A limit's value on each ride. It is infinite where none is set."""
         return self.rides.column(key_of(limit))
 
     @property

@@ -64,5 +64,5 @@ class Rides(NamedTuple):
 
     @property
     def cost_of_missing(self) -> Array:
-        """Of one missed ride."""
+        """The cost of one missed ride: its own, or else that of a no-show."""
         return np.where(np.isfinite(self.missed_ride_cost), self.missed_ride_cost, self.abandonment_cost)

@@ -75,7 +75,7 @@ def shares_today(ride: Values, periods: int) -> tuple[float, ...] | None:
 
 
 def clock_time(day: Values, period: float) -> str:
-    """At which a period starts, or a part of one has passed."""
+    """The clock time at which a period starts, or at which a part of one has passed."""
     hours, minutes = day.get("opens", "10:00").split(":")
     start = 60 * int(hours) + int(minutes) + round(period * day.get("period_minutes", 60))
     return f"{start // 60 % 24:02d}:{start % 60:02d}"

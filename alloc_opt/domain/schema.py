@@ -259,7 +259,7 @@ class Day(_Input):
         return period
 
     def minutes_open(self, time: str) -> int:
-        """From opening to a clock time."""
+        """The minutes from opening to a clock time."""
         if not re.fullmatch(rules.CLOCK, time):
             raise InputError(f'The time is {shown(time)}; expected one such as "14:30".')
         return (minutes_of(time) - minutes_of(self.opens)) % 1440
@@ -330,7 +330,7 @@ def shares_today(ride: Ride, periods: int) -> tuple[float, ...] | None:
 
 
 def mean_share_today(ride: Ride) -> float | None:
-    """Over the day. It is the share that a steady state is compared with."""
+    """Today's standby share, as a mean over the day. It is the share that a steady state is compared with."""
     shares = shares_today(ride, 1)
     return None if shares is None else shares[0] if len(set(shares)) == 1 else sum(shares) / len(shares)
 

@@ -18,9 +18,11 @@ from alloc_opt.inputs.tables.ride_table import EXPECTED, not_understood, read_ri
 from alloc_opt.inputs.yaml.document import Node, Pairs, Scalar, parse
 from alloc_opt.inputs.yaml.draft import Draft, DraftReader
 from alloc_opt.runtime.interrupts import interruptible
+from alloc_opt.runtime.progress import phase
 
 
 @interruptible
+@phase("Reading the scenario")
 def load(path: Tabular, overrides: Iterable[str] | Mapping[str, Any] = (), *, steady: bool = False) -> Scenario:
     """Read a scenario from YAML, JSON or a workbook, or the scenario that a stored result was made from.
 
@@ -59,7 +61,7 @@ def load(path: Tabular, overrides: Iterable[str] | Mapping[str, Any] = (), *, st
 
 
 def _as_filed(path: Tabular, steady: bool) -> Scenario | None:
-    """None if the overrides supply or mend something."""
+    """The scenario without its overrides. None if they supply or mend something that it needs."""
     try:
         return load(path, steady=steady)
     except InputError:

@@ -30,7 +30,7 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 _BY_DECIMAL_MARK = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
-class Readings(NamedTuple):
+class NumberReadings(NamedTuple):
     """A text's value with a decimal point, and with a decimal comma. None where it has no such value."""
 
     point: float | None
@@ -42,22 +42,22 @@ class Readings(NamedTuple):
 
 
 @lru_cache(maxsize=65_536)
-def readings(text: str, kind: Kind) -> Readings:
+def readings(text: str, kind: Kind) -> NumberReadings:
     if len(text) > 60:
-        return Readings(None, None)
+        return NumberReadings(None, None)
     clean = unicodedata.normalize("NFKC", text).translate(_SIGNS).strip().removeprefix("'")
     if re.fullmatch(r'="[^"]*"', clean):  # how exporters make a spreadsheet keep a number as text
         clean = clean[2:-1]
     if kind == "money" and re.fullmatch(rf"{_CURRENCY} *-|- *{_CURRENCY}", clean):  # accountants' zero
-        return Readings(0.0, 0.0)
+        return NumberReadings(0.0, 0.0)
     bracketed = re.fullmatch(rf"({_CURRENCY}?) *\((.+)\)", clean)
     match = _DRESSED.fullmatch(bracketed[1] + bracketed[2].strip() if bracketed else clean)
     if not match or not re.search("[0-9]", match["digits"]):
-        return Readings(None, None)
+        return NumberReadings(None, None)
     signs = match["sign"] + match["inner"] + match["trailing"] + ("-" if bracketed else "")
     priced = match["before"] or match["after"]
     if len(signs) > 1 or (priced and kind != "money") or (match["percent"] and kind != "ratio"):
-        return Readings(None, None)
+        return NumberReadings(None, None)
 
     def value(mark: str) -> float | None:
         parts = _BY_DECIMAL_MARK[mark].fullmatch(match["digits"])
@@ -67,7 +67,7 @@ def readings(text: str, kind: Kind) -> Readings:
         number = Decimal(f"{signs}{whole or 0}.{parts['fraction'] or 0}{match['power'] or ''}")
         return float(number.scaleb(-2) if match["percent"] else number)
 
-    return Readings(value("."), value(","))
+    return NumberReadings(value("."), value(","))
 
 
 def marks_in(texts: Iterable[tuple[str, Kind]]) -> set[str]:
@@ -98,7 +98,7 @@ class NumberReader:
             raise ValueError(f"is {shown(text)}; expected a number.")
         return value
 
-    def doubt(self, text: str, both: Readings) -> str:
+    def doubt(self, text: str, both: NumberReadings) -> str:
         small, large = sorted((both.point or 0, both.comma or 0), key=abs)
         return (
             f"is {shown(text)}, which could mean {large:g} or {small:g}. "

@@ -22,18 +22,18 @@ class Holds(NamedTuple):
 
 
 class Optimiser(Protocol):
-    """Deadlines are times of `time.monotonic`."""
+    """The search for a park's best plan. Deadlines are times of `time.monotonic`."""
 
     def best(
         self, deadline: float, starts: Sequence[Plan] = (), progress: Progress = silent, quick: bool = False
     ) -> Solution | None:
-        """None if it is proven that no plan exists. Raises `SolverError` if none is found.
+        """The best plan. None if it is proven that none exists. Raises `SolverError` if none is found.
 
         A search that is not exhaustive tries the `starts` too, and with `quick` trusts them to be near the best.
         """
 
     def template(self) -> Template[Any]:
-        """For `again`, on parks like this one."""
+        """A model that `again` can reuse for parks which differ from this one only in their numbers."""
 
     def again(
         self,

@@ -17,7 +17,7 @@ from alloc_opt.domain.tolerances import BINDING, TOLERANCE
 from alloc_opt.optimize.model_parts import crowding_of, decision_columns
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.optimize.template import Recorded
-from alloc_opt.solvers.ipopt import RUGGED, Duals, Outcome, near, warm
+from alloc_opt.solvers.ipopt import RUGGED, Duals, IpoptRun, near, warm
 
 _AT_BOUND, _NEAR_BOUND = 1e-7, 1e-4  # of a variable's range
 _NEWTON_STEPS, _SETTLED = 24, 1e-12
@@ -55,7 +55,7 @@ def _snapped(x: Array, least: Array, most: Array, share: float) -> Array:
 
 
 class LocalSolver:
-    """`rugged` suits a model with many valleys, of which no optimum is claimed. Any valid point is then of use.
+    """Finds a local optimum from a starting plan. With `rugged`, for many valleys, any valid point will do.
 
     `valid` is given a plan, and the crowding that the model finds for it.
     """
@@ -136,7 +136,7 @@ class LocalSolver:
         return self._point(plan)[self._crowd_columns]
 
     def cost_of(self, plan: Plan) -> float:
-        """By the model alone. It is infinite if the plan breaks a budget or a limit."""
+        """A plan's cost by the Pyomo model alone. It is infinite if the plan breaks a budget or a limit."""
         return self._cost_at(self._point(plan))
 
     def _cost_at(self, x: Array) -> float:
@@ -150,7 +150,7 @@ class LocalSolver:
 
     def _run(
         self, x: Array, low: Array, high: Array, barrier: float, row_high: Array | None = None, **chosen: Any
-    ) -> Outcome:
+    ) -> IpoptRun:
         # A cap of 0 leaves no interior for an interior-point method; a hair more does.
         caps = self._nlp.row_high if row_high is None else row_high
         caps = np.where(caps == 0, TOLERANCE / 100 * self._row_sizes, caps)
@@ -213,7 +213,7 @@ class LocalSolver:
         outcome = self._run(self._point(solution.plan), least, most, 1e-3, caps, max_iter=_ROOM_ITERATIONS)
         return self._checked(outcome, solution.plan, least, most)
 
-    def _checked(self, outcome: Outcome, start: Plan, least: Array, most: Array) -> Solution | None:
+    def _checked(self, outcome: IpoptRun, start: Plan, least: Array, most: Array) -> Solution | None:
         if outcome.converged:
             self._crowding = outcome.x[self._crowd_columns]
         close, far = (_snapped(outcome.x, least, most, reach) for reach in (_AT_BOUND, _NEAR_BOUND))
@@ -225,7 +225,7 @@ class LocalSolver:
         self.message = "its answer breaks a budget or a limit."
         return None
 
-    def solution_at(self, plan: Plan, outcome: Outcome | None = None) -> Solution | None:
+    def solution_at(self, plan: Plan, outcome: IpoptRun | None = None) -> Solution | None:
         """The plan with IPOPT's prices, or with none. None if it breaks a budget or a limit."""
         plan = self._as_run(plan)
         x = self._point(plan)

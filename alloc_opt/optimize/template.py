@@ -27,7 +27,7 @@ class Recorded(NamedTuple):
 
 
 def define_parameters(model: pyo.ConcreteModel, inputs: Inputs) -> dict[str, Array]:
-    """The same arrays, as mutable parameters. A 0 stays a number, since it takes its terms out of the model."""
+    """The inputs as mutable parameters. A 0 stays a number, since it takes its terms out of the model."""
     found = {}
     for name, values in inputs.items():
         given = {place: value for place, value in enumerate(values.ravel().tolist()) if value}
@@ -40,7 +40,7 @@ def define_parameters(model: pyo.ConcreteModel, inputs: Inputs) -> dict[str, Arr
 
 
 class Template(Generic[AnyPark]):
-    """`build` makes a park's model, with parameters for the arrays of `inputs_of`.
+    """One model for many parks. `build` makes it, with parameters for the arrays of `inputs_of`.
 
     `form_of` gives all that the model reads of a park beyond its rides, budgets and bounds.
     """

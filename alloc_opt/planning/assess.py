@@ -1,6 +1,8 @@
 """From a plan to its result: figures, the comparison with today, the cross-check and warnings."""
 
+import math
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,15 +10,30 @@ from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Breach, Prediction
 from alloc_opt.domain.record import number
 from alloc_opt.domain.tolerances import SAME_PLAN
+from alloc_opt.optimize.clash import Clash
 from alloc_opt.planning import cautions
 from alloc_opt.planning.arguments import Effort
-from alloc_opt.planning.assessment import Assessment
-from alloc_opt.planning.baseline import without_overrides
 from alloc_opt.planning.horizons.base import Horizon
 from alloc_opt.planning.stress.table import StressTable
 from alloc_opt.results.findings import Code, Finding, about
-from alloc_opt.results.plan import BudgetResult, Result, RideResult, RivalName, Spend
+from alloc_opt.results.plan import BudgetResult, Result, RideResult, RivalName, Spend, WithoutOverrides
 from alloc_opt.results.provenance import Provenance
+
+
+@dataclass
+class Assessment:
+    """A result with no sentence in it, and the findings that become its sentences."""
+
+    result: Result
+    warnings: list[Finding] = field(default_factory=list)
+    current_breaks: tuple[Breach, ...] = ()
+    clashes: list[Clash] = field(default_factory=list)
+    stress: StressTable = field(default_factory=StressTable)
+    nearest: "Assessment | None" = None  # of a day that is proven to have no plan
+    # By the ride's or the budget's position:
+    reasons: dict[int, list[Finding]] = field(default_factory=dict)
+    verdicts: dict[int, list[Finding]] = field(default_factory=dict)
+    budget_notes: dict[int, list[Finding]] = field(default_factory=dict)
 
 
 def assess(
@@ -117,3 +134,20 @@ def _budgets(prediction: Prediction) -> Iterator[BudgetResult]:
         yield BudgetResult(
             name=name, of=kind, max=cap, used=peak, shadow_price=None, used_by_period=by_period, most_passes=passes
         )
+
+
+def without_overrides(horizon: Horizon, current_cost: float) -> WithoutOverrides | None:
+    """Today's cost in the file alone. None if the overrides leave it as it was, or if the file gives none."""
+    scenario = horizon.scenario.source.without_overrides
+    filed = horizon.for_scenario(scenario) if scenario else None
+    if filed is None or not np.isfinite(filed.today.alpha).all():
+        return None
+    today = Prediction(filed.park, filed.today)
+    if not math.isfinite(today.cost) or math.isclose(today.cost, current_cost, rel_tol=1e-9):
+        return None
+    guests = filed.guests(today)
+    return WithoutOverrides(
+        current_cost=today.cost,
+        wishes=guests.wishes if guests else None,
+        current_cost_with_same_wishes=horizon.park.cost_with_wishes_of(filed.park, horizon.today),
+    )

@@ -10,8 +10,7 @@ from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import InputError, listed, shown
 from alloc_opt.planning.arguments import Effort, checked_alpha, ride_index
-from alloc_opt.planning.assess import assess
-from alloc_opt.planning.assessment import Assessment
+from alloc_opt.planning.assess import Assessment, assess
 from alloc_opt.planning.horizons.base import Horizon
 from alloc_opt.planning.horizons.choice import horizon_of
 from alloc_opt.results.findings import Code, Finding

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from alloc_opt.domain.counts import Counts
 from alloc_opt.domain.measures import PROMISE, PROMISES
+from alloc_opt.domain.park import Counts
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.record import number
@@ -13,16 +13,15 @@ from alloc_opt.domain.schema import Scenario
 from alloc_opt.domain.tolerances import SAME_PLAN, SIMULATED_MARGIN
 from alloc_opt.errors import InputError, listed, shown
 from alloc_opt.optimize.clash import Remedy
-from alloc_opt.optimize.day.nearest import needs
+from alloc_opt.optimize.day.nearest import least_late, needs
 from alloc_opt.optimize.day.optimiser import Unkept
-from alloc_opt.optimize.day.promises import least_late
 from alloc_opt.optimize.day.size import check_day_size
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.arguments import Effort
-from alloc_opt.planning.assessment import Assessment
+from alloc_opt.planning.assess import Assessment
 from alloc_opt.planning.horizons.day import DayHorizon
+from alloc_opt.planning.horizons.nearest import nearest
 from alloc_opt.planning.horizons.rest_of_day import RestOfDay
-from alloc_opt.planning.nearest import nearest
 from alloc_opt.planning.solve import assessed, assessed_nearest, infeasible
 from alloc_opt.results.findings import Code, Finding, Subject, about
 from alloc_opt.results.plan import Replanned, RideNow

@@ -16,11 +16,9 @@ from alloc_opt.optimize.clash import Clash, Remedy
 from alloc_opt.optimize.interface import Holds
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.arguments import Effort
-from alloc_opt.planning.assess import assess
-from alloc_opt.planning.assessment import Assessment
+from alloc_opt.planning.assess import Assessment, assess
 from alloc_opt.planning.horizons.base import Horizon
 from alloc_opt.planning.horizons.choice import horizon_of
-from alloc_opt.planning.horizons.day import DayHorizon
 from alloc_opt.results.findings import Code, Finding, about
 from alloc_opt.results.plan import BudgetResult, Result, RivalName, Solver
 from alloc_opt.results.provenance import Provenance
@@ -36,12 +34,14 @@ def solved(
     try:
         solution = horizon.optimiser.best(deadline, horizon.starts(rivals), progress)
     except NoPlanError as failure:
-        return _nearest(horizon, failure, effort, provenance, deadline, progress)
+        if (nearest := horizon.nearest(failure, deadline, progress)) is None:
+            raise
+        return assessed_nearest(horizon, nearest.solution.plan, nearest.remedies, effort, provenance)
     if solution is None:
         found = infeasible(horizon, provenance, deadline)
-        if isinstance(horizon, DayHorizon) and np.less_equal(*horizon.park.alpha_range).all():
-            found.nearest = _nearest(horizon, None, effort, provenance, deadline, progress)
-            remedies = found.nearest.clashes[0].remedies
+        if nearest := horizon.nearest(None, deadline, progress):
+            remedies = nearest.remedies
+            found.nearest = assessed_nearest(horizon, nearest.solution.plan, remedies, effort, provenance)
             found.clashes = [each._replace(remedies=remedies) if each.together else each for each in found.clashes]
         return found
     out_of_time = solution.cut_short or time.monotonic() > deadline
@@ -77,28 +77,10 @@ def assessed(
     return found
 
 
-def _nearest(
-    horizon: Horizon,
-    failure: NoPlanError | None,
-    effort: Effort | None,
-    provenance: Provenance,
-    deadline: float,
-    progress: Progress,
-) -> Assessment:
-    from alloc_opt.optimize.day.optimiser import Unkept
-    from alloc_opt.optimize.day.search import DaySearch
-    from alloc_opt.planning.nearest import nearest
-
-    assert isinstance(horizon, DayHorizon)
-    plan = failure.plan if isinstance(failure, Unkept) else DaySearch(horizon.park, deadline, progress).nearest()
-    remedies, solution = nearest(horizon, plan, deadline, progress)
-    return assessed_nearest(horizon, solution.plan, remedies, effort, provenance)
-
-
 def assessed_nearest(
     horizon: Horizon, plan: Plan, remedies: tuple[Remedy, ...], effort: Effort | None, provenance: Provenance
 ) -> Assessment:
-    """Against the limits as they were given."""
+    """The result of the plan that comes nearest, held against the limits as they were given."""
     prediction = Prediction(horizon.park, plan)
     found = assess(horizon, prediction, horizon.rides(prediction), {}, effort, provenance)
     unkept = {each.key.field for each in remedies}

@@ -12,17 +12,22 @@ from rich.text import Text
 from alloc_opt.domain.measures import BUDGET_UNITS
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import listed
-from alloc_opt.report import fits
-from alloc_opt.report.changes import changes, late_in_line, later_changes, unchanged
-from alloc_opt.report.guests import RIDES_INTERACT, guest_headers, guest_notes, guest_rows, money_saved, rides_interact
-from alloc_opt.report.headline import headline
-from alloc_opt.report.lateness import running_late, worst_cell
-from alloc_opt.report.nearest import nearest_notice, plan_shown
-from alloc_opt.report.periods import total_passes, worst_columns
-from alloc_opt.report.stress import STRESS_NOTE, assumption_rows, other_cases
-from alloc_opt.report.text import budget_amount, line_wait, minutes, money, per, printable
-from alloc_opt.report.verdicts import verdict_summary
-from alloc_opt.report.words import amount, counted, percent
+from alloc_opt.report.figures import amount, budget_amount, counted, line_wait, minutes, money, per, percent, printable
+from alloc_opt.report.summaries import fits
+from alloc_opt.report.summaries.changes import changes, late_in_line, later_changes, unchanged
+from alloc_opt.report.summaries.guests import (
+    RIDES_INTERACT,
+    guest_headers,
+    guest_notes,
+    guest_rows,
+    money_saved,
+    rides_interact,
+)
+from alloc_opt.report.summaries.headline import headline, nearest_notice, plan_shown
+from alloc_opt.report.summaries.lateness import running_late, worst_cell
+from alloc_opt.report.summaries.periods import total_passes, worst_columns
+from alloc_opt.report.summaries.stress import STRESS_NOTE, assumption_rows, other_cases
+from alloc_opt.report.summaries.verdicts import verdict_summary
 from alloc_opt.results.calibration import FittedDay
 from alloc_opt.results.plan import Result, RideResult
 

@@ -79,7 +79,7 @@ class Simulated(Spread, Intervals):
 
 
 class SimulatedPeriod(Intervals):
-    """With how the real waits of a period's guests vary. A share is None where there is no limit, or no guest."""
+    """A period's simulated figures, and how its real waits vary. A share is None with no limit, or no guest."""
 
     inline_wait_p90_minutes: float | None = None
     offline_wait_p90_minutes: float | None = None

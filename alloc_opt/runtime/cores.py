@@ -30,7 +30,7 @@ class CoreAllowance:
 
     @contextmanager
     def one_taken(self) -> Iterator[None]:
-        """By the current thread, or by a process that it waits for."""
+        """Count one core as taken by the current thread, or by a process that it waits for."""
         self._busy.add(threading.get_ident())
         try:
             yield
@@ -46,7 +46,7 @@ _limiting_blas = threading.RLock()
 
 
 def core_allowance() -> CoreAllowance:
-    """That of the current call. A call that takes no `jobs` may use all cores."""
+    """The cores of the current call. A call that takes no `jobs` may use all cores."""
     return _allowance.get(None) or CoreAllowance(None)
 
 

@@ -106,7 +106,7 @@ def _checksum(module: str) -> bytes:
 
 
 def _source_file(module: str, package: str) -> Path | None:
-    """None for a name outside the package, or one that is no module."""
+    """A module's file. None for a name outside the package, or one that is no module."""
     top, *parts = module.split(".")
     for root in getattr(sys.modules.get(package), "__path__", ()) if top == package else ():
         stem = Path(root, *parts)

@@ -1,9 +1,13 @@
 """One run of IPOPT, through cyipopt."""
 
+import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import cyipopt
@@ -12,6 +16,7 @@ import numpy as np
 from alloc_opt.domain.arrays import Array
 from alloc_opt.runtime.cores import one_blas_thread
 from alloc_opt.runtime.interrupts import holding_interrupts, raise_held_interrupt
+from alloc_opt.runtime.progress import LOG
 from alloc_opt.solvers.callbacks import Callbacks, Enough
 from alloc_opt.solvers.problem import Bounds, Functions
 from alloc_opt.solvers.scaling import Scales
@@ -46,7 +51,7 @@ def near(barrier: float) -> dict[str, Any]:
 
 
 class Duals(NamedTuple):
-    """Those of an `Outcome`, for a warm start."""
+    """The multipliers and slopes with which IPOPT ended, kept to warm-start the next run."""
 
     multipliers: Array
     slopes: Array
@@ -59,7 +64,7 @@ def warm(barrier: float) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class IpoptRun:
     converged: bool
     message: str
     iterations: int
@@ -79,19 +84,19 @@ def run(
     enough: Enough | None = None,
     duals: Duals | None = None,
     **options: Any,
-) -> Outcome:
-    """Constraints with no bound or no variable are left out; it is for the caller to check the latter."""
+) -> IpoptRun:
+    """Run IPOPT once. Constraints with no bound or no variable are left out; the caller must check the latter."""
     units, sizes = scales.units, scales.sizes.copy()
     sizes[0] *= -1 if maximise else 1
     multipliers = np.zeros(len(bounds.row_high))
     if not len(start):
-        return Outcome(True, "Nothing to choose.", 0, start, multipliers, start)
+        return IpoptRun(True, "Nothing to choose.", 0, start, multipliers, start)
     kept = np.isfinite(bounds.row_low) | np.isfinite(bounds.row_high)
     kept &= np.bincount(functions.rows, minlength=len(sizes))[1:] > 0
     low, high = bounds.low / units, bounds.high / units
     row_low, row_high = (bounds.row_low / sizes[1:])[kept], (bounds.row_high / sizes[1:])[kept]
     if (row_low == row_high).sum() > (low < high).sum():  # IPOPT may crash on this
-        return Outcome(False, "There are more equations than free variables.", 0, start, multipliers, 0 * start)
+        return IpoptRun(False, "There are more equations than free variables.", 0, start, multipliers, 0 * start)
     scaled = Callbacks(functions, units, sizes, kept, (low, high) if rugged else None, enough)
     given = []
     if duals:
@@ -102,18 +107,19 @@ def run(
     multipliers[kept] = info["mult_g"] * sizes[0] / sizes[1:][kept]
     weighted = functions.jacobian(x) * np.concatenate([[1.0], multipliers])[functions.rows]
     slopes = np.bincount(functions.columns, weighted, len(x)).astype(float)
+    LOG.info("IPOPT ended after %d iterations: %s", scaled.iterations, info["status_msg"].decode())
     converged = info["status"] in _CONVERGED and bool(np.isfinite(info["obj_val"]))
-    return Outcome(converged, info["status_msg"].decode(), scaled.iterations, x, multipliers, slopes)
+    return IpoptRun(converged, info["status_msg"].decode(), scaled.iterations, x, multipliers, slopes)
 
 
 def _solve(
     callbacks: Callbacks, bounds: Bounds, start: Array, duals: list[Array], options: dict[str, Any]
 ) -> tuple[Array, dict[str, Any]]:
     shielded = _ShieldedCallbacks(callbacks, len(start), len(bounds.row_high))
-    with _ONE_RUN_AT_A_TIME, one_blas_thread(), holding_interrupts():
+    with _ONE_RUN_AT_A_TIME, one_blas_thread(), holding_interrupts(), _own_log() as log_options:
         problem = cyipopt.Problem(len(start), len(bounds.row_high), shielded, *bounds)
         try:
-            for name, value in options.items():
+            for name, value in (options | log_options).items():
                 problem.add_option(name, value)
             solution, info = problem.solve(start, *(each.tolist() for each in duals))
         finally:
@@ -121,6 +127,19 @@ def _solve(
     if shielded.failures:
         raise shielded.failures[0]
     return solution, info
+
+
+@contextmanager
+def _own_log() -> Iterator[dict[str, Any]]:
+    """The options with which IPOPT writes its log, which is passed on when the run ends. Standard output stays free."""
+    if not LOG.isEnabledFor(logging.DEBUG):
+        yield {}
+        return
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "ipopt.log")
+        path.touch()
+        yield {"output_file": str(path), "file_print_level": 5}
+        LOG.debug("%s", path.read_text("utf-8", "replace").strip())
 
 
 class _ShieldedCallbacks:

@@ -8,6 +8,7 @@ import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from alloc_opt.domain.arrays import Array, Indices
+from alloc_opt.runtime.progress import phase
 from alloc_opt.solvers import ipopt, scaling
 from alloc_opt.solvers.derivatives.functions import TapeFunctions
 from alloc_opt.solvers.derivatives.parameters import Formulas
@@ -25,6 +26,7 @@ class Nlp:
     If it is to `follow` the model's mutable parameters, `refresh` takes over their new values.
     """
 
+    @phase("Preparing the derivatives")
     def __init__(self, model: Any, held: Iterable[tuple[Any, float]] = (), follow: bool = False) -> None:
         self._formulas = Formulas() if follow else None
         self.objective = objective_of(model)
@@ -98,7 +100,7 @@ class Nlp:
         row_high: Array | None = None,
         rugged: bool = False,
         **options: Any,
-    ) -> ipopt.Outcome:
+    ) -> ipopt.IpoptRun:
         """One run of IPOPT, scaled by the bounds. `rugged` suits a model with many valleys: see `Callbacks`."""
         low, high = self.low if low is None else low, self.high if high is None else high
         row_high = self.row_high if row_high is None else row_high

@@ -37,7 +37,7 @@ class Functions(Protocol):
 
 
 class Bounds(NamedTuple):
-    """Of the variables and of the constraints. A missing bound is infinite."""
+    """The bounds of the variables and of the constraints. A missing bound is infinite."""
 
     low: Array
     high: Array

@@ -44,7 +44,7 @@ def test_threads_that_solve_evaluate_and_report_get_what_one_thread_gets(tmp_pat
 
 
 def threads_leave_one_whole_set_of_files(folder):
-    from alloc_opt.report.storage import replace_files
+    from alloc_opt.report.files.storage import replace_files
 
     def replace(writer):
         replace_files(Path(folder), dict.fromkeys("abcdef", bytes([writer])))

@@ -138,3 +138,10 @@ def test_a_park_gets_a_table_to_fill_in_and_then_a_scenario_and_a_page(cli, writ
     fitted = folder / "park_fitted_rides.csv"
     fitted.write_text(fitted.read_text().replace("900", "950"))
     assert "park_fitted_rides.csv: this file exists" in cli(*command, "--rides", table, code=2).stderr
+
+
+@covers("calibrate", "--verbose")
+def test_verbose_shows_the_phases(cli, write):
+    log = write("log.csv", "time,wait\n2026-07-04 10:30,20\n2026-07-04 11:30,30\n")
+    said = cli("calibrate", log, "--capacity", 900, "--out", "park.yaml", "--no-report", "--verbose").stderr
+    assert "Reading the log took" in said and "Fitting demand took" in said

@@ -13,7 +13,7 @@ from pathlib import Path
 import distributed
 import pytest
 
-from alloc_opt.planning.sensitivity.cluster import Cluster
+from alloc_opt.planning.sensitivity.resolving.cluster import Cluster
 from alloc_opt.runtime.progress import silent
 from tests.support.cluster import LoopbackCluster, eventually
 from tests.support.commands import covers, ended, run_process, running
@@ -136,7 +136,7 @@ def test_an_address_without_a_scheduler_is_bad_input():
 
 
 def test_a_crash_on_a_worker_is_not_blamed_on_the_cluster(cluster, write):
-    fault = "from alloc_opt.planning.sensitivity import points\npoints._answer = lambda *given: 1 / 0\n"
+    fault = "from alloc_opt.planning.sensitivity.resolving import points\npoints._answer = lambda *given: 1 / 0\n"
     cluster.start_workers(1, "--preload", write("fault.py", fault))
     done = run_process(*STUDY, "--scheduler", cluster.address, "--debug", code=4, crash=True)
     assert "ZeroDivisionError" in last_line(done)

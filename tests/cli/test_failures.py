@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from alloc_opt.planning.sensitivity import journal, points
+from alloc_opt.planning.sensitivity.resolving import journal, points
 from alloc_opt.solvers import ipopt
 from tests.support.commands import covers, run_process
 from tests.support.parks import SCENARIOS

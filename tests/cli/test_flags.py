@@ -164,3 +164,21 @@ def test_check_shows_the_scenario_as_it_would_be_solved(cli, day):
 @covers("alloc-opt", "--version")
 def test_version(cli):
     assert cli("--version").stdout == f"alloc-opt {alloc_opt.__version__}\n"
+
+
+@covers("solve evaluate sensitivity quote", "--verbose")
+def test_verbose_shows_the_phases_and_leaves_the_json_alone(command, cli):
+    rest = ["--ride", "Tatsu", *COUNTS] if command == "quote" else [*QUICK[command], "--no-report"]
+    words = (command, SCENARIOS / "tatsu.yaml", *rest, "--json")
+    verbose, plain = cli(*words, "--verbose"), cli(*words)
+    assert verbose.json == plain.json
+    assert "Reading the scenario took" in verbose.stderr and " took " not in plain.stderr
+    assert "This is Ipopt version" in verbose.stderr or command in ("evaluate", "quote")
+
+
+def test_python_logs_the_phases_only_for_those_who_listen(caplog, capfd):
+    alloc_opt.solve(BALANCED, simulate=False)
+    assert not caplog.records and capfd.readouterr() == ("", "")
+    with caplog.at_level("INFO", "alloc_opt"):
+        alloc_opt.solve(BALANCED, simulate=False)
+    assert "Solving the steady state took" in caplog.text and "This is Ipopt" not in caplog.text

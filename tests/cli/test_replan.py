@@ -71,3 +71,8 @@ def test_a_quote_warns_of_a_cut_in_capacity_to_come(words, cli):
     asked = ("quote", words[1], "--ride", "A", "--inline", 9, "--offline", 9, "--set", "rides.A.running=1,0.5,0.5")
     assert "From 11:00, 'A' runs at 50%" in cli(*asked, "--at", "10:50").stderr
     assert "runs at" not in cli(*asked, "--at", "11:50").stderr
+
+
+@covers("replan", "--verbose")
+def test_verbose_shows_the_search(cli, words):
+    assert "Searching for a day plan took" in cli(*words, "--no-simulate", "--no-report", "--verbose").stderr

@@ -11,7 +11,8 @@ import xlsxwriter
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from alloc_opt import Day, InputError, Scenario, load
-from alloc_opt.inputs.logs.readings import LogOptions, read_log
+from alloc_opt.inputs.logs.options import LogOptions
+from alloc_opt.inputs.logs.readings import read_log
 from alloc_opt.inputs.plans.counts import read_counts
 from alloc_opt.inputs.plans.plan import read_plan
 from tests.inputs.test_workbooks import repacked

@@ -11,8 +11,8 @@ from pytest import approx
 from alloc_opt import Day, InputError, Scenario, evaluate, load_result
 from alloc_opt.inputs.plans.counts import read_counts
 from alloc_opt.inputs.plans.plan import read_plan
-from alloc_opt.report.csv_files import csv_bytes
-from alloc_opt.report.workbook import workbook_bytes
+from alloc_opt.report.files.storage import csv_bytes
+from alloc_opt.report.workbook.plan import workbook_bytes
 from alloc_opt.results.plan import period_rows, ride_rows
 from tests.support.parks import ROOT, ride
 

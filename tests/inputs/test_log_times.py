@@ -7,7 +7,8 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from alloc_opt import InputError, load
-from alloc_opt.inputs.logs.readings import LogOptions, read_log
+from alloc_opt.inputs.logs.options import LogOptions
+from alloc_opt.inputs.logs.readings import read_log
 from tests.support.logs import COMET, hourly_medians, json_lines, readings, text_table
 
 NEW_YORK = ZoneInfo("America/New_York")

@@ -11,7 +11,7 @@ from pytest import approx
 
 from alloc_opt import InputError, Ride, Scenario, evaluate, load, solve
 from alloc_opt.queueing.day.park import DayPark
-from alloc_opt.report.scenario_workbook import scenario_workbook
+from alloc_opt.report.workbook.scenario import scenario_workbook
 from tests.support.parks import DEFAULTS_YAML, SCENARIOS
 
 RIDES = [["Ride", "THRC", "Express %"], ["Comet", 1200, 25], ["Kite", 800, 10]]

@@ -8,7 +8,9 @@ import pytest
 import xlsxwriter
 
 from alloc_opt import InputError, load
-from alloc_opt.inputs.logs.readings import DAY, LogOptions, read_log
+from alloc_opt.inputs.logs.dates import DAY
+from alloc_opt.inputs.logs.options import LogOptions
+from alloc_opt.inputs.logs.readings import read_log
 from tests.support.parks import DEFAULTS_YAML
 
 HEADER = ["name", "arrival_rate", "capacity", "max_inline_wait_minutes", "max_offline_wait_minutes"]

@@ -8,9 +8,9 @@ import pytest
 from pytest import approx
 
 from alloc_opt import InputError, calibrate, evaluate, load
-from alloc_opt.simulate.kernels import state as at
-from alloc_opt.simulate.kernels.state import Period, System
-from alloc_opt.simulate.replica import Replica, Run
+from alloc_opt.simulate.books import layout as at
+from alloc_opt.simulate.lone.replica import Replica
+from alloc_opt.simulate.run import Period, Run, System
 from tests.inputs.test_tables import workbook
 
 DEMAND = (1900, 2000, 1850, 1700, 1750, 1600, 1400, 1200)
@@ -178,7 +178,7 @@ def test_a_fit_at_one_split_predicts_the_waits_at_another(fit, logged, other, to
         """In each five minutes of a ride whose guests walk on."""
         periods = tuple(Period(1.6 * rate, 1440.0, alpha) for rate in DEMAND for _ in range(12))
         replica = Replica(
-            Run(System(16, 0.25, 1.0, 1.0, 1.0, 0.0, tolerated / 60), periods, 1 / 12, 300), (day,), False
+            Run(System(16, 0.25, 1.0, 1.0, 1.0, 0.0, float(tolerated)), periods, 1 / 12, 300), (day,), False
         )
         list(replica.extend(1))
         return 60 * 12 * replica.tally[:-1, at.INLINE, at.AREA] / (1440 * alpha)

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from alloc_opt import Budget, Day, InputError, Scenario, evaluate, quote, solve
-from alloc_opt.simulate import rounds
+from alloc_opt.simulate import effort
 from tests.support import reference
 from tests.support.parks import busy_day, one_ride, ride, two_rides
 
@@ -61,7 +61,7 @@ def test_by_default_it_runs_until_two_percent():
 
 
 def test_the_default_effort_is_bounded(monkeypatch):
-    monkeypatch.setattr(rounds, "default_effort", lambda rides, day: 1e7)
+    monkeypatch.setattr(effort, "default_effort", lambda rides, day: 1e7)
     found = evaluate(one_ride(seats=32), 0.5).rides[0].simulated
     assert 3e6 < found.arrivals < 1e7
     assert not found.precise
@@ -73,7 +73,7 @@ def test_the_default_effort_is_bounded(monkeypatch):
     ids=["steady", "day"],
 )
 def test_a_seed_gives_the_same_figures_on_any_number_of_cores(scenario, monkeypatch):
-    monkeypatch.setattr(rounds, "default_effort", lambda rides, day: 2e7)
+    monkeypatch.setattr(effort, "default_effort", lambda rides, day: 2e7)
     one, three, other = (solve(scenario, seed=seed, jobs=jobs) for seed, jobs in ((5, 1), (5, 3), (6, 3)))
     assert one == three
     assert one.simulated.cost != other.simulated.cost

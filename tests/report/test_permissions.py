@@ -6,7 +6,7 @@ import struct
 import pytest
 
 from alloc_opt import InputError
-from alloc_opt.report.storage import replace_files
+from alloc_opt.report.files.storage import replace_files
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "setxattr"), reason="These are Linux's permissions")
 

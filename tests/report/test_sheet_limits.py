@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from alloc_opt import InputError, evaluate, write_report
-from alloc_opt.report.sheets import TEXT, Book, write
+from alloc_opt.report.workbook.sheets import TEXT, Book, write
 from tests.support.parks import two_rides
 
 

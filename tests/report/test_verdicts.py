@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from alloc_opt import evaluate
-from alloc_opt.report.words import amount
+from alloc_opt.report.figures import amount
 from tests.report.reading import Reports
 from tests.support.parks import evening, one_ride
 

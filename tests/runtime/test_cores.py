@@ -11,7 +11,7 @@ from threadpoolctl import ThreadpoolController
 from alloc_opt import Day, Scenario, evaluate, replan, sensitivity, solve
 from alloc_opt.runtime.cores import using_cores
 from alloc_opt.runtime.progress import silent
-from alloc_opt.simulate.crew import Crew
+from alloc_opt.simulate.effort import Crew
 from alloc_opt.solvers.derivatives import kernels, shares
 from tests.support.parks import SCENARIOS, one_ride, ride
 

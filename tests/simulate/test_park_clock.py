@@ -11,11 +11,11 @@ from pytest import approx
 from scipy import stats
 
 from alloc_opt import Day, Scenario
-from alloc_opt.simulate.kernels import state as at
-from alloc_opt.simulate.kernels.state import Period, System
+from alloc_opt.simulate.books import layout as at
+from alloc_opt.simulate.lone.replica import Replica
 from alloc_opt.simulate.park.kernels import chance
 from alloc_opt.simulate.park.replica import ParkReplica, ParkRun
-from alloc_opt.simulate.replica import Breakdowns, Crowd, Replica, Run
+from alloc_opt.simulate.run import Breakdowns, Coupling, Period, Run, System
 from tests.support.days import park_run
 from tests.support.parks import ride
 from tests.support.plain_simulator import run_park_day
@@ -109,7 +109,7 @@ runs = st.builds(
 )
 parks = st.builds(
     lambda rides, share, attendance, per_day: ParkRun(
-        tuple(rides), Crowd(share, (attendance,) * 3), (Breakdowns(per_day, 0.3),) * len(rides)
+        tuple(rides), Coupling(share, (attendance,) * 3), (Breakdowns(per_day, 0.3),) * len(rides)
     ),
     st.lists(runs, min_size=1, max_size=5),
     st.sampled_from([0.0, 0.5, 0.95]),
@@ -148,14 +148,14 @@ def test_plans_meet_the_same_wishes_with_or_without_breakdowns():
 def test_a_ride_is_down_as_often_as_a_queue_with_endless_servers_is_busy():
     # It is up at time t with probability exp(-rate·length·(1 - exp(-t/length))), and misses every wish otherwise.
     run = Run(System(4, 0.25, 1.0, 1.0, 1.0, 0.0), (Period(20.0, 100.0, 0.5),) * 2, 2.0)
-    tally = ran(ParkReplica(ParkRun((run,), Crowd(0.0, (math.inf,) * 2), (Breakdowns(3, 0.75),)), (0,)), 40_000)
+    tally = ran(ParkReplica(ParkRun((run,), Coupling(0.0, (math.inf,) * 2), (Breakdowns(3, 0.75),)), (0,)), 40_000)
     up = np.exp(-3 / 4 * 0.75 * (1 - np.exp(-np.linspace(0, 4, 4000) / 0.75))).reshape(2, -1).mean(axis=1)
     assert tally[0, :2, at.INLINE, at.MISSED] == approx(40 * (1 - up), rel=0.015)
 
 
 def test_a_train_that_is_due_as_a_period_ends_belongs_to_it():
     run = Run(System(20, 0.0, 1.0, 1.0, 1.0, 0.0), (Period(0.0, 1440.0, 0.5),) * 12, 1.0, 20_000)
-    tally = ran(ParkReplica(ParkRun((run,), Crowd(0.0, (math.inf,) * 12)), (0,)), 1)
+    tally = ran(ParkReplica(ParkRun((run,), Coupling(0.0, (math.inf,) * 12)), (0,)), 1)
     assert (tally[0, :-1, :, at.SERVED] == 720).all() and (tally[0, :-1, :, at.OFFERED] == 720).all()
 
 

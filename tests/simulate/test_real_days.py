@@ -8,14 +8,14 @@ import pytest
 from pytest import approx
 
 from alloc_opt.planning.crosscheck.observed import simulated_period, simulated_ride
-from alloc_opt.simulate.experiment import Costs, Request
-from alloc_opt.simulate.kernels import period_waits
-from alloc_opt.simulate.kernels import state as at
-from alloc_opt.simulate.kernels.state import Period, System
+from alloc_opt.simulate.books import layout as at
+from alloc_opt.simulate.books import waits
+from alloc_opt.simulate.lone.replica import Replica
+from alloc_opt.simulate.lone.rounds import simulate
+from alloc_opt.simulate.observed import Costs, Request
 from alloc_opt.simulate.park.experiment import simulate_park
 from alloc_opt.simulate.park.replica import ParkReplica, ParkRun
-from alloc_opt.simulate.replica import Breakdowns, Crowd, Replica, Run
-from alloc_opt.simulate.rounds import simulate
+from alloc_opt.simulate.run import Breakdowns, Coupling, Period, Run, System
 
 # Trains of ten, guests who come at fixed gaps, and no no-shows: nothing is left to chance.
 CLOCKWORK = System(10, 0.0, 1.0, 1.0, 0.0, 0.0)
@@ -26,7 +26,7 @@ def day(*periods, system=CLOCKWORK, **fields):
 
 
 def park_of(run, breakdowns=()):
-    return ParkRun((run,), Crowd(0.0, (math.inf,) * len(run.periods)), breakdowns)
+    return ParkRun((run,), Coupling(0.0, (math.inf,) * len(run.periods)), breakdowns)
 
 
 def figures(run, park_clock=True, follow=True):
@@ -113,7 +113,7 @@ def test_a_periods_real_wait_lateness_and_shares_by_hand(park_clock):
 def test_a_day_of_many_periods_has_wider_bins_and_still_finds_its_percentile():
     run = day((12.5, 30, 1), *[(0, 30, 1)] * 199, system=CLOCKWORK._replace(seats=30))
     assert figures(run)[1][0].inline_wait_p90_minutes == approx(50.4, rel=0.08)
-    assert period_waits.empty_histograms(288).nbytes < 300_000
+    assert waits.empty_histograms(288).nbytes < 300_000
 
 
 def test_a_rides_own_kernels_refuse_what_they_do_not_know():

@@ -12,11 +12,10 @@ from alloc_opt import Day, Scenario, evaluate
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.rates import Totals
 from alloc_opt.planning.arguments import Effort
-from alloc_opt.planning.crosscheck.breakdowns import saving_with_breakdowns
 from alloc_opt.planning.crosscheck.simulation import cross_check
 from alloc_opt.planning.horizons.choice import horizon_of
 from alloc_opt.runtime.progress import silent
-from alloc_opt.simulate import rounds
+from alloc_opt.simulate import effort
 from alloc_opt.simulate.park import replica
 from tests.support.days import simulated_park_costs
 from tests.support.parks import ROOT, busy_day, one_ride, responsive_park, ride
@@ -67,7 +66,7 @@ def test_by_default_the_saving_and_each_line_are_precise(changes):
 
 
 def test_the_default_effort_of_a_park_is_bounded(monkeypatch):
-    monkeypatch.setattr(rounds, "default_effort", lambda rides, day: 5e6)
+    monkeypatch.setattr(effort, "default_effort", lambda rides, day: 5e6)
     wishes = sum(each.simulated.arrivals for each in evaluate(responsive_park(), 0.45).rides)
     assert 4e5 < wishes < 1e6
 
@@ -95,7 +94,7 @@ def test_the_parks_intervals_cover_though_its_rides_move_together():
 
 @both_paths
 def test_a_seed_gives_the_same_figures_on_any_number_of_cores(changes, monkeypatch):
-    monkeypatch.setattr(rounds, "default_effort", lambda rides, day: 4e7)
+    monkeypatch.setattr(effort, "default_effort", lambda rides, day: 4e7)
     scenario = responsive_park(**changes)
     one, three, other = (evaluate(scenario, 0.4, seed=seed, jobs=jobs) for seed, jobs in ((5, 1), (5, 3), (6, 3)))
     assert one == three
@@ -154,7 +153,7 @@ def test_the_parks_kernels_are_loaded_only_for_a_coupled_park():
     script = (
         "import sys, alloc_opt; from tests.support.parks import busy_day;"
         "alloc_opt.evaluate(busy_day(tolerated_wait_minutes=30), 0.5, arrivals=1e4);"
-        "print('alloc_opt.simulate.rounds' in sys.modules, 'alloc_opt.simulate.park' in sys.modules)"
+        "print('alloc_opt.simulate.lone.rounds' in sys.modules, 'alloc_opt.simulate.park' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True, cwd=ROOT).split() == ["True", "False"]
 
@@ -162,7 +161,7 @@ def test_the_parks_kernels_are_loaded_only_for_a_coupled_park():
 def saving(scenario, alpha, arrivals=32 * DAY, jobs=2, progress=silent):
     horizon = horizon_of(scenario)
     plan = horizon.park.constant(np.full(len(scenario.rides), alpha))
-    return saving_with_breakdowns(horizon, plan, horizon.today, Effort(0, arrivals, jobs, progress))
+    return horizon.saving_with_breakdowns(plan, horizon.today, Effort(0, arrivals, jobs, progress))
 
 
 @pytest.mark.parametrize(

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from alloc_opt.simulate.kernels import state as at
-from alloc_opt.simulate.kernels.state import Period, System
-from alloc_opt.simulate.kernels.trains import board
-from alloc_opt.simulate.replica import Replica, Run
+from alloc_opt.simulate.books import layout as at
+from alloc_opt.simulate.lone.replica import Replica
+from alloc_opt.simulate.rules import board
+from alloc_opt.simulate.run import Period, Run, System
 from tests.support.systems import shares, systems
 
 

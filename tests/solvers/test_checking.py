@@ -8,7 +8,7 @@ import pytest
 
 from alloc_opt import SolverError, solve_model
 from alloc_opt.solvers import ipopt
-from alloc_opt.solvers.checking import checked_objective
+from alloc_opt.solvers.user_models.checking import checked_objective
 
 
 def capped(row):

@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 from alloc_opt import solve
-from alloc_opt.solvers.choice import choose
+from alloc_opt.solvers.linear.choice import choose
 from tests.support.parks import SCENARIOS, two_rides
 
 

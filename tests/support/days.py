@@ -5,12 +5,11 @@ import numpy as np
 from alloc_opt.domain.plan import Plan
 from alloc_opt.planning.horizons.choice import horizon_of
 from alloc_opt.simulate.estimates import mean_of
-from alloc_opt.simulate.experiment import Costs, Request
-from alloc_opt.simulate.kernels.state import Period, System
+from alloc_opt.simulate.lone.rounds import simulate
+from alloc_opt.simulate.observed import Costs, Request
 from alloc_opt.simulate.park.experiment import park_costs
 from alloc_opt.simulate.park.replica import ParkRun
-from alloc_opt.simulate.replica import Run
-from alloc_opt.simulate.rounds import simulate
+from alloc_opt.simulate.run import Period, Run, System
 
 
 def simulated_costs(scenario, plans, days, seed=0):

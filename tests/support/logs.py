@@ -10,9 +10,9 @@ import pandas as pd
 from alloc_opt.inputs.logs.options import LogOptions
 from alloc_opt.inputs.logs.readings import read_log
 from alloc_opt.planning.calibration.given_rides import one_ride
-from alloc_opt.simulate.kernels import state as at
-from alloc_opt.simulate.kernels.state import Period, System
-from alloc_opt.simulate.replica import Replica, Run
+from alloc_opt.simulate.books import layout as at
+from alloc_opt.simulate.lone.replica import Replica
+from alloc_opt.simulate.run import Period, Run, System
 from tests.inputs.test_tables import workbook
 
 MAY_4 = dt.datetime(2026, 5, 4)  # a Monday, when New York is four hours behind UTC
@@ -184,7 +184,7 @@ def simulated_ride(wishes, capacity, alpha, seats, opening, days, seed):
     found = []
     for day in range(days):
         replica = Replica(
-            Run(System(seats, 0.25, 1.0, 1.0, 1.0, 0.0, 1.0), periods, 1 / 12, opening), (seed, day), False
+            Run(System(seats, 0.25, 1.0, 1.0, 1.0, 0.0, 60.0), periods, 1 / 12, opening), (seed, day), False
         )
         list(replica.extend(1))
         tally = 12 * replica.tally[:-1]

@@ -4,7 +4,7 @@ import math
 
 from hypothesis import strategies as st
 
-from alloc_opt.simulate.kernels.state import System
+from alloc_opt.simulate.run import System
 
 shares = st.sampled_from([0.0, 1.0]) | st.floats(0, 1)
 

@@ -51,7 +51,7 @@ def truth(cell: Any) -> bool | None:
 
 
 def is_open(cell: Any) -> bool | None:
-    """None for anything but a word that says so, one way or the other."""
+    """Whether a status means that the ride is open. None unless it is a word that says so, or the opposite."""
     word = name_key(cell[:100]) if isinstance(cell, str) else ""
     return False if _CLOSED.fullmatch(word) else True if _OPEN.fullmatch(word) else None
 

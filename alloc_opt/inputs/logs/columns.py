@@ -9,13 +9,14 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices
 from alloc_opt.errors import InputError, did_you_mean, listed, shown
-from alloc_opt.inputs.logs import cells, headers, time_choice
-from alloc_opt.inputs.logs.json_nesting import GROUP
+from alloc_opt.inputs.logs import cells, headers
+from alloc_opt.inputs.logs.json.nesting import GROUP
 from alloc_opt.inputs.logs.options import FILE_NAME, NO_COLUMN, LogOptions
 from alloc_opt.inputs.logs.sheet import Column, Sheet, distinct
-from alloc_opt.inputs.logs.times import TimeColumns
+from alloc_opt.inputs.logs.times import choice as time_choice
+from alloc_opt.inputs.logs.times.clock import TimeColumns
 from alloc_opt.inputs.names import name_key
-from alloc_opt.inputs.tables.references import column_letters
+from alloc_opt.inputs.tables.cells import column_letters
 from alloc_opt.inputs.tables.table import as_text
 from alloc_opt.inputs.text import as_key
 
@@ -142,7 +143,7 @@ class Columns:
         return list(dict.fromkeys(self._texts() + identifiers + keys))
 
     def ride(self, seconds: Indices | None) -> Column | None:
-        """Without `seconds`, the times run across the top, and each row is a ride."""
+        """The column that names the rides. Without `seconds`, the times run across the top, and each row is a ride."""
         if "ride" in self._named:
             return self._named["ride"]
         texts = self._texts()

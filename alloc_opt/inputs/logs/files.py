@@ -9,12 +9,12 @@ from pathlib import Path
 from alloc_opt.domain import limits
 from alloc_opt.errors import InputError
 from alloc_opt.inputs import text
-from alloc_opt.inputs.logs import cells, headers, json_records
+from alloc_opt.inputs.logs import cells, headers
+from alloc_opt.inputs.logs.json import records as json_records
 from alloc_opt.inputs.logs.options import LogOptions
 from alloc_opt.inputs.logs.sheet import Faults, Sheet
-from alloc_opt.inputs.logs.times import times_across
-from alloc_opt.inputs.tables.merged_cells import MergedRow, is_banner, spread
-from alloc_opt.inputs.tables.references import column_letters
+from alloc_opt.inputs.logs.times.clock import times_across
+from alloc_opt.inputs.tables.cells import MergedRow, column_letters, is_banner, spread
 from alloc_opt.inputs.tables.table import Row, Table, as_text, open_table
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".log", ".xlsx", ".json", ".jsonl", ".ndjson")

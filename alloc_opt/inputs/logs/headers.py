@@ -77,7 +77,7 @@ def rank(role: str, header: str) -> int | None:
 
 
 def best(role: str, columns: Iterable[Column]) -> list[Column]:
-    """Those with the best header for the role, if any has one."""
+    """The columns with the best header for the role, if any has one."""
     ranks = {column: found for column in columns if (found := rank(role, column.header)) is not None}
     return [column for column, found in ranks.items() if found == min(ranks.values())]
 
@@ -92,7 +92,7 @@ def is_count(header: str) -> bool:
 
 
 def unit_in(header: str) -> str | None:
-    """That of a plain number. `h:mm:ss` names none, and `mm:ss` names seconds."""
+    """The unit that a header gives to a plain number. `h:mm:ss` names none, and `mm:ss` names seconds."""
     last = re.split(r"[\W_]+", re.sub("h+:mm:ss", "clock", as_key(header[:200])).strip("()[]._ "))[-1]
     return next((unit for unit, pattern in _UNITS.items() if re.fullmatch(pattern, last)), None)
 

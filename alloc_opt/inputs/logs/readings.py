@@ -17,9 +17,10 @@ from alloc_opt.inputs.logs.files import log_files, read_sheets
 from alloc_opt.inputs.logs.options import FILE_NAME, NO_COLUMN, LogOptions
 from alloc_opt.inputs.logs.rows import Rows, SheetReader
 from alloc_opt.inputs.logs.sheet import Faults, Sheet, distinct
-from alloc_opt.inputs.logs.times import UNDATED
+from alloc_opt.inputs.logs.times.clock import UNDATED
 from alloc_opt.inputs.names import name_key
 from alloc_opt.inputs.text import tidy
+from alloc_opt.runtime.progress import phase
 
 UNNAMED = ""  # the ride of a log that names none
 _MOST_NOTICES = 12
@@ -27,7 +28,7 @@ _STRAY = 0.01  # the share of a ride's times with two waits that any logger may 
 
 
 class Readings(NamedTuple):
-    """Of one ride, in order of time."""
+    """One ride's readings, in order of time."""
 
     seconds: Indices  # local time, counted from the day with the ordinal 0
     minutes: Array  # the posted wait; `CLOSED`, or NaN where there is none
@@ -56,6 +57,7 @@ class Log(NamedTuple):
     notices: list[str]
 
 
+@phase("Reading the log")
 def read_log(paths: Sequence[Path], options: LogOptions, besides: Collection[Path] = ()) -> Log:
     notices, faults, files = list[str](), Faults(), log_files(paths, besides)
     sheets = read_sheets(files, options, faults, notices)
@@ -104,7 +106,7 @@ def printable_name(text: str) -> str:
 
 
 def _ride_of_file(path: Path) -> str:
-    """Its name without a date, or else its folder's."""
+    """The ride that a file is named after: the file's name without a date, or else its folder's."""
     stem = re.sub(r"20[0-9]{2}[-_.]?[01][0-9][-_.]?[0-3][0-9]", "", path.stem).strip("-_. ")
     return printable_name(stem or path.absolute().parent.name)
 
@@ -134,7 +136,7 @@ def _by_ride(names: Sequence[str], rows: Rows) -> Iterator[tuple[str, Readings]]
 
 
 def _joined(pieces: Sequence[Readings]) -> Readings:
-    """At one time, a posted wait comes before a row that says closed."""
+    """One ride's readings, in order. At one time, a posted wait comes before a row that says closed."""
     whole = Readings(*map(np.concatenate, zip(*pieces, strict=True)))
     return whole.only(np.lexsort((-whole.minutes, whole.seconds)))
 

@@ -13,7 +13,7 @@ from alloc_opt.inputs.logs.cells import CLOSED, UNREADABLE
 from alloc_opt.inputs.logs.columns import Columns
 from alloc_opt.inputs.logs.options import LogOptions
 from alloc_opt.inputs.logs.sheet import Column, Faults, Sheet
-from alloc_opt.inputs.logs.times import Clock, times_across
+from alloc_opt.inputs.logs.times.clock import LogClock, times_across
 from alloc_opt.inputs.logs.waits import WaitReader, timed_waits
 from alloc_opt.inputs.names import name_key
 from alloc_opt.inputs.numbers import marks_in
@@ -21,7 +21,7 @@ from alloc_opt.inputs.tables.table import as_text
 
 
 class Rows(NamedTuple):
-    """An item for each reading."""
+    """A sheet's readings, with an item in each array for every one."""
 
     names: list[str]  # empty where the sheet names no ride
     ride: Indices  # among the names, or else among the sheet's files
@@ -33,7 +33,7 @@ class Rows(NamedTuple):
 
 
 def _counts(column: Column) -> Array:
-    """NaN where there is none. `1.200` is 1,200 riders, unless other cells show that the point is a decimal one."""
+    """The riders in each row, or NaN. `1.200` is 1,200, unless other cells show that the point is a decimal one."""
     has_decimals = "." in marks_in((cell, "count") for cell in column.cells if isinstance(cell, str))
     found = column.read(lambda cell: -1 if (value := cells.number(cell, large=not has_decimals)) is None else value)
     return np.where(found >= 0, found, np.nan)
@@ -74,7 +74,7 @@ class SheetReader:
         if layout == "across" and not across:
             raise InputError(f"{sheet.labels[0]}: with --layout across, expected a header row of times such as 10:00.")
         times = columns.times([sheet.columns[place] for place in across])
-        clock = Clock(sheet, times, self._options, self._notices)
+        clock = LogClock(sheet, times, self._options, self._notices)
         if times.time is None:
             self._say(times.used, "date")
             found = self._across(clock, {sheet.columns[place]: time for place, time in across.items()})
@@ -89,7 +89,7 @@ class SheetReader:
         if names := [self._sheet.name(each) for each in columns if each]:
             self._read.append(f"{' + '.join(names)} as the {role}")
 
-    def _across(self, clock: Clock, times: dict[Column, str]) -> Rows:
+    def _across(self, clock: LogClock, times: dict[Column, str]) -> Rows:
         ride = self._columns.ride(None)
         names, which = self._names(ride, np.ones(self._sheet.size, bool))
         minutes = self._waits(list(times), "waits at the times across the top", which >= 0)
@@ -159,7 +159,7 @@ class SheetReader:
         return Rows(names, which, np.tile(seconds, len(waits)), minutes, none, none, False)
 
     def _names(self, ride: Column | None, usable: Mask) -> tuple[list[str], Indices]:
-        """In a table, a blank name is the one above it. A JSON record has no such neighbour."""
+        """The rides' names, and which is each row's. In a table, but not in JSON, a blank name is the one above it."""
         if ride is None:
             self._doubt_unnamed()
             return [], self._sheet.file.astype(np.int64)

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.errors import InputError, shown
+from alloc_opt.inputs.tables.cells import column_letters
 from alloc_opt.inputs.tables.formulas import UNCOMPUTED
-from alloc_opt.inputs.tables.references import column_letters
 
 Codes = NDArray[np.int32]
 _SAMPLE = 200  # cells that a column is judged by
@@ -58,7 +58,7 @@ class Column:
 
     @cached_property
     def sample(self) -> Counter[Any]:
-        """Of the filled cells."""
+        """Some filled cells from all through the column, with how often each was met."""
         filled = self.codes[self.codes > 0]
         return Counter(self.cells[code] for code in filled[spread_rows(len(filled))].tolist())
 
@@ -109,7 +109,7 @@ class Sheet:
 
     @cached_property
     def columns(self) -> list[Column]:
-        """Once all rows are added."""
+        """The sheet by column. No row may be added afterwards."""
         self._encode()
         coded, self._coded = self._coded, []
         return [
@@ -119,11 +119,11 @@ class Sheet:
 
     @cached_property
     def file(self) -> Codes:
-        """Each row's."""
+        """For each row, the number of the file that it came from."""
         return np.repeat(np.arange(len(self.paths), dtype=np.int32), np.diff([*self._starts, self.size]))
 
     def name(self, column: Column) -> str:
-        """As a message calls it."""
+        """What a message calls the column."""
         return shown(column.header) if self.headed and column.header else f"column {column_letters(column.position)}"
 
     def place(self, row: int, column: Column | None = None) -> str:

@@ -42,7 +42,7 @@ def _minutes(cell: Any, unit: str, taken_for_hours: bool) -> float:
 
 
 def timed_waits(timed: Column, posted: Sequence[Column], options: LogOptions) -> Array:
-    """NaN where there is none. They have the unit of the posted waits, unless their header names one."""
+    """The timed waits in minutes, or NaN. They are read in the posted waits' unit, unless their header names one."""
     unit = headers.unit_in(timed.header) or _stated_unit(posted, options) or "minutes"
     taken_for_hours = _taken_for_hours([timed], unit)
     minutes = timed.read(lambda cell: _minutes(cell, unit, taken_for_hours))

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from alloc_opt.domain.counts import Counts
+from alloc_opt.domain.park import Counts
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import InputError, did_you_mean, listed, shown
 from alloc_opt.inputs.entries import Findings
-from alloc_opt.inputs.plans.cells import Cell, Numbers, RideNames
 from alloc_opt.inputs.plans.sources import Tabular, origin, read_table
+from alloc_opt.inputs.tables.cell_values import Cell, Numbers, RideNames
 from alloc_opt.inputs.tables.ride_columns import NAME_HEADERS, split_header, unit_fits
 from alloc_opt.inputs.tables.table import as_text
 

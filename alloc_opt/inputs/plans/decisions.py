@@ -7,9 +7,9 @@ from alloc_opt.domain.plan import seat_share, seats_for_standby
 from alloc_opt.domain.schema import Ride
 from alloc_opt.errors import listed, shown
 from alloc_opt.inputs.entries import Findings
-from alloc_opt.inputs.plans.cells import Cell, Numbers
-from alloc_opt.inputs.plans.layouts import DECISIONS, SPLIT, Slot
+from alloc_opt.inputs.plans.layouts import DECIDING_COLUMNS, SPLIT, Slot
 from alloc_opt.inputs.plans.written import same
+from alloc_opt.inputs.tables.cell_values import Cell, Numbers
 
 _WORDS = {
     "alpha": "The standby share",
@@ -22,12 +22,12 @@ _SHOWN_SHARE = 0.000501  # a sheet that is saved as text keeps a tenth of a perc
 _SHOWN_PASSES = 0.51  # and whole passes
 
 
-class Decision(NamedTuple):
+class RowValues(NamedTuple):
     alpha: float | None  # None if the slot is blank or closed
     extra: float
 
 
-class Period(NamedTuple):
+class PlanPeriod(NamedTuple):
     """The stretch of time that a slot stands for."""
 
     ride: Ride
@@ -48,7 +48,7 @@ class DecisionReader:
     def values(self, slot: Slot) -> dict[str, float] | None:
         """The decisions that are filled in. None means that a problem is listed."""
         found = {}
-        for field in DECISIONS:
+        for field in DECIDING_COLUMNS:
             cell = slot.cells.get(field)
             if cell and cell.text.casefold() not in _CLOSED:
                 if slot.written and same(cell.value, slot.written[field].value):  # the copy has every digit
@@ -66,17 +66,19 @@ class DecisionReader:
             return self._numbers.parse(cell)
         return None
 
-    def decide(self, slot: Slot, values: dict[str, float], period: Period) -> Decision | None:
-        """None means that a problem is listed."""
+    def decide(self, slot: Slot, values: dict[str, float], period: PlanPeriod) -> RowValues | None:
+        """What a row decides for its ride. None if that cannot be read, which is then listed as a problem."""
         extra, split = values.get("extra", 0.0), {field: values[field] for field in SPLIT if field in values}
         written = slot.written or {}
         changed = [
-            field for field in DECISIONS if field in written and not same(slot.cells[field].value, written[field].value)
+            field
+            for field in DECIDING_COLUMNS
+            if field in written and not same(slot.cells[field].value, written[field].value)
         ]
         if "extra" in changed:
             self.edits.append(f"{slot.cells['extra'].place}: the edit was used, so {extra:g} riders an hour are added.")
         if not split:
-            return Decision(None, extra)
+            return RowValues(None, extra)
         shut = [
             field for field in SPLIT if field in slot.cells and slot.cells[field].text.casefold() in ("closed", "down")
         ]
@@ -93,7 +95,7 @@ class DecisionReader:
             alpha = self._follow(slot, {field: split[field] for field in edited}, period.ride)
         else:
             alpha = self._agreed(slot, {"alpha": split["alpha"]} if "alpha" in split else split, period.ride)
-        return None if alpha is None else Decision(alpha, extra)
+        return None if alpha is None else RowValues(alpha, extra)
 
     def _agreed(self, slot: Slot, split: dict[str, float], ride: Ride) -> float | None:
         """The share that all these cells mean."""
@@ -131,7 +133,7 @@ class DecisionReader:
             )
         return alpha
 
-    def _without_copy(self, slot: Slot, split: dict[str, float], period: Period, extra: float) -> float | None:
+    def _without_copy(self, slot: Slot, split: dict[str, float], period: PlanPeriod, extra: float) -> float | None:
         """The passes still show the split as it was written, so the cells that differ from them are the edits.
 
         A majority would not do: to change both numbers of seats is as natural as to change the share alone.
@@ -177,7 +179,7 @@ class DecisionReader:
 
 
 def _standby_seats(split: dict[str, float], seats: int) -> dict[str, float]:
-    """By each cell."""
+    """The standby seats that each filled cell implies."""
     return {
         field: float(seats_for_standby(value, seats))
         if field == "alpha"

@@ -11,11 +11,11 @@ from alloc_opt.errors import InputError, listed, shown
 from alloc_opt.inputs import text
 from alloc_opt.inputs.entries import Findings
 from alloc_opt.inputs.plans import layouts
-from alloc_opt.inputs.plans.cells import Cell, RideNames
 from alloc_opt.inputs.plans.grid import carry_over, is_grid
-from alloc_opt.inputs.plans.layouts import DECISIONS, Slot
+from alloc_opt.inputs.plans.layouts import DECIDING_COLUMNS, Slot
 from alloc_opt.inputs.plans.sources import read_table
 from alloc_opt.inputs.plans.written import PLAN_SHEETS, Written, written_rows
+from alloc_opt.inputs.tables.cell_values import Cell, RideNames
 from alloc_opt.inputs.tables.table import Row, Table
 from alloc_opt.inputs.tables.workbook import Workbook
 from alloc_opt.version import FORMAT
@@ -132,7 +132,7 @@ def _of_table(source: Any, book: Workbook | None, names: RideNames, findings: Fi
 
 
 def _is_note(row: Row, names: RideNames) -> bool:
-    """As the workbook has below its tables."""
+    """Whether a row is a note, such as the workbook has below its tables."""
     first, *others = row[1]
     return names.find(first) is None and all(cell == "" for cell in others)
 
@@ -147,7 +147,7 @@ def _unused_edits(written: Written, rows: list[Row]) -> list[str]:
 
 def _unread_columns(table: Table, columns: dict[str, int]) -> list[str]:
     """With no copy to compare with, an edit to a result cannot be seen, so the notice is for all of them."""
-    read = [columns[field] for field in DECISIONS if field in columns]
+    read = [columns[field] for field in DECIDING_COLUMNS if field in columns]
     known = {*read, columns["name"], columns.get("start")}
     others = [shown(header) for column, header in enumerate(table.header) if header and column not in known]
     used = listed([shown(table.header[column]) for column in read])

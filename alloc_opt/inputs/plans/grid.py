@@ -7,10 +7,10 @@ from typing import Any
 
 from alloc_opt.errors import listed, shown
 from alloc_opt.inputs.entries import Findings
-from alloc_opt.inputs.plans.cells import Cell, RideNames, clock_minutes
 from alloc_opt.inputs.plans.layouts import Slot
 from alloc_opt.inputs.plans.sources import read_table
 from alloc_opt.inputs.plans.written import GRID, GRID_DECISIONS, same, written_rows
+from alloc_opt.inputs.tables.cell_values import Cell, RideNames, clock_minutes
 from alloc_opt.inputs.tables.table import as_text
 from alloc_opt.inputs.tables.workbook import Workbook
 

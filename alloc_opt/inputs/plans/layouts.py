@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from alloc_opt.errors import InputError, listed, shown
 from alloc_opt.inputs.entries import Findings
-from alloc_opt.inputs.plans.cells import Cell, RideNames, clock_minutes
+from alloc_opt.inputs.tables.cell_values import Cell, RideNames, clock_minutes
 from alloc_opt.inputs.tables.ride_columns import NAME_HEADERS, split_header
 from alloc_opt.inputs.tables.table import Row, Table, as_text
 
 EXPECTED = "a table of rides by times, or the columns Ride, From and Standby share"
 
 SPLIT = ("alpha", "inline_seats", "offline_seats")  # three ways to say one thing
-DECISIONS = (*SPLIT, "extra")
+DECIDING_COLUMNS = (*SPLIT, "extra")
 
 _HEADERS = {
     "name": ("name", *NAME_HEADERS),
@@ -65,7 +65,7 @@ def _rides_in(cells: list[str], names: RideNames) -> int:
 
 
 def has_a_row_each(table: Table, names: RideNames) -> bool:
-    """For each ride and time, as against a table of rides by times."""
+    """Whether the table has a row for each ride and time, as against a table of rides by times."""
     return header_score(table.header, names) >= _A_ROW_EACH
 
 

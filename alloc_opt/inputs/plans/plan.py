@@ -10,11 +10,11 @@ from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.schema import Day, Scenario, minutes_of
 from alloc_opt.errors import InputError, listed, shown
 from alloc_opt.inputs.entries import Findings
-from alloc_opt.inputs.plans.cells import Cell, Numbers, RideNames, clock_minutes
-from alloc_opt.inputs.plans.decisions import Decision, DecisionReader, Period
+from alloc_opt.inputs.plans.decisions import DecisionReader, PlanPeriod, RowValues
 from alloc_opt.inputs.plans.documents import Document, few, read_document
 from alloc_opt.inputs.plans.layouts import SPLIT, Slot
 from alloc_opt.inputs.plans.sources import origin
+from alloc_opt.inputs.tables.cell_values import Cell, Numbers, RideNames, clock_minutes
 
 _ALL_DAY = Day(opens="00:00", period_minutes=1440, demand=(1.0,))  # a plan without times has this one period
 
@@ -28,9 +28,9 @@ class GivenPlan(NamedTuple):
     down: tuple[int, ...] = ()  # the rides that the plan has out of service at `since`, though the scenario has not
 
 
-class _Row(NamedTuple):
+class _PlanRow(NamedTuple):
     slot: Slot
-    decision: Decision | None  # None if its problem is listed
+    decision: RowValues | None  # None if its problem is listed
     down: bool
 
 
@@ -76,7 +76,7 @@ class _Timetable:
         self._running = [
             (1.0,) if day is _ALL_DAY else rules.by_period(ride.running, self._periods) for ride in scenario.rides
         ]
-        self._rows: list[dict[int, _Row]] = [{} for _ in scenario.rides]
+        self._rows: list[dict[int, _PlanRow]] = [{} for _ in scenario.rides]
 
     def _clock(self, minute: int) -> str:
         return rules.clock_time(self._day.__dict__, minute / self._length)
@@ -95,9 +95,9 @@ class _Timetable:
                 continue
             running, own = self._running[ride][minute // self._length], reader.figure(slot, "running")
             hours = 1 if self._day is _ALL_DAY else (reader.figure(slot, "minutes") or self._length) / 60
-            period = Period(self._rides[ride], running if own is None else own, hours)
+            period = PlanPeriod(self._rides[ride], running if own is None else own, hours)
             decision = None if values is None else reader.decide(slot, values, period)
-            self._rows[ride][minute] = _Row(slot, decision, own == 0 < running)
+            self._rows[ride][minute] = _PlanRow(slot, decision, own == 0 < running)
         findings.notices += few(reader.edits) + few(reader.doubts)
 
     def _repeated(self, slot: Slot, earlier: Slot) -> None:
@@ -150,7 +150,7 @@ class _Timetable:
             )
             self._findings.raise_any()
 
-    def _in_force(self, ride: int, period: int) -> _Row | None:
+    def _in_force(self, ride: int, period: int) -> _PlanRow | None:
         """The period's last row, or for the period that holds `now`, the last that has begun."""
         rows, start = self._rows[ride], period * self._length
         current = self._now is not None and start <= self._now < start + self._length

@@ -12,7 +12,7 @@ from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs import text
 from alloc_opt.inputs.entries import Findings
-from alloc_opt.inputs.tables.merged_cells import is_banner, spread
+from alloc_opt.inputs.tables.cells import is_banner, spread
 from alloc_opt.inputs.tables.table import Row, Score, Table, as_text, open_table
 
 

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from alloc_opt.domain.plan import ALPHA, DECISIONS, EXTRA
 from alloc_opt.errors import shown
 from alloc_opt.inputs.entries import Findings
-from alloc_opt.inputs.plans.cells import Cell, RideNames, clock_minutes
-from alloc_opt.inputs.plans.layouts import DECISIONS, columns_of
+from alloc_opt.inputs.plans.layouts import columns_of
+from alloc_opt.inputs.tables.cell_values import Cell, RideNames, clock_minutes
 from alloc_opt.inputs.tables.table import Row, Table, as_text
 from alloc_opt.inputs.tables.workbook import Workbook
 
@@ -16,8 +17,8 @@ GRID = "Operators"  # the same plan as Periods, as rides by times
 GRID_DECISIONS = {
     "Standby seats per train": "inline_seats",
     "Virtual seats per train": "offline_seats",
-    "Standby share": "alpha",
-    "Added riders an hour": "extra",
+    ALPHA.label: "alpha",
+    EXTRA.label: "extra",
 }
 EDITABLE_SHEETS = (*PLAN_SHEETS, GRID)
 _DIGITS_KEPT = 1e-13  # a spreadsheet saves 15 digits

@@ -12,8 +12,8 @@ from alloc_opt.errors import InputError, did_you_mean, listed, shown
 from alloc_opt.inputs.entries import BAD, Entry, Findings, Located
 from alloc_opt.inputs.names import matches
 from alloc_opt.inputs.numbers import NumberReader
-from alloc_opt.inputs.plans.cells import Cell, Numbers, clock_minutes
-from alloc_opt.inputs.tables.merged_cells import is_banner, spread
+from alloc_opt.inputs.tables.cell_values import Cell, Numbers, clock_minutes
+from alloc_opt.inputs.tables.cells import is_banner, spread
 from alloc_opt.inputs.tables.ride_columns import header_score
 from alloc_opt.inputs.tables.ride_table import TOTAL_LABEL
 from alloc_opt.inputs.tables.table import Table, as_text, open_table

@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from alloc_opt.inputs.tables.references import Position, position_of
+from alloc_opt.inputs.tables.cells import Position, position_of
 
 _ARITHMETIC = re.compile(r"[0-9A-Z$.+\-*/() ]{1,500}")
 _OPERATIONS: dict[type, Callable[..., float]] = {
@@ -59,7 +59,7 @@ def false_zeros(formulas: Mapping[Position, str], stored: Callable[[Position], A
 
 
 def _worked_out(formula: str, stored: Callable[[Position], Any]) -> float | None:
-    """None for anything but arithmetic on known numbers."""
+    """A formula's value. None for anything but arithmetic on known numbers."""
 
     def value_of(node: ast.expr) -> float:
         match node:

@@ -12,8 +12,7 @@ from alloc_opt.domain.schema import Ride, unit_of
 from alloc_opt.errors import InputError, listed, shown
 from alloc_opt.inputs.entries import BAD, TWINS, Entry, Findings, Located
 from alloc_opt.inputs.numbers import NumberReader, marks_in, readings
-from alloc_opt.inputs.tables.merged_cells import is_banner, spread
-from alloc_opt.inputs.tables.references import column_letters
+from alloc_opt.inputs.tables.cells import column_letters, is_banner, spread
 from alloc_opt.inputs.tables.ride_columns import header_score, in_percent, map_columns, unit_fits, without_unit
 from alloc_opt.inputs.tables.table import Table, as_text, open_table
 from alloc_opt.inputs.tables.values import cell_value, number_texts, odd_percentage
@@ -158,7 +157,7 @@ def _beside_their_column(table: Table, keys: dict[int, str], number: int, texts:
 
 
 def _are_units(keys: dict[int, str], cells: Cells) -> bool:
-    """Only the right units are passed over; others leave the row to be refused."""
+    """Whether a row only gives the columns' units, and the right ones. With others, it is left to be refused."""
     return all(
         isinstance(cell, str) and unit_fits(keys[column], cell) and cell.strip("01 ") for column, cell in cells.items()
     )

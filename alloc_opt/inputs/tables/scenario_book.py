@@ -13,7 +13,7 @@ from alloc_opt.domain.schema import Budget, Day, Ride, Scenario, unit_of
 from alloc_opt.errors import InputError, did_you_mean, listed, shown
 from alloc_opt.inputs.entries import BAD, Entry, Findings, Located
 from alloc_opt.inputs.numbers import NumberReader, marks_in
-from alloc_opt.inputs.tables.references import column_letters
+from alloc_opt.inputs.tables.cells import column_letters
 from alloc_opt.inputs.tables.ride_columns import in_percent, own_key, split_header, unit_fits, without_unit
 from alloc_opt.inputs.tables.table import Row, as_text
 from alloc_opt.inputs.tables.values import cell_value, number_texts, odd_percentage

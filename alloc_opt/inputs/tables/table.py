@@ -12,8 +12,7 @@ from typing import Any, TextIO
 from alloc_opt.domain import limits
 from alloc_opt.errors import InputError, did_you_mean, shown
 from alloc_opt.inputs import text
-from alloc_opt.inputs.tables.merged_cells import MergedRow
-from alloc_opt.inputs.tables.references import column_letters
+from alloc_opt.inputs.tables.cells import MergedRow, column_letters
 
 Row = tuple[int, Sequence[Any]]  # its number as the user sees it, and its cells
 # How well a row of texts would do as the header: 0 if not at all.

@@ -21,9 +21,8 @@ from python_calamine import CalamineWorkbook
 from alloc_opt.domain import limits
 from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs.numbers import Percent
+from alloc_opt.inputs.tables.cells import MergedRow, Position, column_letters, position_of
 from alloc_opt.inputs.tables.formulas import FAILED, UNCOMPUTED, Unreadable, false_zeros
-from alloc_opt.inputs.tables.merged_cells import MergedRow
-from alloc_opt.inputs.tables.references import Position, column_letters, position_of
 
 
 @dataclass

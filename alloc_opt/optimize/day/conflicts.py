@@ -10,7 +10,7 @@ from alloc_opt.domain.rates import Totals
 from alloc_opt.inputs.keys import Key
 from alloc_opt.optimize.clash import Clash, Remedy, rounded_outward
 from alloc_opt.optimize.day import starts
-from alloc_opt.optimize.day.nearest import needs, shortfall
+from alloc_opt.optimize.day.nearest import excess_over_limits, needs
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.queueing.day.smoothing import CLOSED_SHARE
 from alloc_opt.queueing.two_lines import OVERSHOOT
@@ -126,5 +126,5 @@ def _without_passes(day: DayPark) -> list[Clash]:
 
 def nearest_miss(day: DayPark, plan: Plan | None = None) -> tuple[Remedy, ...]:
     """The changes that together would let a plan through; by default one of constant α. Smaller ones may exist."""
-    plan = plan or min(starts.fallback_plans(day), key=lambda each: shortfall(day, each))
+    plan = plan or min(starts.fallback_plans(day), key=lambda each: excess_over_limits(day, each))
     return tuple(each._replace(needed=rounded_outward(1.001 * each.needed, up=True)) for each in needs(day, plan))

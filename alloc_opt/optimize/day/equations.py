@@ -10,7 +10,7 @@ import pyomo.core as pyo
 from pyomo.core.expr.numvalue import is_potentially_variable
 
 from alloc_opt.domain.arrays import Array, Numbers
-from alloc_opt.queueing.day.algebra import Outcome
+from alloc_opt.queueing.day.algebra import Settled
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Equations:
     def log(self, values: Array) -> Array:
         return np.array([pyo.log(value) for value in values], object)
 
-    def settled(self, attempt: Callable[[Array], tuple[Outcome, Array]], guess: Array, least_slope: Numbers) -> Outcome:
+    def settled(self, attempt: Callable[[Array], tuple[Settled, Array]], guess: Array, least_slope: Numbers) -> Settled:
         """`crowding[step]` is left to IPOPT, with `crowding_equation[step]`. So no ride's equations hold another's."""
         block = self.block
         if block.component("crowding") is None:

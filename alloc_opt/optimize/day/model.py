@@ -14,6 +14,7 @@ from alloc_opt.optimize.template import Inputs, Template, define_parameters
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.queueing.day.smoothing import level_far_below
 from alloc_opt.queueing.day.step import CLOSING_STEPS
+from alloc_opt.runtime.progress import phase
 
 _VARIED = (
     "capacity",
@@ -27,6 +28,7 @@ _VARIED = (
 )
 
 
+@phase("Building the day's model")
 def day_model(
     day: DayPark, start: Plan, for_export: bool = False, levelled: bool = False, varied: Inputs | None = None
 ) -> pyo.ConcreteModel:

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from alloc_opt.domain.measures import PROMISE, key_of
+from alloc_opt.domain.measures import PROMISE, PROMISES, key_of
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.errors import exact, listed
 from alloc_opt.inputs.keys import Key
 from alloc_opt.optimize.clash import Remedy, rounded_outward
 from alloc_opt.optimize.day.model import day_model
-from alloc_opt.optimize.day.paths import allowed_plan
+from alloc_opt.optimize.day.paths import allowed, allowed_plan
 from alloc_opt.optimize.model_parts import crowding_of, decision_columns
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.runtime.progress import Progress
@@ -52,7 +52,7 @@ def needs(day: DayPark, plan: Plan) -> list[Remedy]:
     return sorted(found.values())
 
 
-def shortfall(day: DayPark, plan: Plan) -> float:
+def excess_over_limits(day: DayPark, plan: Plan) -> float:
     """By what share the plan passes each budget and limit, weighted and added up."""
     return sum(_weight(key) * (needed - now) / max(now, _LEAST_CAP) for key, now, needed in _breaches(day, plan))
 
@@ -84,7 +84,7 @@ def nearer_plans(day: DayPark, starts: Iterable[Plan]) -> Iterator[Plan]:
         x[slack_columns] += _excess(nlp, x[:-1], slack_columns)
         x[:-1] = nlp.solve(x[:-1], **_OPTIONS).x
         reached = Plan.unstacked(np.where(plan_columns >= 0, x[plan_columns], start.stacked))
-        found += [(shortfall(day, each), each) for each in (start, day.as_run(allowed_plan(day, reached)))]
+        found += [(excess_over_limits(day, each), each) for each in (start, day.as_run(allowed_plan(day, reached)))]
         least, nearest = min(found, key=lambda pair: pair[0])
         yield nearest
         if least == 0:
@@ -116,3 +116,25 @@ def _add_slacks(day: DayPark, model: pyo.ConcreteModel) -> list[Any]:
         row.set_value(row.body - size * slacks[key] <= cap * (1 - _MARGIN))
     model.objective.set_value(sum(_weight(key) * slack for key, slack in slacks.items()))
     return list(slacks.values())
+
+
+def least_late(day: DayPark, standing: Plan) -> Plan | None:
+    """The standing plan, with the rides changed on which it breaks a promise. None if it breaks none.
+
+    Other rides have next to no say in when these guests ride, so each is planned without them.
+    """
+    plan = allowed_plan(day, standing)
+    rates = day.path(plan).means
+    broken = np.flatnonzero(np.any([rates.over_limit(limit) for limit in PROMISES], axis=(0, -1)))
+    if not len(broken):
+        return None
+    part = day.apart(broken)
+    (best,) = nearer_plans(part, [plan.take(broken)])
+    rounded = np.array([allowed(part, part.on_lattice(best.alpha, way)) for way in (np.round, np.floor, np.ceil)])
+    rates = part.path_by(best.changed(alpha=rounded), part.held_at(best)).means
+    late = np.max(
+        [np.maximum(rates.worst(limit), np.nan_to_num(rates.cap(limit), posinf=0)) for limit in PROMISES], axis=(0, -1)
+    )
+    mended = plan.stacked
+    mended[:, broken] = best.changed(alpha=rounded[late.argmin(axis=0), np.arange(len(broken))]).stacked
+    return Plan.unstacked(mended)

@@ -39,7 +39,7 @@ class Surroundings(NamedTuple):
 
 
 class Tried(NamedTuple):
-    """Each is path by ride."""
+    """What each path of α would come to on each ride."""
 
     cost: Array  # with the ride's effect on the others
     excess: Array  # by what share it passes its limits, summed over the day
@@ -66,7 +66,7 @@ def allowed_plan(day: DayPark, plan: Plan) -> Plan:
 
 
 def tried(day: DayPark, alphas: Array, around: Surroundings) -> Tried:
-    """The paths are first made allowed."""
+    """Predict many paths of α, each made `allowed` first, on every ride at once."""
     costs, excesses, uses = [], [], []
     for part in filter(len, np.array_split(alphas, 1 + len(alphas) * len(day.names) // _AT_ONCE)):
         path = day.path_by(around.plan.changed(alpha=allowed(day, part)), PlainNumbers(around.crowding, held=True))

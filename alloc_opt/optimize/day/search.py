@@ -12,17 +12,17 @@ from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.plan import Plan
 from alloc_opt.optimize.day import starts
 from alloc_opt.optimize.day.model import day_model
-from alloc_opt.optimize.day.nearest import LOOKING, name_unkept, nearer_plans, needs, shortfall
+from alloc_opt.optimize.day.nearest import LOOKING, excess_over_limits, name_unkept, nearer_plans, needs
 from alloc_opt.optimize.day.paths import Surroundings, allowed, allowed_plan, movable_cost
 from alloc_opt.optimize.local_solver import LocalSolver
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.optimize.template import Recorded
 from alloc_opt.queueing.day.park import DayPark
-from alloc_opt.runtime.progress import Progress, silent
+from alloc_opt.runtime.progress import Progress, phase, silent
 
 _REPRICINGS = 4
 _SCATTERED = 240  # random starts, times the rides and periods of each
-_NEARLY_KEPT = 0.02  # a `shortfall` that IPOPT may yet close
+_NEARLY_KEPT = 0.02  # an `excess_over_limits` that IPOPT may yet close
 _ROOM = (0.005, 0.02)  # shares of a limit left free for rounding to whole seats
 _WORTHWHILE = 2e-4  # of the cost that a plan can move; far below the model's own error
 
@@ -95,6 +95,7 @@ class DaySearch:
         polished = None if box.low.equals(box.high) else self._solver.solve(plan, box, 1e-6)
         return polished or self._solver.solution_at(plan)
 
+    @phase("Searching for a day plan")
     def run(self, given: Sequence[Plan] = (), quick: bool = False, priced: bool = True) -> Solution | None:
         """None if no plan was found.
 
@@ -139,7 +140,7 @@ class DaySearch:
         start = guesses[0] if quick and guesses else self._cheapest_simple_paths
         if self._solver.probe(start, self.day.box, 1e-3):
             return False
-        return shortfall(self.day, self.nearest(guesses if quick else ())) >= _NEARLY_KEPT
+        return excess_over_limits(self.day, self.nearest(guesses if quick else ())) >= _NEARLY_KEPT
 
     def nearest(self, guesses: Sequence[Plan] = ()) -> Plan:
         """The plan that passes the limits least. Its α need not be whole seats."""
@@ -149,7 +150,7 @@ class DaySearch:
 
     def _least_shortfall(self, guesses: Sequence[Plan]) -> Plan:
         day = self.day
-        gentlest = min(self._fallbacks, key=lambda plan: shortfall(day, plan))
+        gentlest = min(self._fallbacks, key=lambda plan: excess_over_limits(day, plan))
         for done, plan in enumerate(
             nearer_plans(day, guesses or [gentlest, day.box.middle, self._cheapest_simple_paths])
         ):
@@ -162,7 +163,7 @@ class DaySearch:
         for start in self._fallbacks:
             if not self._found and math.isfinite(self._solver.cost_of(start)):
                 self._try(start, 1e-2)
-        if not self._found and shortfall(self.day, self.nearest(guesses)) < _NEARLY_KEPT:
+        if not self._found and excess_over_limits(self.day, self.nearest(guesses)) < _NEARLY_KEPT:
             self._try(self.nearest(), 1e-4)
 
     def _with_whole_seats(self, fractional: Solution, guides: list[Plan]) -> Solution | None:

@@ -19,7 +19,8 @@ from alloc_opt.optimize.day.paths import Surroundings, allowed, movable_cost, tr
 from alloc_opt.optimize.local_solver import LocalSolver
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.queueing.day.park import DayPark
-from alloc_opt.solvers.choice import choose
+from alloc_opt.runtime.progress import phase
+from alloc_opt.solvers.linear.choice import choose
 
 _ROUNDS = 40
 _NODES = 5  # of one choice: further rounds gain more than a deeper search does
@@ -27,6 +28,7 @@ _PATHS = 400  # in one choice, beyond a few for each ride
 _GAP = 2e-4  # of the cost that a plan can move
 
 
+@phase("Choosing whole seats")
 def choose_day_seats(
     day: DayPark,
     fractional: Solution,

@@ -17,7 +17,7 @@ _FOLLOWED_GUEST = 75e3
 
 
 def model_bytes(day: DayPark) -> float:
-    """For the Pyomo model and its derivatives. The program itself takes about 300 MB more."""
+    """The memory for a day's Pyomo model and its derivatives. The program itself takes about 300 MB more."""
     rides, periods = day.rides, len(day.periods)
     responds = day.coupled or bool(np.isfinite(rides.tolerated_wait_minutes).any())
     decisions = periods * (1 + np.mean(rides.extra_capacity_max > 0))

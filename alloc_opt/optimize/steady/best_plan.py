@@ -8,8 +8,10 @@ from alloc_opt.optimize.solution import Solution
 from alloc_opt.optimize.steady.certificate.search import Search
 from alloc_opt.optimize.template import Recorded
 from alloc_opt.queueing.steady.park import SteadyPark
+from alloc_opt.runtime.progress import phase
 
 
+@phase("Solving the steady state")
 def best_plan(
     park: SteadyPark, deadline: float, any_plan: bool = False, recorded: Recorded | None = None, priced: bool = True
 ) -> Solution | None:

@@ -30,7 +30,7 @@ _RIDE_REMEDIES = 4  # tried for a clash of budgets, since each takes many solves
 
 
 def find_clashes(park: SteadyPark, deadline: float) -> list[Clash]:
-    """For a park that is proven infeasible."""
+    """The inputs that cannot all hold, in a park that is proven to have no plan."""
     park, clashes = _mend_rides(replace(park, rides=park.rides._replace(seats=park.lattice)))
     for _ in park.budgets.caps:
         if _has_plan(park, deadline) is not False:
@@ -126,7 +126,7 @@ def _needed(rides: Rides, key: str, where: Mask) -> Array:
 
 
 def _has_plan(park: SteadyPark, deadline: float) -> bool | None:
-    """None if that could not be settled."""
+    """Whether the park has any plan. None if that could not be settled."""
     try:
         return best_plan(park, deadline, any_plan=True) is not None
     except SolverError:

@@ -9,6 +9,7 @@ from alloc_opt.optimize.template import Inputs, Template, define_parameters
 from alloc_opt.queueing.steady.park import SteadyPark
 from alloc_opt.queueing.steady.rational import mean_queue
 from alloc_opt.queueing.steady.state import SteadyState
+from alloc_opt.runtime.progress import phase
 
 _VARIED = (
     "arrival_rate",
@@ -35,6 +36,7 @@ def steady_template(base: SteadyPark) -> Template[SteadyPark]:
     )
 
 
+@phase("Building the steady model")
 def steady_model(
     park: SteadyPark, start: Plan, named_measures: bool = False, varied: Inputs | None = None
 ) -> pyo.ConcreteModel:

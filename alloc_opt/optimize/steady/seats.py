@@ -10,7 +10,7 @@ from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.tolerances import OPTIMAL_GAP, TOLERANCE
 from alloc_opt.optimize.steady.certificate.search import Search
 from alloc_opt.queueing.steady.park import SteadyPark
-from alloc_opt.solvers.choice import choose
+from alloc_opt.solvers.linear.choice import choose
 
 _FIRST_OPTIONS = 600  # beyond one for each ride
 _FIRST_FOR_EACH = 2  # instead, in a park so small that its plan is found exactly

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from alloc_opt.errors import InputError, shown
-from alloc_opt.inputs.plans.cells import clock_minutes
+from alloc_opt.inputs.tables.cell_values import clock_minutes
 
 _WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 FROM_LOG = "log"

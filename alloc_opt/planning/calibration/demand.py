@@ -15,6 +15,7 @@ from alloc_opt.queueing.day.measures import PeriodMeans
 from alloc_opt.queueing.day.path import DayInputs, day_path
 from alloc_opt.queueing.day.timetable import Clock, Timetable
 from alloc_opt.queueing.two_lines import blend, offline_share
+from alloc_opt.runtime.progress import phase
 from alloc_opt.solvers.least_squares import least_squares
 
 # Each miss is measured in its usual size. A load is demand over capacity.
@@ -126,6 +127,7 @@ class Fitter:
         miss = ((queue + since * (seen > 0)) / self._per_minute[first] - seen) / (0.05 * seen + 1)
         return miss * (np.isfinite(self._at_opening[cases]) | self._short[first])
 
+    @phase("Fitting demand")
     def fit(self) -> Fit:
         rides, every = self._rides.take(np.s_[:, None]), np.arange(len(self._open))
         lost = rides.abandonment_rate * self._backlog * offline_share(rides, self._alpha)

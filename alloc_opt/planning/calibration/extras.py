@@ -55,7 +55,7 @@ def is_regular(readings: Readings) -> bool:
     return len(gaps) > 0 and bool((np.abs(gaps / np.median(gaps) - 1) < 0.3).mean() > 0.8)
 
 
-class Pairs(NamedTuple):
+class TimedPairs(NamedTuple):
     """Timed waits, each with the wait that was posted at the time."""
 
     number: int
@@ -67,11 +67,11 @@ class Pairs(NamedTuple):
         return self.timed / self.posted if self.posted else None
 
 
-def timed_pairs(readings: Readings) -> Pairs:
+def timed_pairs(readings: Readings) -> TimedPairs:
     timed, posted = readings.only(np.isfinite(readings.timed)), readings.only(readings.posted)
     before = np.searchsorted(posted.seconds, timed.seconds, "right") - 1
     paired = (before >= 0) & (timed.seconds - posted.seconds[before] <= _SAME_TIME)
-    return Pairs(int(paired.sum()), float(timed.timed[paired].sum()), float(posted.minutes[before[paired]].sum()))
+    return TimedPairs(int(paired.sum()), float(timed.timed[paired].sum()), float(posted.minutes[before[paired]].sum()))
 
 
 def riders_an_hour(readings: Readings, days: Indices, capacity: float, per: str | None) -> tuple[Readings, bool]:

@@ -42,7 +42,7 @@ class ParkFit:
         ]
         self._readings, self._counts_by_reading = [each for each, _ in counted], any(each for _, each in counted)
         self._pairs = [extras.timed_pairs(each) for each in self._readings]
-        self._all_pairs = extras.Pairs(*map(sum, zip(*self._pairs, strict=True)))
+        self._all_pairs = extras.TimedPairs(*map(sum, zip(*self._pairs, strict=True)))
         self._cases = self._cases_of(self._readings)
         self._fitter = Fitter(self._cases)
         self._fit = self._fitter.fit()
@@ -71,7 +71,7 @@ class ParkFit:
             )
         return ride
 
-    def _ratio(self, own: extras.Pairs) -> float:
+    def _ratio(self, own: extras.TimedPairs) -> float:
         stated = self._choices.wait_ratio
         if stated != FROM_LOG:
             return float(stated or 1)
@@ -89,7 +89,7 @@ class ParkFit:
         ]
 
     def _stoppages_of(self, name: str) -> extras.Stoppages | None:
-        """None where the log could not show one."""
+        """How often a ride stopped, and for how long. None where the log could not show a stoppage."""
         day, (readings, hours) = self._day, self._day.rides[name]
         by_gaps = len(self._log.rides) > 1 and extras.is_regular(readings)
         if len(day.days_of(name)) < extras.FEWEST_DAYS or not (day.says_closed or by_gaps):

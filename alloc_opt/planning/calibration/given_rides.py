@@ -41,7 +41,7 @@ def table_rides(path: Path, notices: list[str]) -> list[Values]:
 
 
 def one_ride(log: Log, wanted: str | None, default_name: str) -> tuple[str, str]:
-    """Its name in the log, and in the scenario. In a log that names no ride, `wanted` only gives it a name."""
+    """The ride's name in the log, and in the scenario. In a log that names no ride, `wanted` only names it."""
     names, label = list(log.rides), log.files[0] if len(log.files) == 1 else default_name
     held = listed(list(map(shown, names)), 12)
     if wanted is None and len(names) > 1:

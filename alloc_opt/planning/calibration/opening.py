@@ -29,7 +29,7 @@ class Calendar(NamedTuple):
         return (seconds - 3600 * self.dawn) // DAY
 
     def hour(self, seconds: Indices) -> Indices:
-        """From 0 at dawn."""
+        """The hour of each time, counted from 0 at dawn."""
         return (seconds // 3600 - self.dawn) % 24
 
     def mask(self, hours: range) -> Mask:
@@ -106,7 +106,7 @@ def between(marked: Mask, days: Indices) -> Mask:
 
 
 class Hours(NamedTuple):
-    """For each of the 24 hours from dawn."""
+    """When a ride is usually open, with an item for each of the 24 hours from dawn."""
 
     open: Mask
     shut: Mask  # the log shows it closed on most days

@@ -18,7 +18,7 @@ def held_back(days: Indices) -> Indices:
 
 
 def misses(fitted: Array, seen: Array, floor: Array) -> Array:
-    """In minutes. Waits below the sign's lowest value count as that value."""
+    """How far the waits are apart, in minutes. Waits below the sign's lowest value count as that value."""
     return np.abs(np.maximum(fitted, floor) - np.maximum(seen, floor))
 
 

@@ -140,11 +140,11 @@ class UsualDay:
         return Hours(self.calendar.mask(stated) & ~shut, shut, np.zeros(24, bool))
 
     def clock(self, hour: int) -> str:
-        """Of an hour from dawn."""
+        """The clock time of an hour that is counted from dawn."""
         return f"{(hour + self.calendar.dawn) % 24:02d}:00"
 
     def is_open(self, name: str) -> Mask:
-        """In each hour of the park's day."""
+        """Whether the ride is open in each hour of the park's day."""
         return self.rides[name].hours.open[self.hours]
 
     def days_of(self, name: str) -> Indices:

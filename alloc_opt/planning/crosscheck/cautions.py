@@ -9,7 +9,7 @@ from alloc_opt.domain.measures import LIMITS, MEASURES
 from alloc_opt.domain.park import Park
 from alloc_opt.domain.schema import Day
 from alloc_opt.domain.tolerances import GRACE_MINUTES, SIMULATED_MARGIN
-from alloc_opt.planning.crosscheck.lines import SeenLine, worst_of_each_line
+from alloc_opt.planning.crosscheck.observed import SeenLine, worst_of_each_line
 from alloc_opt.results.findings import Code, Finding, PeriodFigure, Subject, about
 from alloc_opt.results.plan import RideResult
 

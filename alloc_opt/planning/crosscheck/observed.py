@@ -1,21 +1,56 @@
-"""A simulation's tallies as result fields."""
+"""A simulation's tallies as result fields, and what was seen of each line in each period of a day."""
 
 import math
-from collections.abc import Sequence
-from typing import Literal
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from alloc_opt.domain.measures import REPORTED, Intervals
+from alloc_opt.domain.measures import REPORTED, Intervals, Line
 from alloc_opt.domain.record import number
-from alloc_opt.planning.crosscheck.lines import LINES
 from alloc_opt.queueing.two_lines import refined_wait
-from alloc_opt.results.plan import QuoteError, Rival, Simulated, SimulatedPeriod, Spread
-from alloc_opt.simulate.estimates import ratio_of
-from alloc_opt.simulate.experiment import Observed
-from alloc_opt.simulate.kernels import period_waits, waits
-from alloc_opt.simulate.kernels import state as at
-from alloc_opt.simulate.tallies import TALLIES, Sample
+from alloc_opt.results.findings import PeriodFigure
+from alloc_opt.results.plan import PeriodResult, QuoteError, RideResult, Rival, Simulated, SimulatedPeriod, Spread
+from alloc_opt.simulate.books import layout as at
+from alloc_opt.simulate.books import waits
+from alloc_opt.simulate.books.tallies import TALLIES, Sample
+from alloc_opt.simulate.estimates import Estimate, ratio_of
+from alloc_opt.simulate.observed import Observed
+
+LINES: dict[Line, int] = {"inline": at.INLINE, "offline": at.OFFLINE}
+_NEXT_TO_NO_RIDERS = 1.0  # on an average day
+
+
+class SeenLine(NamedTuple):
+    """The guests who joined one line in one period, and rode."""
+
+    ride: str
+    line: Line
+    period: PeriodResult
+    riders: float  # on an average day
+    wait: Estimate  # in minutes, as is the next
+    late: Estimate
+
+    def figure(self, value: float, against: float) -> PeriodFigure:
+        return PeriodFigure(self.ride, self.line, self.period.start, value, against, self.riders)
+
+
+def seen_lines(ride: RideResult, seen: Observed) -> Iterator[SeenLine]:
+    """Each line and period that had riders. There are none in steady state, or where guests were not followed."""
+    for index, period in enumerate(ride.periods or ()):
+        sample = seen.period(index)
+        for name, line in LINES.items():
+            riders = float(sample.tally[:, line, at.RIDERS].mean()) / seen.units
+            if riders >= _NEXT_TO_NO_RIDERS:
+                yield SeenLine(ride.name, name, period, riders, sample.real_wait(line), sample.lateness(line))
+
+
+def worst_of_each_line(figures: Iterable[PeriodFigure]) -> tuple[PeriodFigure, ...]:
+    """For each ride's line, the period with the largest value, and how many there were. The largest comes first."""
+    by_line: dict[tuple[str, str], list[PeriodFigure]] = {}
+    for each in sorted(figures, key=lambda each: -each.value):
+        by_line.setdefault((each.ride, each.line), []).append(each)
+    return tuple(found[0]._replace(periods=len(found)) for found in by_line.values())
 
 
 def _intervals(sample: Sample, day: bool) -> Intervals:
@@ -34,7 +69,7 @@ def simulated_period(seen: Observed, period: int) -> SimulatedPeriod:
     sample, spread = seen.period(period), dict[str, float | None]()
     for name, line in LINES.items() if sample.followed else ():
         counts = seen.period_bins[period, line]
-        hours = waits.quantile(counts, period_waits.edges(len(counts)), 0.9)
+        hours = waits.quantile(counts, waits.period_edges(len(counts)), 0.9)
         spread[f"{name}_wait_p90_minutes"] = None if hours is None else 60 * hours
         spread[f"{name}_late_share"] = number(sample.share_of_riders(line, at.TOO_LATE))
         if seen.request.run.wait_limits[line] < math.inf:
@@ -43,7 +78,7 @@ def simulated_period(seen: Observed, period: int) -> SimulatedPeriod:
 
 
 def simulated_ride(seen: Observed, rivals: Sequence[Rival]) -> Simulated:
-    """With no verdict yet."""
+    """A ride's simulated figures, with no verdict yet."""
     sample, spread = seen.whole(), dict[str, float | None]()
     for name, line in LINES.items():
         spread[f"{name}_queue_second_moment"] = sample.while_open[:, line, at.SQUARE_AREA].mean() / sample.open_hours

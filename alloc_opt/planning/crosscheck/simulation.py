@@ -8,16 +8,16 @@ import numpy as np
 
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.planning.arguments import Effort
-from alloc_opt.planning.crosscheck.contenders import Contender, same_rides
-from alloc_opt.planning.crosscheck.lines import SeenLine, seen_lines
-from alloc_opt.planning.crosscheck.observed import simulated_period, simulated_ride
+from alloc_opt.planning.crosscheck.observed import SeenLine, seen_lines, simulated_period, simulated_ride
 from alloc_opt.planning.crosscheck.verdict import judged
 from alloc_opt.planning.horizons.base import Horizon
+from alloc_opt.planning.horizons.contenders import Contender, same_rides
 from alloc_opt.results.findings import Finding
 from alloc_opt.results.plan import RideResult, Rival, RivalName, SimulatedPark
+from alloc_opt.runtime.progress import phase
 from alloc_opt.simulate.estimates import Estimate
-from alloc_opt.simulate.experiment import Costs, Observed, Request
-from alloc_opt.simulate.rounds import simulate
+from alloc_opt.simulate.lone.rounds import simulate
+from alloc_opt.simulate.observed import Costs, Observed, Request
 
 if TYPE_CHECKING:
     from alloc_opt.simulate.park.experiment import ObservedPark
@@ -32,6 +32,7 @@ class Checked(NamedTuple):
     lines: list[SeenLine]  # of a day
 
 
+@phase("Simulating")
 def cross_check(
     horizon: Horizon,
     prediction: Prediction,

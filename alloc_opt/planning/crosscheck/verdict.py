@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from alloc_opt.domain.schema import Ride
 from alloc_opt.domain.tolerances import NOBODY
-from alloc_opt.planning.crosscheck.lines import SeenLine
+from alloc_opt.planning.crosscheck.observed import SeenLine
 from alloc_opt.results.findings import Code, Finding, Subject, about
 from alloc_opt.results.plan import Comparison, RideResult, Simulated, Verdict
 from alloc_opt.simulate.estimates import Estimate
-from alloc_opt.simulate.experiment import Costs
+from alloc_opt.simulate.observed import Costs
 
 # A figure differs when it lies this far outside the simulated interval. The paper calls 10% accurate.
 COST_TOLERANCE, OTHER_TOLERANCE = 0.05, 0.10

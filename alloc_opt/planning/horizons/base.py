@@ -13,17 +13,19 @@ from alloc_opt.domain.park import Park
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.schema import Scenario, mean_share_today
-from alloc_opt.errors import InputError
+from alloc_opt.errors import InputError, NoPlanError
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.arguments import Effort
+from alloc_opt.planning.horizons.contenders import Contender
 from alloc_opt.planning.stress.table import StressTable
 from alloc_opt.results.findings import Code, Finding
 from alloc_opt.results.plan import ClosedFormCheck, GuestsDay, RideResult, RivalName
+from alloc_opt.runtime.progress import Progress
+from alloc_opt.simulate.run import Coupling, Run
 
 if TYPE_CHECKING:
     from alloc_opt.optimize.interface import Optimiser
-    from alloc_opt.planning.crosscheck.contenders import Contender
-    from alloc_opt.simulate.replica import Crowd, Run
+    from alloc_opt.planning.horizons.nearest import Nearest
 
 
 class Horizon(ABC):
@@ -54,6 +56,10 @@ class Horizon(ABC):
     def optimiser(self) -> "Optimiser":
         """Using it loads the solvers."""
 
+    def nearest(self, failure: NoPlanError | None, deadline: float, progress: Progress) -> "Nearest | None":
+        """The plan that comes nearest where none keeps every limit, if this horizon looks for one."""
+        return None
+
     @abstractmethod
     def for_scenario(self, scenario: Scenario) -> "Horizon | None":
         """The same stretch of time in another scenario. None if that has no such stretch."""
@@ -68,7 +74,7 @@ class Horizon(ABC):
 
     @abstractmethod
     def solver_checks(self, prediction: Prediction) -> list[ClosedFormCheck | None]:
-        """For each ride of an optimised plan."""
+        """IPOPT's answer against the closed form, for each ride of an optimised plan that has one."""
 
     @abstractmethod
     def search_findings(self, solution: Solution, out_of_time: bool, rivals: bool) -> Iterator[Finding]:
@@ -95,18 +101,16 @@ class Horizon(ABC):
         """The fullest prediction of both lines, in the plan's shape."""
 
     @abstractmethod
-    def run(self, plan: Plan, ride: int) -> "Run":
-        """What to simulate."""
+    def run(self, plan: Plan, ride: int) -> Run:
+        """One ride under the plan, as the simulator takes it."""
 
     @property
-    def coupling(self) -> "Crowd | None":
+    def coupling(self) -> Coupling | None:
         """What ties the rides together, if they cannot be simulated one by one."""
         return None
 
     @abstractmethod
-    def contenders(
-        self, prediction: Prediction, rivals: Mapping[RivalName, Prediction]
-    ) -> dict[RivalName, "Contender"]:
+    def contenders(self, prediction: Prediction, rivals: Mapping[RivalName, Prediction]) -> dict[RivalName, Contender]:
         """The plans to simulate beside it."""
 
     @property

@@ -14,25 +14,26 @@ from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.schema import STRESS_KEYS, Day, Scenario
 from alloc_opt.domain.tolerances import GRACE_MINUTES
-from alloc_opt.errors import InputError, SolverError
+from alloc_opt.errors import InputError, NoPlanError, SolverError
 from alloc_opt.inputs.keys import Change, changed, rebuilt
 from alloc_opt.optimize.clash import Remedy
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.horizons.base import Horizon
-from alloc_opt.planning.horizons.day_rides import day_rides
-from alloc_opt.planning.horizons.guests import guests_day
+from alloc_opt.planning.horizons.contenders import Contender, as_a_whole
+from alloc_opt.planning.horizons.day_rides import day_rides, guests_day
 from alloc_opt.planning.horizons.steady import SteadyHorizon
 from alloc_opt.planning.stress.table import StressCase, StressTable, predicted_table
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.results.findings import Code, Finding, Subject, about
 from alloc_opt.results.plan import ClosedFormCheck, GuestsDay, RideResult, RivalName
-from alloc_opt.runtime.progress import Progress
+from alloc_opt.runtime.progress import Progress, phase
+from alloc_opt.simulate.run import Breakdowns, Coupling, Run
 
 if TYPE_CHECKING:
     from alloc_opt.optimize.interface import Optimiser
-    from alloc_opt.planning.crosscheck.contenders import Contender
-    from alloc_opt.simulate.replica import Crowd, Run
+    from alloc_opt.planning.horizons.nearest import Nearest
+    from alloc_opt.simulate.estimates import Estimate
 
 _DEAR_SEATS = 0.05  # of the cost; rounding to whole seats commonly adds under a hundredth
 _RIVAL_SECONDS = 5.0
@@ -68,6 +69,16 @@ class DayHorizon(Horizon):
     def relaxed(self, remedies: Sequence[Remedy]) -> "DayHorizon":
         scenario = changed(self.scenario, [Change(each.key, each.needed) for each in remedies])
         return DayHorizon(scenario, scenario.day or self.day)
+
+    def nearest(self, failure: NoPlanError | None, deadline: float, progress: Progress) -> "Nearest | None":
+        from alloc_opt.optimize.day.optimiser import Unkept
+        from alloc_opt.optimize.day.search import DaySearch
+        from alloc_opt.planning.horizons.nearest import nearest
+
+        if np.greater(*self.park.alpha_range).any():  # no plan keeps even the bounds
+            return None
+        plan = failure.plan if isinstance(failure, Unkept) else DaySearch(self.park, deadline, progress).nearest()
+        return nearest(self, plan, deadline, progress)
 
     def for_scenario(self, scenario: Scenario) -> "DayHorizon | None":
         return DayHorizon(scenario, scenario.day) if scenario.day else None
@@ -149,23 +160,37 @@ class DayHorizon(Horizon):
     def guests(self, prediction: Prediction) -> GuestsDay | None:
         return guests_day(self.park, prediction)
 
+    @phase("Stressing the saving")
     def stress(self, planned: Prediction, today: Prediction, effort: Effort | None) -> StressTable:
         table = predicted_table(self.park, self.day.demand_spread, planned, today)
         if not effort or not any(ride.breakdowns_per_day for ride in self.scenario.rides):
             return table
-        from alloc_opt.planning.crosscheck.breakdowns import saving_with_breakdowns
-
         same = planned.plan.equals(today.plan)
-        saving, halfwidth = (0.0, 0.0) if same else saving_with_breakdowns(self, planned.plan, today.plan, effort)
+        saving, halfwidth = (0.0, 0.0) if same else self.saving_with_breakdowns(planned.plan, today.plan, effort)
         case = StressCase("breakdowns", None, None, saving, halfwidth)
         return table._replace(cases=(*table.cases, case)) if math.isfinite(saving) else table
+
+    def saving_with_breakdowns(self, plan: Plan, today: Plan, effort: Effort) -> "Estimate":
+        """The simulated saving on days when rides break down. Both plans must have an α for every ride."""
+        from alloc_opt.simulate.observed import Costs
+        from alloc_opt.simulate.park.experiment import saving_with_breakdowns
+        from alloc_opt.simulate.park.replica import ParkRun
+
+        rides = self.scenario.rides
+        breakdowns = tuple(Breakdowns(ride.breakdowns_per_day, ride.breakdown_minutes / 60) for ride in rides)
+        planned, current = (ParkRun(self.runs(each), self.crowd, breakdowns) for each in (plan, today))
+        costs = list(map(Costs.of, rides))
+        return saving_with_breakdowns(
+            planned, current, costs, effort.seed, effort.arrivals, effort.jobs, effort.progress
+        )
 
     def real_queues(self, prediction: Prediction, rides: Sequence[RideResult]) -> tuple[Array, Array]:
         return prediction.rates.inline_queue, prediction.rates.offline_queue
 
-    def run(self, plan: Plan, ride: int) -> "Run":
-        from alloc_opt.simulate.replica import Run
+    def runs(self, plan: Plan) -> tuple[Run, ...]:
+        return tuple(self.run(plan, ride) for ride in range(len(self.park.names)))
 
+    def run(self, plan: Plan, ride: int) -> Run:
         park, table, own = self.park, self.park.timetable, self.park.as_run(plan).take(ride)
         given, hours = self.scenario.rides[ride], park.clock.hours
         run = Run.of(given, park.wishes[ride], own, self.day.period_minutes / 60)
@@ -184,23 +209,16 @@ class DayHorizon(Horizon):
         )
 
     @property
-    def crowd(self) -> "Crowd":
-        """As the simulator takes it."""
-        from alloc_opt.simulate.replica import Crowd
+    def crowd(self) -> Coupling:
+        """The park's guests, as the simulator takes them."""
+        return Coupling(self.park.retry_share, tuple(self.park.attendance.tolist()))
 
-        return Crowd(self.park.retry_share, tuple(self.park.attendance.tolist()))
+    @cached_property
+    def coupling(self) -> Coupling | None:
+        on_one_clock = self.park.coupled or any(run.needs_park_clock for run in self.runs(self.park.box.low))
+        return self.crowd if on_one_clock else None
 
-    @property
-    def coupling(self) -> "Crowd | None":
-        """Only the park's clock knows closures and counts."""
-        table = self.park.timetable
-        return self.crowd if self.park.coupled or table.lines or not table.open.all() else None
-
-    def contenders(
-        self, prediction: Prediction, rivals: Mapping[RivalName, Prediction]
-    ) -> dict[RivalName, "Contender"]:
-        from alloc_opt.planning.crosscheck.contenders import as_a_whole
-
+    def contenders(self, prediction: Prediction, rivals: Mapping[RivalName, Prediction]) -> dict[RivalName, Contender]:
         return {name: as_a_whole(other, self.coupling is not None) for name, other in rivals.items()}
 
     @property
@@ -212,5 +230,5 @@ class DayHorizon(Horizon):
 
 
 def _shorter_wait(prediction: Prediction) -> Array:
-    """Of the open lines, in minutes."""
+    """The shorter posted wait of the lines that are open, in minutes."""
     return np.fmin(prediction.reported("inline_wait_minutes"), prediction.reported("offline_wait_minutes"))

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from alloc_opt.domain.counts import Counts
 from alloc_opt.domain.measures import PROMISE
+from alloc_opt.domain.park import Counts
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.rules import clock_time

@@ -13,17 +13,17 @@ from alloc_opt.errors import listed
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.horizons.base import Horizon
+from alloc_opt.planning.horizons.contenders import Contender, neighbours, ride_by_ride
 from alloc_opt.planning.horizons.steady_rides import closed_form_checks, steady_rides
 from alloc_opt.planning.stress.table import StressTable
 from alloc_opt.queueing.steady.park import OVERLOADED_ALPHA_MAX, SteadyPark
 from alloc_opt.queueing.steady.state import SteadyState
 from alloc_opt.results.findings import Code, Finding, Subject, about
 from alloc_opt.results.plan import ClosedFormCheck, GuestsDay, RideResult, RivalName
+from alloc_opt.simulate.run import Run
 
 if TYPE_CHECKING:
     from alloc_opt.optimize.interface import Optimiser
-    from alloc_opt.planning.crosscheck.contenders import Contender
-    from alloc_opt.simulate.replica import Run
 
 OPEN_HOURS = 12  # of a park whose scenario has no day
 _WARM_UP = 5  # settling times: under 1% of the empty start is then left, and it goes on fading
@@ -95,19 +95,13 @@ class SteadyHorizon(Horizon):
         inline, offline = np.array([(ride.fullest.inline_queue, ride.fullest.offline_queue) for ride in rides]).T
         return inline, offline
 
-    def run(self, plan: Plan, ride: int) -> "Run":
-        from alloc_opt.simulate.replica import Run
-
+    def run(self, plan: Plan, ride: int) -> Run:
         given, own = self.scenario.rides[ride], plan.take(ride)
         settling = SteadyState(self.park.rides.take(ride), own.alpha, own.extra).settling_hours
         hours = _WARM_UP * float(settling + (given.seats or 1) / given.capacity)
         return Run.of(given, given.arrival_rate, own, warm_up_hours=hours)
 
-    def contenders(
-        self, prediction: Prediction, rivals: Mapping[RivalName, Prediction]
-    ) -> dict[RivalName, "Contender"]:
-        from alloc_opt.planning.crosscheck.contenders import neighbours, ride_by_ride
-
+    def contenders(self, prediction: Prediction, rivals: Mapping[RivalName, Prediction]) -> dict[RivalName, Contender]:
         plans = neighbours(self.park, prediction.plan) | dict(rivals)
         return {name: ride_by_ride(prediction, other) for name, other in plans.items()}
 

@@ -32,7 +32,7 @@ class DaySlopes(Slopes):
         self._held = self._park.held_at(solution.plan)
 
     def _lagrangian(self, park: Park, plan: Plan) -> Array:
-        """With the wishes of the scenario as it stands."""
+        """Each ride's part of the Lagrangian, with the wishes of the scenario as it stands."""
         return self._with(park.rides, plan, self._park.wishes, self._park.inputs.crowd)
 
     def _by_ride(self, values: Array) -> Array:
@@ -44,7 +44,7 @@ class DaySlopes(Slopes):
         return np.eye(len(self._park.periods))[:, None, :]
 
     def _first_extra(self) -> Array:
-        """In the periods where it would save."""
+        """What the first unit of extra capacity would save, in the periods where it would."""
         park, plan = self._park, self._solution.plan
         step = NUDGE * self._scale * park.rides.capacity
         more = plan.changed(extra=plan.extra + step[:, None] * self._each_period)

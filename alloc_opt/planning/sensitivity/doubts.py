@@ -11,8 +11,8 @@ from alloc_opt.inputs.keys import Change, Key
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.horizons.base import Horizon
 from alloc_opt.planning.sensitivity.elasticities import step_of
-from alloc_opt.planning.sensitivity.points import Point, mean_alpha
-from alloc_opt.planning.sensitivity.runner import Runner
+from alloc_opt.planning.sensitivity.resolving.points import Point, mean_alpha
+from alloc_opt.planning.sensitivity.resolving.runner import Runner
 from alloc_opt.results.sensitivity import Doubt
 
 # Assumptions: how far off each input may be, as a share of it. Also the default ranges of --sobol.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import singledispatch
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +17,8 @@ from alloc_opt.planning.horizons.base import Horizon
 from alloc_opt.planning.horizons.choice import horizon_of
 from alloc_opt.planning.horizons.day import DayHorizon
 from alloc_opt.planning.sensitivity.day_slopes import DaySlopes
-from alloc_opt.planning.sensitivity.points import Answer, Point, mean_alpha
-from alloc_opt.planning.sensitivity.runner import Runner
+from alloc_opt.planning.sensitivity.resolving.points import Answer, Point, mean_alpha
+from alloc_opt.planning.sensitivity.resolving.runner import Runner
 from alloc_opt.planning.sensitivity.slopes import Slopes
 from alloc_opt.results.sensitivity import Elasticity, Step
 
@@ -42,7 +43,7 @@ _ALWAYS_COUNT = (
 )
 
 
-class _Input(NamedTuple):
+class _Studied(NamedTuple):
     key: Key
     value: float | None
     slope: float | None
@@ -84,7 +85,7 @@ def _steps_from_zero(rides: Rides, key: str) -> Array:
     return STEP * np.ones(len(holding)) * sizes.get(key, 1.0)
 
 
-def _ride_inputs(horizon: Horizon, solution: Solution, slopes: Slopes) -> Iterator[_Input]:
+def _ride_inputs(horizon: Horizon, solution: Solution, slopes: Slopes) -> Iterator[_Studied]:
     park, scenario = horizon.park, horizon.scenario
     # Near capacity a tenth more demand is another ride altogether, so the step follows the queue's own scale.
     sharp = np.array(
@@ -104,65 +105,76 @@ def _ride_inputs(horizon: Horizon, solution: Solution, slopes: Slopes) -> Iterat
         steps = steps * ((slope != 0) | (key in _ALWAYS_COUNT)) * (key != "seats")
         for index in given.tolist():
             value = float(values[index])
-            yield _Input(Key("rides", park.names[index], key), value, slope[index], value * slope[index], steps[index])
+            yield _Studied(
+                Key("rides", park.names[index], key), value, slope[index], value * slope[index], steps[index]
+            )
         scaled = given[values[given] != 0]
         if len(scaled) > 1 and key in _ALWAYS_COUNT:
             same = len(given) == len(values) and np.ptp(values) == 0
             value_of_all, slope_of_all = (float(values[0]), slope.sum()) if same else (None, None)
-            yield _Input(
+            yield _Studied(
                 Key("rides", "*", key), value_of_all, slope_of_all, values[scaled] @ slope[scaled], steps[scaled].min()
             )
 
 
-def _crowd_inputs(horizon: DayHorizon, slopes: DaySlopes) -> Iterator[_Input]:
+def _crowd_inputs(horizon: DayHorizon, slopes: DaySlopes) -> Iterator[_Studied]:
     park, share = horizon.park, horizon.day.retry_share
     if np.isfinite(park.rides.tolerated_wait_minutes).any():
         slope = slopes.of_crowd(lambda amount: replace(park, retry_share=share + amount * (1 - share))) / (1 - share)
-        yield _Input(Key("day", "", "retry_share"), share, slope, slope * share, min(STEP, (1 - share) / 2))
+        yield _Studied(Key("day", "", "retry_share"), share, slope, slope * share, min(STEP, (1 - share) / 2))
     if horizon.day.attendance:
         guests = float(park.given_attendance.mean())
         response = slopes.of_crowd(lambda amount: replace(park, given_attendance=park.given_attendance * (1 + amount)))
-        yield _Input(Key("day", "", "attendance"), guests, response / guests, response, STEP)
+        yield _Studied(Key("day", "", "attendance"), guests, response / guests, response, STEP)
 
 
-def _inputs(horizon: Horizon, solution: Solution) -> Iterator[_Input]:
+@singledispatch
+def _inputs(horizon: Horizon, solution: Solution) -> Iterator[_Studied]:
+    """Every input that this kind of horizon has, with the cost's slope in it."""
+    return _shared_inputs(horizon, solution, Slopes(horizon, solution))
+
+
+def _shared_inputs(horizon: Horizon, solution: Solution, slopes: Slopes) -> Iterator[_Studied]:
     park = horizon.park
-    slopes = DaySlopes(horizon, solution) if isinstance(horizon, DayHorizon) else Slopes(horizon, solution)
     yield from _ride_inputs(horizon, solution, slopes)
     assert solution.shadow_prices is not None
     for name, cap, price, size in zip(
         park.budgets.names, park.budgets.caps.tolist(), solution.shadow_prices, park.budget_sizes, strict=True
     ):
-        yield _Input(Key("budgets", name, "max"), cap, -price, -price * cap, STEP if cap else 10 * size)
-    if isinstance(horizon, DayHorizon) and isinstance(slopes, DaySlopes):
-        day = horizon.day
-        yield from _crowd_inputs(horizon, slopes)
-        following = np.array([ride.demand is None for ride in horizon.scenario.rides])
-        for period, demand in enumerate(day.demand):
-            response = slopes.of_period(period, following)
-            yield _Input(
-                Key("day", "", "demand"),
-                demand,
-                response / demand if demand else None,
-                response,
-                0.02 * bool(demand),
-                period,
-            )
-        if (late := day.max_late_minutes) is not None:
-            slope = float(slopes.of_ride_key("max_late_minutes").sum())
-            yield _Input(Key("day", "", "max_late_minutes"), late, slope, slope * late, STEP * bool(slope))
-        if (most := day.max_alpha_step) is not None:
-            yield _Input(
-                Key("day", "", "max_alpha_step"),
-                most,
-                -solution.step_price,
-                -solution.step_price * most,
-                STEP * (most < 0.9),
-            )
+        yield _Studied(Key("budgets", name, "max"), cap, -price, -price * cap, STEP if cap else 10 * size)
+
+
+@_inputs.register
+def _day_inputs(horizon: DayHorizon, solution: Solution) -> Iterator[_Studied]:
+    day, slopes = horizon.day, DaySlopes(horizon, solution)
+    yield from _shared_inputs(horizon, solution, slopes)
+    yield from _crowd_inputs(horizon, slopes)
+    following = np.array([ride.demand is None for ride in horizon.scenario.rides])
+    for period, demand in enumerate(day.demand):
+        response = slopes.of_period(period, following)
+        yield _Studied(
+            Key("day", "", "demand"),
+            demand,
+            response / demand if demand else None,
+            response,
+            0.02 * bool(demand),
+            period,
+        )
+    if (late := day.max_late_minutes) is not None:
+        slope = float(slopes.of_ride_key("max_late_minutes").sum())
+        yield _Studied(Key("day", "", "max_late_minutes"), late, slope, slope * late, STEP * bool(slope))
+    if (most := day.max_alpha_step) is not None:
+        yield _Studied(
+            Key("day", "", "max_alpha_step"),
+            most,
+            -solution.step_price,
+            -solution.step_price * most,
+            STEP * (most < 0.9),
+        )
 
 
 def elasticities(horizon: Horizon, solution: Solution, runner: Runner) -> tuple[Elasticity, ...]:
-    """Largest first. With whole seats the cost moves in steps, so the slopes are those without them."""
+    """Each input's effect on the cost, largest first. The slopes are without whole seats, which move it in steps."""
     park, smooth = horizon.park, horizon_of(rebuilt(horizon.scenario, {"whole_seats": False}))
     cost = abs((solution.fractional or solution).cost)
     with np.errstate(all="ignore"):

@@ -10,8 +10,8 @@ from alloc_opt.inputs.keys import Change, Key
 from alloc_opt.optimize.clash import rounded_outward
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.horizons.base import Horizon
-from alloc_opt.planning.sensitivity.points import Answer, Point, mean_use
-from alloc_opt.planning.sensitivity.runner import Runner
+from alloc_opt.planning.sensitivity.resolving.points import Answer, Point, mean_use
+from alloc_opt.planning.sensitivity.resolving.runner import Runner
 from alloc_opt.results.sensitivity import Frontier, FrontierPoint
 
 

@@ -22,14 +22,14 @@ NUDGE = 1e-5
 
 
 class Slopes:
-    """For a plan with continuous α."""
+    """The derivatives of the best cost in each input, at a plan with continuous α."""
 
     def __init__(self, horizon: Horizon, solution: Solution) -> None:
         self._park, self._solution = horizon.park, solution
         self._scale = np.minimum(horizon.demand_scale(solution.plan), 1.0)
 
     def _lagrangian(self, park: Park, plan: Plan) -> Array:
-        """Each ride's part."""
+        """Each ride's part of the Lagrangian."""
         rates, costs = park.outlook(plan)
         return costs + self._priced(rates)
 

@@ -10,9 +10,9 @@ from alloc_opt.domain.record import number
 from alloc_opt.errors import InputError, shown
 from alloc_opt.planning.horizons.base import Horizon
 from alloc_opt.planning.sensitivity.doubts import assumed_errors
-from alloc_opt.planning.sensitivity.points import Point
 from alloc_opt.planning.sensitivity.ranges import Range
-from alloc_opt.planning.sensitivity.runner import Runner
+from alloc_opt.planning.sensitivity.resolving.points import Point
+from alloc_opt.planning.sensitivity.resolving.runner import Runner
 from alloc_opt.results.sensitivity import Percentiles, Sobol, SobolIndex
 
 LEAST_COMPLETE = 0.9  # of the samples; leaving out more would change what the indices mean

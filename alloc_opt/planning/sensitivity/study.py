@@ -1,7 +1,9 @@
 """The sensitivity use case."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,17 +12,16 @@ from alloc_opt.domain.schema import Scenario
 from alloc_opt.optimize.clash import Clash
 from alloc_opt.planning.horizons.choice import horizon_of
 from alloc_opt.planning.sensitivity import sobol as variance
-from alloc_opt.planning.sensitivity.cluster import Cluster
 from alloc_opt.planning.sensitivity.doubts import doubts
 from alloc_opt.planning.sensitivity.elasticities import elasticities
 from alloc_opt.planning.sensitivity.frontier import frontiers
-from alloc_opt.planning.sensitivity.points import Job, mean_alpha
-from alloc_opt.planning.sensitivity.ranges import Vary, parse_ranges
-from alloc_opt.planning.sensitivity.runner import BATCH_EFFORT, Runner
-from alloc_opt.planning.sensitivity.sweep import sweep
-from alloc_opt.planning.sensitivity.workers import Cores
+from alloc_opt.planning.sensitivity.ranges import Range, Vary, parse_ranges
+from alloc_opt.planning.sensitivity.resolving.cluster import Cluster
+from alloc_opt.planning.sensitivity.resolving.points import Job, Point, mean_alpha
+from alloc_opt.planning.sensitivity.resolving.runner import BATCH_EFFORT, Runner
+from alloc_opt.planning.sensitivity.resolving.workers import Cores
 from alloc_opt.results.provenance import Provenance
-from alloc_opt.results.sensitivity import Axis, Sensitivity
+from alloc_opt.results.sensitivity import Axis, Sensitivity, SweepPoint, mode_of
 from alloc_opt.runtime.progress import Progress
 
 
@@ -78,3 +79,30 @@ def studied(
                 provenance=Provenance.of(scenario, seed, vary=asked, sobol=sobol, time_limit=time_limit),
             )
     return result, clashes
+
+
+def sweep(
+    ranges: Sequence[Range], names: Sequence[str], base: Mapping[str, float], runner: Runner
+) -> tuple[SweepPoint, ...]:
+    """The last key changes fastest."""
+    if not ranges:
+        return ()
+    grids, keys = [each.values for each in ranges], [str(each.key) for each in ranges]
+    points = (Point(tuple(map(Range.change, ranges, values))) for values in product(*grids))
+    found = []
+    for values, answer in zip(
+        product(*grids), runner.answers("Sweep", points, math.prod(map(len, grids))), strict=True
+    ):
+        alpha = dict(zip(names, answer.alpha, strict=False))
+        switched = {
+            name: mode_of(share) for name, share in alpha.items() if base and mode_of(share) != mode_of(base[name])
+        }
+        found.append(
+            SweepPoint(
+                **dict(runner.outcome(answer)),
+                values=dict(zip(keys, values, strict=True)),
+                alpha=alpha,
+                switched=switched,
+            )
+        )
+    return tuple(found)

@@ -83,7 +83,7 @@ def scaled(park: DayPark, key: str, factor: float, where: Mask | bool = True) ->
 
 
 def _least_possible_tolerance(park: DayPark) -> Array:
-    """Each ride's. Below it, next to nobody would join at the waits at which the guests were counted."""
+    """Each ride's least tolerance: below it, next to nobody would join at the waits at which guests were counted."""
     return park.current_wait_minutes.max(axis=1) / MOST_HALVINGS
 
 

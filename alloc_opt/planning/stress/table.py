@@ -72,7 +72,7 @@ class _Savings:
         return np.reshape(savings, (len(variants), len(self.as_given)))
 
     def at_factors(self, asked: Sequence[tuple[Assumption, float]]) -> dict[tuple[str, float], Array]:
-        """By an assumption's key and the factor on it."""
+        """Each ride's saving, by an assumption's key and the factor on it."""
         parks = {(each.key, factor): each.park_at(factor) for each, factor in asked}
         return dict(zip(parks, self.in_parks([(key, park) for (key, _), park in parks.items()]), strict=True))
 

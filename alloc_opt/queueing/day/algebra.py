@@ -8,7 +8,7 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array, Mask, Numbers
 
-Outcome = TypeVar("Outcome")
+Settled = TypeVar("Settled")
 
 _MOST_TRIES = 60
 
@@ -21,7 +21,7 @@ def nonzero(values: Array) -> Mask:
 
 
 def mean_of_all(values: Sequence[Array]) -> Array:
-    """Their mean, added up in a way that suits Pyomo expressions too."""
+    """The mean of some arrays, added up in a way that suits Pyomo expressions too."""
     return sum(values[1:], values[0]) / len(values)
 
 
@@ -49,7 +49,7 @@ class Algebra(Protocol):
 
     def log(self, values: Array) -> Array: ...
 
-    def settled(self, attempt: Callable[[Array], tuple[Outcome, Array]], guess: Array, least_slope: Numbers) -> Outcome:
+    def settled(self, attempt: Callable[[Array], tuple[Settled, Array]], guess: Array, least_slope: Numbers) -> Settled:
         """The outcome of `attempt` at the one number for the whole park that makes its second result zero.
 
         That result rises with the number, by `least_slope` at least.
@@ -84,7 +84,7 @@ class PlainNumbers:
         return np.log(values)
 
     @np.errstate(all="ignore")
-    def settled(self, attempt: Callable[[Array], tuple[Outcome, Array]], guess: Array, least_slope: Numbers) -> Outcome:
+    def settled(self, attempt: Callable[[Array], tuple[Settled, Array]], guess: Array, least_slope: Numbers) -> Settled:
         """By the secant method, which falls back on halving if it leaves the range known to hold the answer."""
         guess = guess if self.guesses is None else self.guesses[self.index, None]
         outcome, miss = attempt(guess)

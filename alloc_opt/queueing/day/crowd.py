@@ -16,7 +16,7 @@ _LEAST_TRIES = 1e-3  # the width of the corner at which everyone in the park is 
 
 
 class Crowd(NamedTuple):
-    """For one period, or with an item for each. Further axes in front hold many parks."""
+    """The park's guests in one period, or with an item for each. Further axes in front hold many parks."""
 
     retry_share: Numbers
     attendance: Array  # infinite if it is not given

@@ -165,7 +165,7 @@ class PeriodMeans(Rates):
         return self._promise_late_minutes(1)
 
     def _promise_late_minutes(self, index: int) -> Array:
-        """Of the last guest who was in a line at the start, in the first period. All else is 0."""
+        """The lateness of the last guest who was in a line at the start, in the first period. All else is 0."""
         found, lines = np.zeros_like(self.inline_queue), self.timetable.lines
         if lines:
             promised = lines.promised_hours[index]

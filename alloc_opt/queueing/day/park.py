@@ -96,7 +96,7 @@ class DayPark(Park):
 
     @cached_property
     def attendance(self) -> Array:
-        """In each period; infinite if it is not given."""
+        """The guests in the park in each period; infinite if it is not given."""
         return self.busyness * self.given_attendance
 
     @cached_property

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices
-from alloc_opt.domain.counts import Counts
+from alloc_opt.domain.park import Counts
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.queueing.day.timetable import Clock, CountedLines, Timetable, latest
 
@@ -13,7 +13,7 @@ _FEWEST_STEPS = 8
 
 
 def rest_of_day(day: DayPark, minute: int, counts: Counts, late_limit_minutes: float) -> tuple[DayPark, Indices]:
-    """With the whole day's period for each of its own. A period also ends wherever a ride is repaired."""
+    """The park from this minute on, and the whole day's period for each of its own. A repair also ends a period."""
     ends = np.cumsum(day.clock.minutes)
     repairs = minute + np.ceil(counts.down_minutes).astype(np.int64)
     edges = np.unique([minute, *ends[ends > minute], *repairs[repairs < ends[-1]]])

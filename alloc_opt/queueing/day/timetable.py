@@ -32,7 +32,7 @@ class Clock(NamedTuple):
 
     @property
     def hours(self) -> Array:
-        """Of each period."""
+        """Each period's length in hours."""
         return np.array(self.minutes) / 60
 
     def steps_of(self, period: int) -> range:

@@ -17,7 +17,7 @@ from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.schema import Ride
 from alloc_opt.queueing.steady import diffusion
 from alloc_opt.queueing.steady.state import LEAST_SCV
-from alloc_opt.queueing.steady.train_cycle import Counts, TrainCycle, arrival_counts
+from alloc_opt.queueing.steady.train_cycle import CycleCounts, TrainCycle, arrival_counts
 from alloc_opt.queueing.two_lines import OVERSHOOT
 
 _TAIL = 1e-6  # the chance of a backlog beyond the chain's last state
@@ -37,7 +37,7 @@ class OnTrains(NamedTuple):
 
 
 def on_trains(ride: Ride, alpha: float, extra: float) -> OnTrains:
-    """For one ride with seats that has a steady state. Waits follow from Little's law."""
+    """The figures on real trains, of one ride with seats that has a steady state. Waits follow from Little's law."""
     cycle = TrainCycle(ride, alpha, extra)
     backlog, met = _steady_counts(cycle)
     inline, offline = (float(queue @ backlog.chances) for queue in cycle.mean_queues(backlog.values))
@@ -54,7 +54,7 @@ def on_trains(ride: Ride, alpha: float, extra: float) -> OnTrains:
     )
 
 
-def _steady_counts(cycle: TrainCycle) -> tuple[Counts, Counts]:
+def _steady_counts(cycle: TrainCycle) -> tuple[CycleCounts, CycleCounts]:
     """The guests that a train leaves behind, and those that it meets."""
     ride = cycle.ride
     staying = cycle.arrivals * cycle.backlog_kept
@@ -65,7 +65,7 @@ def _steady_counts(cycle: TrainCycle) -> tuple[Counts, Counts]:
 
     def drift_at(backlog: float) -> float:
         """It allows for the no-shows that κ times the diffusion's level does not count."""
-        near = Counts.around(backlog)
+        near = CycleCounts.around(backlog)
         quitting = ride.abandonment_rate * float(cycle.mean_queues(near.values)[1] @ near.chances)
         return ride.arrival_rate - cycle.capacity - quitting + kappa * (backlog + shift)
 
@@ -82,8 +82,8 @@ def _steady_counts(cycle: TrainCycle) -> tuple[Counts, Counts]:
     last = float(diffusion.quantile(1 - _TAIL, drift, variance + max(drift, 0), kappa)) + np.ptp(stayers.values) + 2
     crowded = drift > 0 and drift**2 > _NEVER_EMPTY**2 * kappa * (variance + drift) / 2 and mean > cycle.seats
     if crowded or last * (len(stayers.values) + kappa * cycle.headway * last) > _MOST_CELLS:
-        backlog = Counts.around(mean)
-        return backlog, Counts(stayers.values + round(mean * (1 - kappa * cycle.headway)), stayers.chances)
+        backlog = CycleCounts.around(mean)
+        return backlog, CycleCounts(stayers.values + round(mean * (1 - kappa * cycle.headway)), stayers.chances)
     return _solved_chain(cycle, stayers, math.ceil(last), round(mean))
 
 
@@ -95,7 +95,7 @@ def _uncorrelated_scv(mean: float, scv: float) -> float:
     return max(3 * mean - math.sqrt(9 * mean**2 - 6 * scv * mean + 1), 0.0) if mean > max(scv, 1) else scv
 
 
-def _solved_chain(cycle: TrainCycle, stayers: Counts, last: int, typical: int) -> tuple[Counts, Counts]:
+def _solved_chain(cycle: TrainCycle, stayers: CycleCounts, last: int, typical: int) -> tuple[CycleCounts, CycleCounts]:
     """The next backlog is max(backlog + stayers - quitters - seats, 0)."""
     states, seats = np.arange(last + 1), cycle.seats
     lost = cycle.ride.abandonment_rate * cycle.headway * cycle.mean_queues(states.astype(float))[1]
@@ -113,7 +113,7 @@ def _solved_chain(cycle: TrainCycle, stayers: Counts, last: int, typical: int) -
     weights = np.maximum(solve_banded((up, down), bands, 1.0 * (states == typical), check_finite=False), 0)
     weights /= weights.sum()
     totals = np.bincount(met.ravel() - met.min(), (weights[:, None] * chances).ravel())
-    return Counts(states.astype(float), weights), Counts(
+    return CycleCounts(states.astype(float), weights), CycleCounts(
         met.min() + np.arange(len(totals), dtype=float), totals.astype(float)
     )
 

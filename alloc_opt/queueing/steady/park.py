@@ -36,7 +36,7 @@ class SteadyPark(Park):
         return cls(tuple(map(str, range(count))), rides, budgets, whole_seats)
 
     def repeated(self, rides: Indices) -> "SteadyPark":
-        """With these rides, each as often as it is listed."""
+        """The park with these rides, each as often as it is listed."""
         budgets = self.budgets._replace(members=self.budgets.members[:, rides])
         return replace(self, names=("",) * len(rides), rides=self.rides.take(rides), budgets=budgets)
 
@@ -97,7 +97,7 @@ class SteadyPark(Park):
         return np.where(self.budgets.members[self.goal], totals.measure(self.budgets.kinds[self.goal]), 0.0)
 
     def objective_size(self, totals: Totals) -> Array:
-        """The same, with no term cancelling another."""
+        """The objective with every term taken as positive, used as a scale for tolerances."""
         if self.goal is not None:
             return self.objective(totals)
         inline, offline = self.rides.inline_holding_cost, self.rides.offline_unit_cost

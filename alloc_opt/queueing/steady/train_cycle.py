@@ -18,20 +18,20 @@ _MOST_VALUES = 4000  # a count that could take more values is so large that its 
 _TIE = 1e-9  # of a guest: rounding must not hide a tie between the lines
 
 
-class Counts(NamedTuple):
+class CycleCounts(NamedTuple):
     """A random number of guests."""
 
     values: Array
     chances: Array
 
     @classmethod
-    def around(cls, mean: float) -> "Counts":
+    def around(cls, mean: float) -> "CycleCounts":
         """The two whole numbers next to the mean."""
         below = math.floor(mean)
         return cls(np.array([below, below + 1.0]), np.array([below + 1 - mean, mean - below]))
 
 
-def arrival_counts(mean: float, scv: float) -> Counts:
+def arrival_counts(mean: float, scv: float) -> CycleCounts:
     """How many guests arrive in a given time, when the gaps between them are gamma; Poisson for an scv of 1.
 
     With S_n the time that n gaps take, and t the given time, both in mean gaps, the chance of exactly n
@@ -39,14 +39,14 @@ def arrival_counts(mean: float, scv: float) -> Counts:
     """
     reach = _DEVIATIONS * (math.sqrt(scv * mean) + scv) + 1
     if scv < 1e-6 or 2 * reach > _MOST_VALUES:
-        return Counts.around(mean)
+        return CycleCounts.around(mean)
     counts = np.arange(max(math.floor(mean - reach), 0) - 1.0, math.ceil(mean + reach) + 2)
     shapes = np.maximum(counts, 1) / scv
     spare = mean * gammainc(shapes, mean / scv) - counts * gammainc(shapes + 1, mean / scv)
     chances = np.maximum(np.diff(np.where(counts > 0, spare, mean - counts), 2), 0)
     likely = np.flatnonzero(chances > 1e-9 * chances[counts[1:-1] > 0].max(initial=0))
     kept = slice(likely[0], likely[-1] + 1)
-    return Counts(counts[1:-1][kept], chances[kept] / chances[kept].sum())
+    return CycleCounts(counts[1:-1][kept], chances[kept] / chances[kept].sum())
 
 
 def _still_there(exposure: float) -> tuple[float, float]:
@@ -76,7 +76,9 @@ class TrainCycle:
 
         moments = [arrival_counts((at + 0.5) / _MOMENTS * self.arrivals, ride.arrival_scv) for at in range(_MOMENTS)]
         values, place = np.unique(np.concatenate([each.values for each in moments]), return_inverse=True)
-        self._so_far = Counts(values, np.bincount(place, np.concatenate([each.chances for each in moments])) / _MOMENTS)
+        self._so_far = CycleCounts(
+            values, np.bincount(place, np.concatenate([each.chances for each in moments])) / _MOMENTS
+        )
 
     def in_balance(self, total: Array) -> Array:
         """Of n guests who chose a line in turn, ⌈p(n-1)⌉ are in the virtual queue."""

@@ -12,8 +12,8 @@ from markupsafe import Markup
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.schema import minutes_of
-from alloc_opt.report.periods import clock_after
-from alloc_opt.report.text import printable
+from alloc_opt.report.figures import printable
+from alloc_opt.report.summaries.periods import clock_after
 
 STANDBY, VIRTUAL, INK, MUTED, ACCENT, FAINT = "#1f5fa8", "#c96a12", "#1c2430", "#667085", "#a3236b", "#e4e7ec"
 AXIS = "#98a2b3"

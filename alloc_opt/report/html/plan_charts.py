@@ -7,9 +7,9 @@ from markupsafe import Markup
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.schema import Ride, mean_share_today
+from alloc_opt.report.figures import money_unit
 from alloc_opt.report.html.panel import ACCENT, INK, MUTED, STANDBY, VIRTUAL, Panel, clock_ticks, percent_ticks
-from alloc_opt.report.periods import edges
-from alloc_opt.report.text import money_unit
+from alloc_opt.report.summaries.periods import edges
 from alloc_opt.results.plan import Result, RideResult
 
 _COLOURS = (("inline", STANDBY), ("offline", VIRTUAL))
@@ -50,7 +50,7 @@ def _series(periods: Sequence[object] | None, field: str) -> Array:
 
 
 def _panel(title: str, ride: RideResult, times: Array, shown: Sequence[Array], headroom: float = 1.1) -> Panel:
-    """With room for all that is shown, and the closed times shaded."""
+    """A chart's panel, with room for all that is shown, and the closed times shaded."""
     values = np.nan_to_num(np.concatenate(shown), posinf=0, neginf=0)
     panel = Panel(title, (0, times[-1]), (headroom * min(values.min(), 0), headroom * max(values.max(), 1e-3)))
     for period in np.flatnonzero(_series(ride.periods, "running") == 0):

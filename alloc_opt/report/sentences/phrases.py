@@ -6,7 +6,7 @@ from collections.abc import Callable
 from alloc_opt.domain.measures import BUDGET_UNITS, LIMITS, MEASURES, PROMISE
 from alloc_opt.domain.prediction import Breach
 from alloc_opt.errors import listed
-from alloc_opt.report.words import amount, percent, priced
+from alloc_opt.report.figures import amount, percent, priced
 from alloc_opt.results.findings import Finding, PeriodFigure, Subject
 from alloc_opt.results.plan import Comparison
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from alloc_opt.errors import listed
 from alloc_opt.optimize.clash import Clash
-from alloc_opt.planning.assessment import Assessment
+from alloc_opt.planning.assess import Assessment
 from alloc_opt.report.sentences.findings import sentence
 from alloc_opt.report.sentences.phrases import breach_in_words
 from alloc_opt.report.sentences.stress import worded_case, worded_margin

@@ -7,8 +7,7 @@ from itertools import pairwise
 
 from alloc_opt.domain.measures import BUDGET_UNITS
 from alloc_opt.errors import exact, listed
-from alloc_opt.report.text import budget_amount, money
-from alloc_opt.report.words import amount, counted, key_in_words, percent
+from alloc_opt.report.figures import amount, budget_amount, counted, key_in_words, money, percent
 from alloc_opt.results.sensitivity import Doubt, Frontier, Sensitivity, Sobol, mode_of
 
 _MATTERS = 0.001  # of the cost
@@ -70,7 +69,7 @@ def _what_to_measure(result: Sensitivity, per: str) -> Iterator[str]:
 
 
 def _rides_tried(result: Sensitivity) -> list[str]:
-    """Those whose own inputs were changed, to find what to measure."""
+    """The rides whose own inputs were changed, to find what to measure."""
     heads = {doubt.key.rpartition(".")[0] for doubt in result.measure_first}
     return [name for name in result.alpha if f"rides.{name}" in heads]
 

@@ -2,7 +2,7 @@
 
 from alloc_opt.planning.stress.assumptions import BOTH_PRICES, LEAST_TOLERANCE, RETRYING, WALKING_ON
 from alloc_opt.planning.stress.table import Margin, StressCase
-from alloc_opt.report.words import percent
+from alloc_opt.report.figures import percent
 from alloc_opt.results.plan import BreakEven, Stress
 
 _NAMES_AND_UNITS = {

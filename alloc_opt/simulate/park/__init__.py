@@ -1,1 +1,1 @@
-"""All rides on one clock, for days with coupled rides, closures or counts. Imported only for those."""
+"""The simulator: every ride of a park on one clock, with closures, breakdowns and guests who try again."""

@@ -3,6 +3,7 @@
 The rides are not independent, so a figure of the whole park is added up in each replica before it gets its interval.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,17 +12,17 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.runtime.progress import Progress, silent
-from alloc_opt.simulate import rounds
-from alloc_opt.simulate.crew import Crew
+from alloc_opt.simulate import effort
+from alloc_opt.simulate.effort import Crew, growth, saving_shortfall
 from alloc_opt.simulate.estimates import Estimate, mean_of
-from alloc_opt.simulate.experiment import Costs, Observed, Request
+from alloc_opt.simulate.observed import Costs, Observed, Request
 from alloc_opt.simulate.park.replica import ParkReplica, ParkRun
-from alloc_opt.simulate.precision import growth, saving_shortfall
-from alloc_opt.simulate.replica import Crowd
+from alloc_opt.simulate.run import Coupling
 
 _FEWEST_REPLICAS, _MOST_REPLICAS = 4, 16
 _PILOT_DAYS = 32
 _ROUNDS = 3
+_BREAKDOWNS_SHARE, _MOST_BREAKDOWN_DAYS = 1 / 3, 400  # the share is of the default effort
 
 
 class ObservedPark(NamedTuple):
@@ -70,7 +71,7 @@ class ParkExperiment:
         """Ride by replica, for a day, with the no-shows to be expected from the guest-hours."""
         runs = self._replicas[plan][0].run.rides
         by_period = [
-            costs.expected(self._tallies(plan, ride), run.system.abandonment_rate)
+            costs.expected(self._tallies(plan, ride), run.system)
             for ride, (costs, run) in enumerate(zip(self._costs, runs, strict=True))
         ]
         return np.sum(by_period, axis=-1) / self.days_each
@@ -90,14 +91,14 @@ class ParkExperiment:
 
 def simulate_park(
     requests: Sequence[Request],
-    crowd: Crowd,
+    crowd: Coupling,
     seed: int,
     arrivals: int | None,
     jobs: int,
     progress: Progress = silent,
     share: float = 1.0,
 ) -> ObservedPark | None:
-    """Of this many wishes for each ride on average, or until precise. None if the park cannot be simulated.
+    """Simulate this many wishes for each ride on average, or until precise. None if the park cannot be simulated.
 
     Every request has the same rivals. `share` is the part of the default effort that may be spent.
     """
@@ -107,7 +108,7 @@ def simulate_park(
     if arrivals:
         most_days = arrivals * len(requests) / plans[0].wishes_per_day
     else:
-        most_days = affordable_days(plans, share * rounds.default_effort(len(requests), True))
+        most_days = affordable_days(plans, share * effort.default_effort(len(requests), True))
     follow = all(request.follow_guests for request in requests)
     requests = [replace(request, follow_guests=follow) for request in requests]
     experiment = ParkExperiment(plans, [request.costs for request in requests], seed, most_days, follow)
@@ -119,8 +120,8 @@ def simulate_park(
     return experiment.observed(requests)
 
 
-def affordable_days(plans: Sequence[ParkRun], effort: float) -> float:
-    return effort / sum(plan.effort_per_day for plan in dict.fromkeys(plans))
+def affordable_days(plans: Sequence[ParkRun], allowance: float) -> float:
+    return allowance / sum(plan.effort_per_day for plan in dict.fromkeys(plans))
 
 
 def _shortfall(seen: ObservedPark) -> float:
@@ -138,3 +139,27 @@ def park_costs(
     with Crew(jobs, progress) as crew:
         experiment.extend_to(days, crew)
     return np.array([experiment.ride_costs(plan).sum(axis=0) for plan in range(len(plans))])
+
+
+def saving_with_breakdowns(
+    planned: ParkRun,
+    today: ParkRun,
+    costs: Sequence[Costs],
+    seed: int,
+    arrivals: int | None,
+    jobs: int,
+    progress: Progress,
+) -> Estimate:
+    """Today's simulated cost less the plan's, on the same days and the same breakdowns.
+
+    It is NaN if the park has no guests, or too many to simulate.
+    """
+    if not (planned.is_feasible and today.is_feasible):
+        return Estimate(math.nan, math.nan)
+    if arrivals:
+        days = arrivals * len(costs) / planned.wishes_per_day
+    else:
+        allowance = _BREAKDOWNS_SHARE * effort.default_effort(len(costs), True)
+        days = min(affordable_days([planned, today], allowance), _MOST_BREAKDOWN_DAYS)
+    with_plan, as_today = park_costs([planned, today], costs, days, seed, jobs, progress)
+    return mean_of(as_today - with_plan)

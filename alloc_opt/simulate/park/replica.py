@@ -7,15 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Mask
-from alloc_opt.simulate.kernels import period_waits, waits
-from alloc_opt.simulate.kernels.state import FIELDS, System
+from alloc_opt.simulate.books import waits
+from alloc_opt.simulate.books.layout import FIELDS
 from alloc_opt.simulate.park.kernels import state
 from alloc_opt.simulate.park.kernels.choosing import Agenda, Lottery
 from alloc_opt.simulate.park.kernels.day import run_days
-from alloc_opt.simulate.park.kernels.state import Books, Park, Records, Schedule, Wishes
-from alloc_opt.simulate.replica import Breakdowns, Crowd, Run, generator
+from alloc_opt.simulate.park.kernels.state import ParkBooks, ParkState, Schedule, Structs, Wishes
+from alloc_opt.simulate.run import Breakdowns, Coupling, Run, System, generator
 
-# What each event costs, in the unit of `rounds.default_effort`. They were timed on parks of twelve rides.
+# What each event costs, in the unit of `effort.default_effort`. They were timed on parks of twelve rides.
 _WISH, _RETRY, _SERVICE, _NO_SHOW, _GAMMA, _PERIOD = 3.0, 1.5, 4.5, 1.5, 3.0, 10.0
 _SLICE = 5e6  # effort between two looks at Ctrl-C and the progress bar, unless one day takes more
 _MOST_A_DAY = 3e8
@@ -30,7 +30,7 @@ class ParkRun:
     """Every ride's day under a plan."""
 
     rides: tuple[Run, ...]
-    crowd: Crowd
+    crowd: Coupling
     breakdowns: tuple[Breakdowns, ...] = ()  # of each ride, or none at all
 
     @cached_property
@@ -41,7 +41,7 @@ class ParkRun:
         )
 
     @cached_property
-    def records(self) -> Records:
+    def records(self) -> Structs:
         """The rides before their first day."""
         rides = np.zeros(len(self.rides), state.RIDE)
         for key in System._fields:
@@ -66,13 +66,13 @@ class ParkRun:
 
     @cached_property
     def effort_per_day(self) -> float:
-        """Its wishes, and roughly the further events that they lead to."""
+        """The effort of one day: its wishes, and roughly the further events that they lead to."""
         rides, (periods, _, _, retry_share) = self.records, self.schedule
         wishes, running = periods["arrival_rate"], np.exp(-rides["breakdowns_per_hour"] * rides["breakdown_hours"])
         running = running * (periods["capacity"] > 0)
         carried = np.minimum(wishes, periods["capacity"]) * running
-        walking = (wishes - carried) * np.isfinite(rides["tolerated_hours"])
-        no_shows = (wishes * running - carried) * np.isinf(rides["tolerated_hours"])
+        walking = (wishes - carried) * np.isfinite(rides["tolerated_wait_minutes"])
+        no_shows = (wishes * running - carried) * np.isinf(rides["tolerated_wait_minutes"])
         turned_away = np.maximum(walking, wishes * (1 - running))
         services = carried / np.maximum(rides["seats"], 1)
         hourly = _RETRY * turned_away * retry_share / (1 - retry_share) + _SERVICE * services + _NO_SHOW * no_shows
@@ -104,14 +104,14 @@ class ParkReplica:
         # A day ends with empty lines, so none of this has to be kept.
         rides, sources = run.records.copy(), np.zeros(count + 1, state.SOURCE)
         sources["scv"] = [*rides["arrival_scv"], 1.0]
-        park = Park(rides, Agenda.empty(count), Lottery.empty(count), np.zeros(1, np.int64))
+        park = ParkState(rides, Agenda.empty(count), Lottery.empty(count), np.zeros(1, np.int64))
         wishes = Wishes(sources, Agenda.empty(count), Lottery.empty(count), np.zeros(state.BATCH, state.WISH))
         log = np.empty((2, rides["log_end"][-1] * self._follow, 3))
         self._bins = bins = self.take_bins()
         most = max(int(_SLICE / run.effort_per_day), 1)
         for done in range(0, max(days, 1), most):
             streams = self._generator.bit_generator.random_raw(min(most, days - done))
-            log = run_days(run.schedule, streams, park, wishes, log, Books(self.tally, *bins))
+            log = run_days(run.schedule, streams, park, wishes, log, ParkBooks(self.tally, *bins))
             self.units += len(streams)
             yield len(streams) * run.effort_per_day
 
@@ -121,5 +121,5 @@ class ParkReplica:
         rides, periods = len(self.run.rides), len(self.run.schedule.periods) * self._follow
         return bins or (
             np.zeros((rides, 2, waits.BINS * self._follow, 5)),
-            period_waits.empty_histograms(periods, rides),
+            waits.empty_histograms(periods, rides),
         )

@@ -39,7 +39,7 @@ class TapeFunctions:
         self._results = np.zeros(pieces, np.uint8)  # the lanes in which each piece is one
         np.bitwise_or.at(self._results, terms.value // LANES, (1 << terms.value % LANES).astype(np.uint8))
         listed = aligned(partials), np.empty((partials, 3), np.int32), np.empty((len(tape.batches), 2), np.int64)
-        self._point = kernels.Point(tape.constants, aligned(pieces), self._results.copy(), *listed)
+        self._point = kernels.TapePoint(tape.constants, aligned(pieces), self._results.copy(), *listed)
         self._gradients = aligned(tape.lengths[GRADIENTS])
 
         linear_rows, linear_columns, _ = tape.linear
@@ -78,7 +78,7 @@ class TapeFunctions:
         return found
 
     def pieces(self, x: Array) -> Array:
-        """Their values."""
+        """The value of every piece of the tape at x."""
         tape, point = self._tape, self._point
         if (at := x.tobytes()) != self._at:
             self._at, self._entries_current = at, False

@@ -20,7 +20,7 @@ from alloc_opt.solvers.derivatives.rules import FIRST_CONSTANT, FIRST_INPUT
 from alloc_opt.solvers.derivatives.shares import STRIP, Share
 
 
-class Point(NamedTuple):
+class TapePoint(NamedTuple):
     """What is known at the last point. Pieces are counted from their batch's first in `links`."""
 
     constants: Array
@@ -32,7 +32,7 @@ class Point(NamedTuple):
 
 
 @lean_helper
-def _work_out(programs: Programs, point: Point, registers: Array, piece: int, batch: Indices, steps: int) -> None:
+def _work_out(programs: Programs, point: TapePoint, registers: Array, piece: int, batch: Indices, steps: int) -> None:
     """Carry out the first steps of a piece's recipe."""
     row, recipes = unsigned(piece), programs.recipes
     recipe, first_input = unsigned(programs.pieces[row, of.RECIPE]), programs.pieces[row, of.INPUTS]
@@ -47,8 +47,8 @@ def _work_out(programs: Programs, point: Point, registers: Array, piece: int, ba
 
 
 @lean_kernel
-def values(programs: Programs, point: Point, share: Share) -> None:
-    """Of every piece that is no variable."""
+def values(programs: Programs, point: TapePoint, share: Share) -> None:
+    """Compute the value of every piece that is no variable."""
     for number in range(len(share.batches)):
         batch = share.batches[number]
         for piece in range(batch[at.FIRST_PIECE], batch[at.END_PIECE]):
@@ -59,7 +59,7 @@ def values(programs: Programs, point: Point, share: Share) -> None:
 
 
 @lean_helper
-def _list_partials(programs: Programs, point: Point, registers: Array, batch: Indices, ends: Indices) -> None:
+def _list_partials(programs: Programs, point: TapePoint, registers: Array, batch: Indices, ends: Indices) -> None:
     """At first only the results are live. A live piece's inputs become so where it varies with them."""
     (pieces, inputs, recipes, _, listed), (_, _, live, partials, links, _) = programs, point
     first_piece, base, slopes, bends = batch[at.FIRST_PIECE], batch[at.VALUES], batch[at.SLOPES], batch[at.BENDS]
@@ -96,7 +96,7 @@ def _add_run(target: Array, to: int, factor: Any, source: Array, start: int, len
 
 
 @lean_helper
-def _tangents(programs: Programs, point: Point, share: Share, number: int, low: int) -> int:
+def _tangents(programs: Programs, point: TapePoint, share: Share, number: int, low: int) -> int:
     """Each live piece's tangent in the strip of variables from `low` on. Returns how many vectors they take."""
     batch, spans, tangents, used = share.batches[number], share.spans, share.tangents, 0
     for piece in range(batch[at.FIRST_PIECE], batch[at.END_PIECE]):
@@ -116,7 +116,7 @@ def _tangents(programs: Programs, point: Point, share: Share, number: int, low: 
 
 
 @lean_kernel
-def gradients(programs: Programs, results: Indices, point: Point, share: Share, out: Array) -> None:
+def gradients(programs: Programs, results: Indices, point: TapePoint, share: Share, out: Array) -> None:
     """The live pieces' own derivatives, and then each result's gradient."""
     for number in range(len(share.batches)):
         batch = share.batches[number]
@@ -132,7 +132,7 @@ def gradients(programs: Programs, results: Indices, point: Point, share: Share, 
 
 
 @lean_kernel
-def hessians(programs: Programs, results: Indices, point: Point, weights: Array, share: Share, out: Array) -> None:
+def hessians(programs: Programs, results: Indices, point: TapePoint, weights: Array, share: Share, out: Array) -> None:
     """For each batch, the lower triangle of the Hessian of its results' weighted sum. `out` starts as 0.
 
     A variable's row ends at the diagonal, so no dual is needed beyond its piece's reach.

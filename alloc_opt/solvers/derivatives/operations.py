@@ -53,7 +53,7 @@ class Writer:
         return self.times(MINUS_ONE, a)
 
     def value(self, code: int, a: int, b: int, first: int, second: int) -> int:
-        """Of a node, from the registers of its operands and constants."""
+        """A node's value, from the registers of its operands and constants."""
         if code == ADD:
             return self.times(first, b, a)
         if code in (AFFINE, MULTIPLY):

@@ -235,7 +235,7 @@ class Recorder:
         return value
 
     def _sum(self, parts: Iterable[Any], depth: int | None = None) -> Operand:
-        """Of operands or, given a depth, of expressions. A sign or a number in front takes no node of its own."""
+        """Record a sum of operands or, given a depth, of expressions. A sign or a factor takes no node of its own."""
         total, scale, offset = -1, 1.0, 0.0
         for operand in parts:
             weight = 1.0

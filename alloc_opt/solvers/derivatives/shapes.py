@@ -34,7 +34,7 @@ def starts_of(lengths: NDArray[np.signedinteger | np.bool_]) -> Indices:
 
 
 def spans(starts: Indices, lengths: Indices, step: int = 1) -> Indices:
-    """Those ranges, one after the other."""
+    """The indices of these ranges, one range after the other."""
     ends = starts_of(lengths)
     return np.repeat(starts - step * ends[:-1], lengths) + step * np.arange(ends[-1])
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices
 from alloc_opt.runtime.cores import core_allowance, core_count
-from alloc_opt.runtime.threads import result_of
+from alloc_opt.runtime.interrupts import result_of
 from alloc_opt.solvers.derivatives.lanes import LANES, aligned
 from alloc_opt.solvers.derivatives.operations import COMMON
 from alloc_opt.solvers.derivatives.programs import ALL_STEPS, CONSTANT_COUNT, REACH
@@ -53,12 +53,12 @@ def shares_of(tape: Tape) -> list[Share]:
 
 @cache
 def _threads(process: int) -> ThreadPoolExecutor:
-    """They are kept, since a new thread tends to start on its parent's core. A forked process has none of them."""
+    """One process's helper threads. They are kept, since a new thread tends to start on its parent's core."""
     return ThreadPoolExecutor(core_count(None))
 
 
 def for_each(shares: Sequence[Share], work: Callable[[Share], None]) -> None:
-    """At the same time, on the cores that nothing else has taken. The kernels release the GIL."""
+    """Work on every share at the same time, on the cores that nothing else has taken. The kernels release the GIL."""
     hands = min(core_allowance().left_for_solver(), len(shares))
 
     def work_through(hand: int) -> None:

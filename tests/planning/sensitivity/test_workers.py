@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 
 from alloc_opt import InputError, sensitivity, solve
-from alloc_opt.planning.sensitivity import points, workers
+from alloc_opt.planning.sensitivity.resolving import points, workers
 from tests.support.parks import two_rides
 
 VARY = ["rides.*.arrival_rate=x0.98:x1.02:20", "budgets.passes.max=0:1500:12"]  # 240 points, in four batches

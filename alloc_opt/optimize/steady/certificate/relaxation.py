@@ -16,7 +16,7 @@ from alloc_opt.domain.tolerances import TOLERANCE
 from alloc_opt.errors import SolverError
 from alloc_opt.optimize.steady.certificate.pricing import Pricer
 from alloc_opt.queueing.steady.park import SteadyPark
-from alloc_opt.solvers.mixing import MixingProgram
+from alloc_opt.solvers.linear.mixing import MixingProgram
 
 _ROUNDS = 200
 _ACCURACY = 1e-5  # of the bound, as a share of the cost
@@ -66,7 +66,7 @@ class _Master:
         return tuple(map(Plan.unstacked, points)), weights[chosen, self._group]
 
 
-class Relaxation:
+class BudgetPricing:
     def __init__(self, park: SteadyPark) -> None:
         self._park = park
         self.pricer = Pricer(park)

@@ -62,7 +62,7 @@ def _better(queue: Queue, priced: Priced, alpha: float, extra: float, best: Arra
 
 @helper
 def _plane(centre: float, by_alpha: Interval, by_extra: Interval, half: Interval) -> Plane:
-    """In coordinates that run from -1 to 1 across the cell."""
+    """A function's plane on a cell, in coordinates that run from -1 to 1 across the cell."""
     error = ((by_alpha[1] - by_alpha[0]) * half[0] + (by_extra[1] - by_extra[0]) * half[1]) / 2
     return centre, (by_alpha[0] + by_alpha[1]) * half[0] / 2, (by_extra[0] + by_extra[1]) * half[1] / 2, error
 

@@ -15,7 +15,7 @@ from alloc_opt.errors import SolverError
 from alloc_opt.optimize.local_solver import LocalSolver
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.optimize.steady.certificate.branching import Brancher, blended
-from alloc_opt.optimize.steady.certificate.relaxation import Relaxation, Relaxed
+from alloc_opt.optimize.steady.certificate.relaxation import BudgetPricing, Relaxed
 from alloc_opt.optimize.steady.model import steady_model
 from alloc_opt.optimize.template import Recorded
 from alloc_opt.queueing.steady.park import SteadyPark
@@ -34,7 +34,7 @@ class Search:
 
     def __init__(self, park: SteadyPark, deadline: float, recorded: Recorded | None = None) -> None:
         self.park, self._deadline, self._recorded = park, deadline, recorded
-        self.relaxation = Relaxation(park)
+        self.relaxation = BudgetPricing(park)
         self.best: Solution | None = None
         self.lower_bound = -math.inf
         self._nodes = 0

@@ -29,7 +29,7 @@ class GivingUp:
         return self._times(self.rate, guests)
 
     def in_step(self, guests: Array) -> Numbers:
-        """Of a line that keeps this length."""
+        """The guests who give up in the step, if the line keeps this length."""
         return self._times(self._exposure, guests)
 
     def of_rise(self, rise: Numbers) -> Numbers:
@@ -37,7 +37,7 @@ class GivingUp:
         return self._times(self._of_rise, rise)
 
     def while_stopped(self, guests: Array, algebra: Algebra) -> Numbers:
-        """Of a line that nobody joins and that gets no seat."""
+        """The guests who give up in the step, of a line that nobody joins and that gets no seat."""
         return 0.0 if self.rate is None else -algebra.expm1(-self.rate * self._hours) * guests
 
     def mean_length(self, at_start: Array, at_end: Array) -> Array:
@@ -53,7 +53,7 @@ class GivingUp:
 
 
 class Abandonment:
-    """Both lines of every ride, through a time step of `hours`."""
+    """Who gives up in both lines of every ride, through a time step of `hours`."""
 
     def __init__(self, rides: Rides, hours: float = 1.0) -> None:
         self.inline, self.offline = (GivingUp(rate, hours) for rate in self.rates(rides))

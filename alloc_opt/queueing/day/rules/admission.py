@@ -21,7 +21,7 @@ _NO_SHARE = 1e-9  # keeps a closed line with no guests from giving 0/0
 
 
 class Admission:
-    """Every ride through one period."""
+    """Who joins each ride, and which line, through one period."""
 
     def __init__(self, given: Conditions, abandonment: Abandonment, algebra: Algebra) -> None:
         self._given, self._abandonment, rides = given, abandonment, given.rides

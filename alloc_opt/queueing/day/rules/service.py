@@ -65,7 +65,7 @@ class Seating(NamedTuple):
 
 
 class Service:
-    """Every ride through one period."""
+    """How each ride's seats work off its lines, through one period."""
 
     def __init__(self, given: Conditions, admission: Admission, abandonment: Abandonment, algebra: Algebra) -> None:
         self._given, self._admission, self._abandonment = given, admission, abandonment
@@ -121,7 +121,7 @@ class Service:
         return arrivals + (rides.seats == 0) * rides.service_scv
 
     def seating(self, before: ByLine[Array], ride: WholeRide, joins: Array, algebra: Algebra) -> Seating:
-        """From both lines at the step's start, and the guests who join an hour."""
+        """Divide the step between the lines, from their lengths at its start and the guests who join an hour."""
         given, leaving, named = self._given, self._abandonment, algebra.named
         seats, idle, joins = given.capacity * given.hours, 1 - ride.busy, self._admission.never_negative(joins)
         inline_service = named("inline_service", (given.seat_share + (1 - given.seat_share) * idle) * seats)

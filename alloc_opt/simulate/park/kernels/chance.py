@@ -35,7 +35,7 @@ def uniform(stream: Stream) -> tuple[Stream, float]:
 
 @lean_helper
 def exponential(stream: Stream, rate: float) -> tuple[Stream, float]:
-    """Infinite at a rate of 0."""
+    """An exponential time, which is infinite at a rate of 0."""
     stream, share = uniform(stream)
     return stream, -math.log(share) / rate
 

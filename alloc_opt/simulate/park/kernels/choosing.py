@@ -60,7 +60,7 @@ def write_guide(lottery: Lottery) -> None:
 
 @lean_helper
 def drawn_ride(lottery: Lottery, share: float) -> int:
-    """For a uniform share above 0 and below 1. A ride with no weight is never drawn."""
+    """The ride that a uniform share above 0 and below 1 draws. A ride with no weight is never drawn."""
     cumulative, guide = lottery
     ride, point = guide[unsigned(int(share * len(guide)))], share * cumulative[len(cumulative) - 1]
     while cumulative[unsigned(ride)] < point:

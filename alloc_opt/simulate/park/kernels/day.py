@@ -4,26 +4,28 @@ import math
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.runtime.compiled import kernel, lean_helper
-from alloc_opt.simulate.kernels import state as at
+from alloc_opt.simulate.books import layout as at
 from alloc_opt.simulate.park.kernels.chance import Stream, duration, exponential, spawn
 from alloc_opt.simulate.park.kernels.choosing import enter, write_guide
 from alloc_opt.simulate.park.kernels.guests import run_rides, run_wishes
 from alloc_opt.simulate.park.kernels.log import book_waits, with_room
 from alloc_opt.simulate.park.kernels.ride import ON_TIME, due, join, set_conditions, settle
-from alloc_opt.simulate.park.kernels.state import Books, Park, Record, Records, Schedule, Wishes
+from alloc_opt.simulate.park.kernels.state import ParkBooks, ParkState, Schedule, Struct, Structs, Wishes
 from alloc_opt.simulate.park.kernels.wishes import draw_batch, open_sources, set_rates
+from alloc_opt.simulate.rules import giving_up
 
 _BEFORE_OPENING = -1e-300
 
 
 @lean_helper
-def _open(ride: Record, period: Record, stream: Stream, log: Array) -> None:
+def _open(ride: Struct, period: Struct, stream: Stream, log: Array) -> None:
     """Time zero. Each guest of the opening queue chooses a line, and the first train leaves one headway later."""
     stream, ride.patience_stream = spawn(stream)
     stream, ride.service_stream = spawn(stream)
     stream, ride.quitter_stream = spawn(stream)
     stream, ride.breakdown_stream = spawn(stream)
-    ride.patience_stream, ride.patience = exponential(ride.patience_stream, ride.abandonment_rate)
+    ride.patience_stream, ride.patience = exponential(ride.patience_stream, 1.0)
+    ride.no_shows_wait = ride.seats > 0 and giving_up(ride, 1, 0) == 0
     ride.breakdown_stream, ride.breaks_at = exponential(ride.breakdown_stream, ride.breakdowns_per_hour)
     ride.now = ride.since = ride.headways = ride.repaired_at = 0.0
     ride.next_train = 1
@@ -43,7 +45,7 @@ def _open(ride: Record, period: Record, stream: Stream, log: Array) -> None:
 
 
 @lean_helper
-def _book_sums(rides: Records, row: int, tally: Array) -> None:
+def _book_sums(rides: Structs, row: int, tally: Array) -> None:
     for index in range(len(rides)):
         sums = rides[index].sums
         for line in range(2):
@@ -53,7 +55,7 @@ def _book_sums(rides: Records, row: int, tally: Array) -> None:
 
 
 @lean_helper
-def _is_down(ride: Record, now: float) -> bool:
+def _is_down(ride: Struct, now: float) -> bool:
     """A breakdown may begin during another, and the ride is down until both are over."""
     while ride.breaks_at <= now:
         ride.breakdown_stream, hours = exponential(ride.breakdown_stream, 1 / ride.breakdown_hours)
@@ -64,7 +66,7 @@ def _is_down(ride: Record, now: float) -> bool:
 
 
 @lean_helper
-def _switch(park: Park, periods: Records, now: float, log: Array) -> float:
+def _switch(park: ParkState, periods: Structs, now: float, log: Array) -> float:
     """Put each ride in the conditions that hold from now. Returns when one next breaks down or is repaired."""
     change = math.inf
     for index in range(len(park.rides)):
@@ -84,7 +86,7 @@ def _switch(park: Park, periods: Records, now: float, log: Array) -> float:
 
 
 @lean_helper
-def _set_retries(park: Park, periods: Records) -> None:
+def _set_retries(park: ParkState, periods: Structs) -> None:
     total = 0.0
     for index in range(len(periods)):
         total += periods[index].arrival_rate
@@ -93,7 +95,9 @@ def _set_retries(park: Park, periods: Records) -> None:
 
 
 @kernel
-def run_days(schedule: Schedule, streams: Stream, park: Park, wishes: Wishes, log: Array, books: Books) -> Array:
+def run_days(
+    schedule: Schedule, streams: Stream, park: ParkState, wishes: Wishes, log: Array, books: ParkBooks
+) -> Array:
     """One day for each stream. Returns the log, which may be a new one."""
     rides, ends, count = park.rides, schedule.ends, len(schedule.periods)
     for day in range(len(streams)):

@@ -4,15 +4,15 @@ import math
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.runtime.compiled import lean_helper, unsigned
-from alloc_opt.simulate.kernels.state import INLINE, MISSED, WISHES
+from alloc_opt.simulate.books.layout import INLINE, MISSED, WISHES
 from alloc_opt.simulate.park.kernels.chance import uniform
 from alloc_opt.simulate.park.kernels.choosing import FIRST, drawn_ride, enter
 from alloc_opt.simulate.park.kernels.ride import due, join, next_event
-from alloc_opt.simulate.park.kernels.state import Park, Records
+from alloc_opt.simulate.park.kernels.state import ParkState, Structs
 
 
 @lean_helper
-def run_rides(park: Park, until: float, log: Array) -> None:
+def run_rides(park: ParkState, until: float, log: Array) -> None:
     """All that is due before a time, in order."""
     agenda = park.agenda
     while agenda.times[FIRST] < until:
@@ -23,7 +23,7 @@ def run_rides(park: Park, until: float, log: Array) -> None:
 
 
 @lean_helper
-def run_wishes(park: Park, batch: Records, count: int, attendance: float, retry_share: float, log: Array) -> None:
+def run_wishes(park: ParkState, batch: Structs, count: int, attendance: float, retry_share: float, log: Array) -> None:
     """Each step of a wish takes the next number of its own stream, and so the same number under every plan."""
     rides, agenda, retries, standing = park
     for place in range(count):

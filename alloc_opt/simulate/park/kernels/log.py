@@ -4,17 +4,17 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.runtime.compiled import helper, lean_helper
-from alloc_opt.simulate.kernels.state import HEAD, TAIL, UNTALLIED
-from alloc_opt.simulate.kernels.waits import Book, tally_waits
-from alloc_opt.simulate.park.kernels.state import BATCH, Books, Records
+from alloc_opt.simulate.books.layout import HEAD, TAIL, UNTALLIED
+from alloc_opt.simulate.books.waits import RideBook, tally_waits
+from alloc_opt.simulate.park.kernels.state import BATCH, ParkBooks, Structs
 
 
 @lean_helper
-def book_waits(rides: Records, index: int, log: Array, books: Books, ends: Array) -> None:
+def book_waits(rides: Structs, index: int, log: Array, books: ParkBooks, ends: Array) -> None:
     ride = rides[index]
     tally, bins, period_bins = books.tally[index], books.bins[index], books.period_bins[index]
     limits = (ride.wait_limits[0], ride.wait_limits[1])
-    tally_waits(log, ride.counts, Book(tally, bins, period_bins, ends, ride.scale, limits, ride.late_limit))
+    tally_waits(log, ride.counts, RideBook(tally, bins, period_bins, ends, ride.scale, limits, ride.late_limit))
 
 
 @lean_helper
@@ -25,7 +25,7 @@ def _copy(source: Array, line: int, start: int, end: int, target: Array, to: int
 
 
 @helper
-def with_room(rides: Records, log: Array, books: Books, ends: Array) -> Array:
+def with_room(rides: Structs, log: Array, books: ParkBooks, ends: Array) -> Array:
     """The log, with room at every ride for a batch. A ride that has outgrown its part gets a new one at the end."""
     for index in range(len(rides) if log.shape[1] else 0):
         ride = rides[index]

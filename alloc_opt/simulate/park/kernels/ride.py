@@ -7,44 +7,54 @@ import math
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.runtime.compiled import lean_helper, unsigned
-from alloc_opt.simulate.kernels import state as at
-from alloc_opt.simulate.kernels.rules import choice_weights, deterrence, first_waiting, log_riders, quote_rates
-from alloc_opt.simulate.kernels.state import HEAD, INLINE, OFFLINE, TAIL, WAITING
-from alloc_opt.simulate.kernels.trains import board, own_seats
+from alloc_opt.simulate.books import layout as at
+from alloc_opt.simulate.books.layout import HEAD, INLINE, OFFLINE, TAIL, WAITING
+from alloc_opt.simulate.books.log import log_riders, strike_out
 from alloc_opt.simulate.park.kernels.chance import duration, exponential, uniform
-from alloc_opt.simulate.park.kernels.state import Record
+from alloc_opt.simulate.park.kernels.state import Struct
+from alloc_opt.simulate.rules import (
+    board,
+    choice_weights,
+    deterrence,
+    giving_up,
+    own_seats,
+    quote_rates,
+    standby_lead,
+    standby_share,
+)
 
 ON_TIME = 1e-9  # hours: a train that is due as a period ends belongs to that period, whatever rounding says
 
 
 @lean_helper
-def _pass_time(ride: Record, now: float) -> None:
+def _pass_time(ride: Struct, now: float) -> None:
     step, ride.now = now - ride.now, now
     for line in range(2):
         waiting = ride.counts[line, WAITING]
         ride.sums[line, at.AREA] += waiting * step
         ride.sums[line, at.SQUARE_AREA] += waiting * step * waiting
         ride.work[line] -= ride.speed[line] * step
-    ride.patience -= ride.counts[OFFLINE, WAITING] * step
+    ride.patience -= ride.quitting * step
 
 
 @lean_helper
-def _post(ride: Record) -> None:
+def _post(ride: Struct) -> None:
     """Note what follows from the lines' lengths. The line that a guest chooses is the one that feels shorter."""
     inline, offline, weights = ride.counts[INLINE, WAITING], ride.counts[OFFLINE, WAITING], ride.choice_weights
-    ride.quit_at = ride.now + ride.patience / offline if offline > 0 else math.inf
-    ride.line = line = int(weights[0] * inline + weights[2] > weights[1] * offline)
+    ride.quitting = giving_up(ride, inline, offline)
+    ride.quit_at = ride.now + ride.patience / ride.quitting if ride.quitting > 0 else math.inf
+    ride.line = line = int(standby_lead((weights[0], weights[1], weights[2]), inline, offline) < 0)
     exponent = ride.counts[unsigned(line), WAITING] * ride.deterrence[unsigned(line)]
     ride.chance = 0.0 if ride.capacity == 0 or ride.running_on else math.exp(-exponent) if exponent > 0 else 1.0
 
 
 @lean_helper
-def _headways(ride: Record) -> float:
+def _headways(ride: Struct) -> float:
     return ride.headways + (ride.now - ride.since) * ride.capacity / ride.seats
 
 
 @lean_helper
-def _plan_service(ride: Record) -> None:
+def _plan_service(ride: Struct) -> None:
     """Find the next train or service. Trains that would leave empty are no events."""
     inline, offline = ride.counts[INLINE, WAITING], ride.counts[OFFLINE, WAITING]
     if inline + offline == 0 or ride.capacity == 0:
@@ -55,7 +65,7 @@ def _plan_service(ride: Record) -> None:
             ride.next_train = max(ride.next_train, int(_headways(ride)) + 1)
         ride.service_at = ride.since + (ride.next_train - ride.headways) * ride.seats / ride.capacity
     else:
-        share = 0.0 if inline == 0 else ride.alpha if offline > 0 else 1.0
+        share = standby_share(inline, offline, ride.alpha)
         ride.speed[INLINE], ride.speed[OFFLINE] = share * ride.capacity, (1 - share) * ride.capacity
         inline_done = ride.work[INLINE] / ride.speed[INLINE] if share > 0 else math.inf
         offline_done = ride.work[OFFLINE] / ride.speed[OFFLINE] if share < 1 else math.inf
@@ -64,13 +74,13 @@ def _plan_service(ride: Record) -> None:
 
 
 @lean_helper
-def due(ride: Record) -> float:
-    """When the park must next look at the ride. On trains, a no-show cannot move the standby line, and so can wait."""
-    return ride.service_at if ride.seats > 0 else min(ride.service_at, ride.quit_at)
+def due(ride: Struct) -> float:
+    """When the park must next look at the ride. A no-show that cannot move the standby line can wait."""
+    return ride.service_at if ride.no_shows_wait else min(ride.service_at, ride.quit_at)
 
 
 @lean_helper
-def join(ride: Record, now: float, log: Array) -> bool:
+def join(ride: Struct, now: float, log: Array) -> bool:
     """One guest joins `ride.line`. True if the ride may now be due at another time."""
     _pass_time(ride, now)
     line = unsigned(ride.line)
@@ -83,29 +93,29 @@ def join(ride: Record, now: float, log: Array) -> bool:
     ride.sums[line, at.JOINED] += 1
     _post(ride)
     if ride.seats > 0 and ride.service_at < math.inf:
-        return False
+        return not ride.no_shows_wait
     _plan_service(ride)
     return True
 
 
 @lean_helper
-def _give_up(ride: Record, log: Array) -> None:
-    """Each guest of the virtual queue is as likely to be the one."""
-    ride.counts[OFFLINE, WAITING] -= 1
-    ride.sums[OFFLINE, at.GAVE_UP] += 1
-    ride.patience_stream, ride.patience = exponential(ride.patience_stream, ride.abandonment_rate)
-    head, tail = ride.counts[OFFLINE, HEAD], ride.counts[OFFLINE, TAIL]
+def _give_up(ride: Struct, log: Array) -> None:
+    """Each guest of a line is as likely to be the one."""
+    line = OFFLINE
+    if (of_standby := giving_up(ride, ride.counts[INLINE, WAITING], 0)) > 0:
+        ride.patience_stream, draw = uniform(ride.patience_stream)
+        line = int(draw * ride.quitting >= of_standby)
+    ride.counts[line, WAITING] -= 1
+    ride.sums[line, at.GAVE_UP] += 1
+    ride.patience_stream, ride.patience = exponential(ride.patience_stream, 1.0)
     while log.shape[1] > 0:
-        ride.quitter_stream, share = uniform(ride.quitter_stream)
-        place = head + int(share * (tail - head))
-        if log[OFFLINE, place, at.QUOTE] != at.GONE:
-            log[OFFLINE, place, at.QUOTE], log[OFFLINE, place, at.LEFT_AT] = at.GONE, ride.now
-            ride.counts[OFFLINE, HEAD] = first_waiting(log, OFFLINE, head, tail)
+        ride.quitter_stream, draw = uniform(ride.quitter_stream)
+        if strike_out(log, ride.counts, line, ride.counts[line, TAIL], ride.now, draw):
             return
 
 
 @lean_helper
-def _carry(ride: Record, line: int, riders: int, log: Array) -> None:
+def _carry(ride: Struct, line: int, riders: int, log: Array) -> None:
     ride.counts[line, WAITING] -= riders
     ride.sums[line, at.SERVED] += riders
     if log.shape[1] > 0:
@@ -113,7 +123,7 @@ def _carry(ride: Record, line: int, riders: int, log: Array) -> None:
 
 
 @lean_helper
-def next_event(ride: Record, log: Array) -> int:
+def next_event(ride: Struct, log: Array) -> int:
     """A no-show, a train or a service, whichever is first. Returns how many guests left the standby line."""
     standing = ride.counts[INLINE, WAITING]
     _pass_time(ride, min(ride.quit_at, ride.service_at))
@@ -134,7 +144,7 @@ def next_event(ride: Record, log: Array) -> int:
 
 
 @lean_helper
-def settle(ride: Record, now: float, log: Array) -> None:
+def settle(ride: Struct, now: float, log: Array) -> None:
     """Bring all its sums up to a time before its next train or service, so that its conditions may change."""
     while ride.quit_at <= now:
         next_event(ride, log)
@@ -151,8 +161,8 @@ def settle(ride: Record, now: float, log: Array) -> None:
 
 
 @lean_helper
-def set_conditions(ride: Record, capacity: float, alpha: float, running_on: bool) -> None:
-    """Of a settled ride. With no capacity it is closed: nobody joins, and its trains and services stand still."""
+def set_conditions(ride: Struct, capacity: float, alpha: float, running_on: bool) -> None:
+    """Change a settled ride's conditions. With no capacity it is closed: nobody joins, and nobody rides."""
     ride.capacity, ride.alpha, ride.running_on = capacity, alpha, running_on
     # The ride's record has the fields of both a `System` and a `Period`.
     ride.choice_weights[0], ride.choice_weights[1], ride.choice_weights[2] = choice_weights(ride, ride)

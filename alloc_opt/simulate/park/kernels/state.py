@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices
-from alloc_opt.simulate.kernels.state import FIELDS, Period, System
+from alloc_opt.simulate.books.layout import FIELDS
 from alloc_opt.simulate.park.kernels.choosing import Agenda, Lottery
+from alloc_opt.simulate.run import Period, System
 
-Record = Any  # one item of a structured array, whose fields a kernel reads and writes as attributes
-Records = Any
+Struct = Any  # one item of a structured array, whose fields a kernel reads and writes as attributes
+Structs = Any
 
 BATCH = 256  # wishes drawn at a time
 
@@ -26,10 +27,11 @@ RIDE = np.dtype(
         # The next no-show and the next train or service; infinite if none is coming.
         *_fields(float, "quit_at", "service_at"),
         ("now", float),  # up to which the sums and the next three are reckoned
-        ("patience", float),  # guest-hours in the virtual queue until someone gives up
+        ("patience", float),  # the no-shows to be expected before the next one comes
+        ("quitting", float),  # no-shows an hour
         ("work", float, 2),  # mean service times left for each line's head
         ("speed", float, 2),  # at which that work is done
-        ("counts", np.int64, (2, 4)),  # as in `Lines`
+        ("counts", np.int64, (2, 4)),  # by line: WAITING, UNTALLIED, HEAD and TAIL
         ("sums", float, (2, FIELDS)),  # of the current period
         # The conditions in force, and since when. A closed ride has no capacity.
         *_fields(float, "capacity", "alpha", "since"),
@@ -43,7 +45,7 @@ RIDE = np.dtype(
         *_fields(float, "breaks_at", "repaired_at"),
         *_fields(np.uint64, "patience_stream", "service_stream", "quitter_stream", "breakdown_stream"),
         # What does not change.
-        ("seats", np.int64),
+        *_fields(np.int64, "seats", "no_shows_wait"),
         *_fields(float, *System._fields[1:], "breakdowns_per_hour", "breakdown_hours"),
         ("opening_queue", np.int64),
         ("opening_counts", np.int64, 2),  # guests who start in a given line
@@ -64,30 +66,30 @@ PERIOD = np.dtype(_fields(float, *Period._fields))
 class Schedule(NamedTuple):
     """A day under a plan."""
 
-    periods: Records  # period by ride
+    periods: Structs  # period by ride
     ends: Array  # of the periods
     attendance: Array  # in each period
     retry_share: float
 
 
 class Wishes(NamedTuple):
-    sources: Records  # one for each ride, and a last one that pools all the Poisson rides
+    sources: Structs  # one for each ride, and a last one that pools all the Poisson rides
     agenda: Agenda  # of the rides' own sources
     pooled: Lottery  # whose ride a pooled wish is
-    batch: Records
+    batch: Structs
 
 
-class Park(NamedTuple):
+class ParkState(NamedTuple):
     """One copy of the park at one moment."""
 
-    rides: Records
+    rides: Structs
     agenda: Agenda  # of the events that can shorten a standby line
     retries: Lottery
     standing: Indices  # one item: the guests in all standby lines
 
 
-class Books(NamedTuple):
-    """Each ride's part of a `Book`."""
+class ParkBooks(NamedTuple):
+    """Each ride's part of a `RideBook`."""
 
     tally: Array
     bins: Array

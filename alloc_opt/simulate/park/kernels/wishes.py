@@ -5,7 +5,7 @@ import math
 from alloc_opt.runtime.compiled import lean_helper, unsigned
 from alloc_opt.simulate.park.kernels.chance import Stream, duration, exponential, spawn, uniform
 from alloc_opt.simulate.park.kernels.choosing import FIRST, drawn_ride, enter, write_guide
-from alloc_opt.simulate.park.kernels.state import Record, Records, Wishes
+from alloc_opt.simulate.park.kernels.state import Struct, Structs, Wishes
 
 
 @lean_helper
@@ -18,12 +18,12 @@ def open_sources(wishes: Wishes, stream: Stream) -> None:
 
 
 @lean_helper
-def _next_time(source: Record, start: float) -> float:
+def _next_time(source: Struct, start: float) -> float:
     return start + (source.due - source.expected) / source.rate if source.rate > 0 else math.inf
 
 
 @lean_helper
-def set_rates(wishes: Wishes, periods: Records, start: float, hours: float) -> None:
+def set_rates(wishes: Wishes, periods: Structs, start: float, hours: float) -> None:
     """Begin a period, `hours` after the last one began. Poisson rides are pooled, as their sum is Poisson too."""
     sources, pooled_rate = wishes.sources, 0.0
     for index in range(len(sources)):

@@ -1,0 +1,119 @@
+"""What a plan for the rest of a day asks the operators to change now."""
+
+import math
+from typing import NamedTuple
+
+from alloc_opt.domain.tolerances import SAME_PLAN, SEAT_ROUNDING
+from alloc_opt.errors import exact, listed
+from alloc_opt.report.figures import counted, minutes, percent, seat_rule
+from alloc_opt.report.summaries.lateness import is_over
+from alloc_opt.report.summaries.periods import LINES, clock_after, edges
+from alloc_opt.results.plan import Result, RideNow, RideResult
+
+_NAMED_LINES = 5
+
+
+class Split(NamedTuple):
+    alpha: float
+    seats: int | None  # on a train
+    added: float = 0.0  # riders an hour; a result does not say what is in force
+
+    @property
+    def inline_seats(self) -> int | None:
+        return None if self.seats is None else math.floor(self.alpha * self.seats + SEAT_ROUNDING)
+
+    @property
+    def offline_seats(self) -> int | None:
+        return None if self.seats is None else self.seats - (self.inline_seats or 0)
+
+    def __str__(self) -> str:
+        seats = f" ({seat_rule(self.inline_seats, self.seats)})" if self.seats else ""
+        added = f", with {self.added:,.0f} added riders an hour" if round(self.added) else ""
+        return percent(self.alpha) + seats + added
+
+
+class SplitChange(NamedTuple):
+    ride: str
+    when: str
+    in_force: Split
+    new: Split | None  # None if the ride does not run again
+
+
+def changes(result: Result) -> list[SplitChange]:
+    """The rides whose split or capacity changes now, and those that are not running."""
+    if result.replanned is None:
+        return []
+    found, by_name = [], {now.name: now for now in result.replanned.rides}
+    for given, ride in zip(result.provenance.scenario.rides, result.rides, strict=False):
+        now = by_name[ride.name]
+        added = next((period.extra_capacity for period in ride.periods or () if period.running), 0.0)
+        old, new = Split(now.alpha_in_force, given.seats), Split(now.alpha, given.seats, added)
+        adds = round(added) > 0 and result.saving_from_capacity is not None
+        pause, state = _minutes_until_running(now, ride, result), "down" if now.down_minutes else "closed"
+        if pause is None:
+            repaired = clock_after(result.replanned.at, min(now.down_minutes, edges(ride, result)[-1]))
+            clears = (
+                f"; run it from {repaired} only to clear its lines"
+                if now.down_minutes and now.inline + now.offline
+                else ""
+            )
+            found.append(SplitChange(ride.name, f"closed for the rest of the day{clears}", old, None))
+        elif pause:
+            again = clock_after(result.replanned.at, pause)
+            found.append(SplitChange(ride.name, f"{state}; runs again at {again}", old, new))
+        elif adds or abs(new.alpha - old.alpha) > SAME_PLAN or new.inline_seats != old.inline_seats:
+            found.append(SplitChange(ride.name, "now", old, new))
+    return found
+
+
+def _minutes_until_running(now: RideNow, ride: RideResult, result: Result) -> float | None:
+    times = edges(ride, result)
+    for period, start, end in zip(ride.periods or (), times, times[1:], strict=False):
+        if period.running and end > now.down_minutes:
+            return max(start, now.down_minutes)
+    return None
+
+
+def unchanged(result: Result) -> str:
+    """One sentence for all the rides that `changes` leaves out."""
+    count = len(result.rides) - len(changes(result))
+    if not count or not result.replanned:
+        return ""
+    if count == len(result.rides):
+        return "No change now: keep the split in force on every ride."
+    return f"No change now on the other {counted(count, 'ride') if count > 1 else 'ride'}."
+
+
+def later_changes(result: Result) -> str:
+    """The first time at which each ride's new plan parts from the old one, if that is not now."""
+    if not result.replanned:
+        return ""
+    pairs = zip(result.provenance.scenario.rides, result.rides, result.replanned.rides, strict=True)
+    found = [
+        f"{ride.name} from {now.differs_from} at {Split(period.alpha, given.seats)}"
+        for given, ride, now in pairs
+        for period in (ride.periods or ())[1:]
+        if period.start == now.differs_from
+    ]
+    return f"Later, the new plan first differs from the old one on {listed(found, 12)}." if found else ""
+
+
+def late_in_line(result: Result) -> str:
+    """The lines whose present guests cannot be served on time, the latest first."""
+    if result.replanned is None:
+        return ""
+    limit = result.replanned.late_limit_minutes
+    lines = (
+        (getattr(now, f"{line}_late_minutes"), f"{now.name}'s {title}")
+        for now in result.replanned.rides
+        for line, title in LINES.items()
+    )
+    late = sorted((each for each in lines if is_over(each[0], limit)), reverse=True)
+    if not late:
+        return ""
+    named = [f"{minutes(by)} minutes in {where}" for by, where in late[:_NAMED_LINES]]
+    named += [f"and in {counted(len(late) - _NAMED_LINES, 'more line')}"] * (len(late) > _NAMED_LINES)
+    return (
+        f"Guests now in line will ride later than they were promised, by more than the limit of {exact(limit)} "
+        f"minutes: up to {'; '.join(named)}."
+    )

@@ -1,0 +1,144 @@
+"""A day plan beside the one that it replaces, as guests meet it."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from alloc_opt.report.figures import amount, minutes, money_unit, per, priced
+from alloc_opt.report.summaries.lateness import late_minutes
+from alloc_opt.report.summaries.savings import baseline
+from alloc_opt.results.plan import GuestsDay, Result
+
+
+class GuestRow(NamedTuple):
+    label: str
+    today: str
+    plan: str
+    saving: str  # the part of the saving that this row makes up
+
+
+_LATENESS = "Worst lateness, min"
+_REAL_ROWS = (
+    ("Longest real standby wait, min", "longest_inline_real_wait_minutes", None),
+    ("Longest real virtual wait, min", "longest_offline_real_wait_minutes", None),
+    (_LATENESS, "most_late_minutes", None),
+)
+_ROWS = (
+    ("Longest posted standby wait, min", "longest_inline_wait_minutes", None),
+    ("Longest posted virtual wait, min", "longest_offline_wait_minutes", None),
+    ("Mean time in a standby line, min", "inline_wait_minutes", None),
+    ("Mean time in a virtual queue, min", "offline_wait_minutes", None),
+    ("Hours spent standing", "inline_hours", "inline_cost"),
+    ("Hours spent in virtual queues", "offline_hours", "offline_cost"),
+    ("Rides taken", "riders", None),
+    ("Rides not taken: no-shows", "abandonments", "abandonment_cost"),
+    ("Rides not taken: missed", "missed_rides", "missed_ride_cost"),
+    ("Rides wanted, in all", "wishes", None),
+)
+_CLOSING_ROWS = (
+    ("Riders after closing", "riders_after_closing", None),
+    ("Longest run after closing, min", "overtime_minutes", None),
+)
+_FEW_MINUTES = 1.0  # after closing, in which the last train or two leave
+
+MISSED_RIDES = (
+    "Every ride that a guest wanted is taken, or is a no-show, or is missed. A missed ride is one that the guest "
+    "did not join, because the wait was too long, the ride was closed, or the guest was standing in another line."
+)
+RIDES_INTERACT = (
+    "Rides affect each other: one ride's cost and saving include what the other rides' plans do to it, so only the "
+    "park's total can be judged. A ride's missed rides are negative if it gains more guests from others than it loses."
+)
+
+
+def rides_interact(result: Result) -> bool:
+    day = result.provenance.scenario.day
+    return day is not None and len(result.rides) > 1 and bool(day.retry_share or day.attendance)
+
+
+def guest_headers(result: Result) -> GuestRow:
+    return GuestRow(
+        "In the whole park", "Carrying on" if result.replanned else "Today", "This plan", money_saved(result)
+    )
+
+
+def money_saved(result: Result) -> str:
+    return f"Saving, {money_unit(result)} {per(result)}"
+
+
+def guest_figures(result: Result) -> Iterator[tuple[str, float | None, float | None, float | None]]:
+    """Each row's label, today's figure, the plan's, and its part of the saving. The last row is the total."""
+    plan, today = result.guests, result.current_guests
+    if plan is None or result.cost is None:
+        return
+    real = any(getattr(plan, field) is not None for _, field, _ in _REAL_ROWS)
+    rows = (*_REAL_ROWS * real, *_ROWS, *_CLOSING_ROWS * (plan.overtime_minutes is not None))
+    figures = [dict(each) | _rides(each) if each else {} for each in (today, plan)]
+    for label, field, cost in rows:
+        saving = getattr(today, cost) - getattr(plan, cost) if cost and today else None
+        yield label, figures[0].get(field), figures[1][field], saving
+    total = None if result.current_cost is None else result.current_cost - result.cost
+    yield f"Total cost, {money_unit(result)}", result.current_cost, result.cost, total
+
+
+def _rides(guests: GuestsDay) -> dict[str, int]:
+    """Whole numbers of rides that add up to the wishes. Those with the largest fractions are rounded up."""
+    parts = {field: getattr(guests, field) for field in ("riders", "abandonments", "missed_rides")}
+    whole, wishes = {field: math.floor(value) for field, value in parts.items()}, round(sum(parts.values()))
+    for field in sorted(parts, key=lambda field: whole[field] - parts[field])[: wishes - sum(whole.values())]:
+        whole[field] += 1
+    return whole | {"wishes": wishes}
+
+
+def rides_taken(result: Result) -> str:
+    """How many rides guests gain or lose by the plan, and how that comes about."""
+    if result.guests is None or result.current_guests is None:
+        return ""
+    plan, today = _rides(result.guests), _rides(result.current_guests)
+    if plan == today:
+        return ""
+
+    def change(field: str) -> str:
+        more = plan[field] - today[field]
+        return f"{abs(more):,} {'more' if more > 0 else 'fewer'}" if more else "as many"
+
+    riders, missed, no_shows = map(change, ("riders", "missed_rides", "abandonments"))
+    return f"Guests take {riders} rides: they miss {missed}, with {no_shows} no-shows."
+
+
+def after_closing(result: Result) -> str:
+    """How many guests ride after closing, if the rides have to run on."""
+    plan, today = result.guests, result.current_guests
+    if plan is None or (plan.overtime_minutes or 0) < _FEW_MINUTES:
+        return ""
+    sentence = (
+        f"{plan.riders_after_closing:,.0f} guests ride after closing, for up to {plan.overtime_minutes:,.0f} minutes"
+    )
+    if today and today.overtime_minutes is not None:
+        sentence += (
+            f"; with {baseline(result)} it is {today.riders_after_closing:,.0f}, for {today.overtime_minutes:,.0f}"
+        )
+    return f"{sentence}."
+
+
+def guest_rows(result: Result) -> list[GuestRow]:
+    rows = []
+    for label, today, plan, saving in guest_figures(result):
+        written = late_minutes if label == _LATENESS else minutes if label.endswith(", min") else _whole
+        rows.append(
+            GuestRow(label, written(today), written(plan), priced(_whole(saving), result.provenance.scenario.currency))
+        )
+    return rows
+
+
+def guest_notes(result: Result) -> Iterator[str]:
+    if result.replanned:
+        yield "Real waits and lateness are those of guests who join from now on, and not of those already in line."
+    if result.current_guests and any(ride.offline_holding_cost < 0 for ride in result.provenance.scenario.rides):
+        yield "Hours in virtual queues count as revenue here, since guests are free to spend: more of them is a saving."
+
+
+def _whole(value: float | None) -> str:
+    if value is None:
+        return ""
+    return f"{round(value):,}" if abs(value) >= 10 or abs(value - round(value)) < 0.005 else amount(value)

@@ -1,0 +1,40 @@
+"""What stands at the top of every report: the sentences after a plan's cost, and the notice on a nearest plan."""
+
+from alloc_opt.report.figures import standing
+from alloc_opt.report.summaries.guests import after_closing, rides_taken
+from alloc_opt.report.summaries.savings import moved_baseline, saving
+from alloc_opt.report.summaries.stress import stress_summary
+from alloc_opt.results.plan import Result
+
+
+def headline(result: Result) -> list[str]:
+    """Short paragraphs: the saving, what guests get, and how sure that is."""
+    paragraphs = (
+        [saving(result)],
+        [moved_baseline(result)],
+        [rides_taken(result), after_closing(result)],
+        [stress_summary(result), standing(result)],
+    )
+    return [" ".join(filter(None, each)) for each in paragraphs if any(each)]
+
+
+def plan_shown(result: Result) -> Result:
+    """The result whose figures a report gives, with all the warnings and the limits that were asked for."""
+    if result.nearest is None:
+        return result
+    warnings = tuple(dict.fromkeys((*result.nearest.warnings, *result.warnings)))
+    return result.nearest.model_copy(
+        update={"status": "nearest", "warnings": warnings, "provenance": result.provenance}
+    )
+
+
+def nearest_notice(result: Result) -> str:
+    """What must be read before a nearest plan's figures."""
+    if result.status == "nearest":
+        return "No plan that keeps every limit was found. The plan shown comes nearest, and does not keep them all."
+    if result.nearest:
+        return (
+            "No plan keeps every budget and limit; that is proven. "
+            "The plan shown comes nearest, and does not keep them all."
+        )
+    return ""

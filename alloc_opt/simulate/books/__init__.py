@@ -1,0 +1,1 @@
+"""What both simulators write down: counts, each guest's wait, and the measures that are read from them."""

@@ -1,0 +1,1 @@
+"""Linear and whole-number problems, which HiGHS solves."""

@@ -1,0 +1,1 @@
+"""Solving a model that a user has extended: vet it, find a start, run IPOPT, and check the answer."""
