@@ -1,6 +1,6 @@
-"""Release 1 and the working tree in turns, on release 1's own scenarios.
+"""An earlier commit and the working tree in turns, on that commit's own scenarios. By default it is release 1.
 
-Usage: python -m benchmarks.release [--repeats N] [steady] [day] [sweep] [day-study] [compile]
+Usage: python -m benchmarks.release [--against COMMIT] [--repeats N] [steady] [day] [sweep] [day-study] [compile]
 """
 
 import argparse
@@ -50,17 +50,18 @@ def costs(runs: tuple[Timed, ...]) -> str:
 
 def show(case: str, seconds: list[list[float]], note: str = "") -> None:
     old, new = map(statistics.median, zip(*seconds, strict=True))
-    print(f"{case}: release 1 {old:.1f} s, now {new:.1f} s, {old / new:.2f} times as fast. {note}", flush=True)
+    print(f"{case}: before {old:.1f} s, now {new:.1f} s, {old / new:.2f} times as fast. {note}", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=["compile", *CASES])
+    parser.add_argument("--against", default=RELEASE, metavar="COMMIT")
     parser.add_argument("--repeats", type=int, default=3)
     asked = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         work = Path(name)
-        trees = extracted(RELEASE, work / "release"), ROOT
+        trees = extracted(asked.against, work / "release"), ROOT
 
         def in_turns(case: str, cache: str = "cache") -> tuple[Timed, ...]:
             scenarios = trees[0] / "scenarios"

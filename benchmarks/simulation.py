@@ -6,7 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from alloc_opt import evaluate
+from alloc_opt import Day, Scenario, evaluate
+from alloc_opt.domain.plan import Plan
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.horizons.choice import horizon_of
 from alloc_opt.runtime.progress import silent
@@ -17,7 +18,7 @@ from alloc_opt.simulate.park.replica import ParkReplica
 from alloc_opt.simulate.run import Period, Run, System
 from benchmarks.peers import ciw_reneging, simpy_park, simpy_trains
 from tests.support.days import park_run
-from tests.support.parks import larger_responsive_park, one_ride
+from tests.support.parks import larger_responsive_park, one_ride, ride
 
 TATSU = one_ride(arrival_rate=1610, seats=32)
 PARK = larger_responsive_park(12)
@@ -81,13 +82,28 @@ def park_speeds() -> None:
         print(f"12 coupled rides, {name}: {rate / 1e6:.3g} million wishes a second, {times:,.3g} times SimPy")
 
 
+def lone_speeds() -> None:
+    """A lone ride's kernels are kept only while they are over 1.5 times as fast as the park's on the same day."""
+    for kind, seats in (("trains", 32), ("continuous service", None)):
+        run = park_run(Scenario(rides=[ride(seats=seats)], day=Day(demand=[0.9, 1.2, 1.1, 0.8] * 3)), 0.5)
+        for follow in (False, True):
+            seconds = []
+            for replica in (ParkReplica(run, (0,), follow), Replica(run.rides[0], (0,), follow)):
+                list(replica.extend(1))
+                start = time.process_time()
+                list(replica.extend(500))
+                seconds.append(time.process_time() - start)
+            waits = "every guest's wait" if follow else "counts only"
+            print(f"One ride with {kind}, {waits}: its own kernel is {seconds[0] / seconds[1]:.1f} times as fast")
+
+
 def park_checks() -> None:
     """The default cross-check of α = 0.25 against today's 0.5, and the same saving with breakdowns."""
     for count in (12, 60):
         scenario, start = larger_responsive_park(count), time.process_time()
         (today,) = evaluate(scenario, 0.25).simulated.rivals
         middle, horizon = time.process_time(), horizon_of(scenario)
-        plan = horizon.park.constant(np.full(count, 0.25))
+        plan = horizon.park.constant(Plan.of(np.full(count, 0.25)))
         saving = horizon.saving_with_breakdowns(plan, horizon.today, Effort(0, None, 2, silent))
         print(
             f"{count} coupled rides: {middle - start:.1f} s of processor time for a saving of "
@@ -120,5 +136,6 @@ def agreement() -> None:
 if __name__ == "__main__":
     speeds()
     park_speeds()
+    lone_speeds()
     park_checks()
     agreement()

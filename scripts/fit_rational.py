@@ -1,4 +1,4 @@
-"""Derive the coefficients in alloc_opt/optimize/rational.py. Run it, and paste what it prints."""
+"""Derive the coefficients in alloc_opt/queueing/steady/rational.py. Run it, and paste what it prints."""
 
 import numpy as np
 from scipy.interpolate import AAA

@@ -1,5 +1,7 @@
 """docs/keys.md, from the schema."""
 
+from pathlib import Path
+
 from pydantic import BaseModel
 
 from alloc_opt import Budget, Day, Ride, Scenario
@@ -25,8 +27,16 @@ def _table(model: type[BaseModel]) -> str:
 def page() -> str:
     sections = {"Top level": Scenario, "Each ride, and `defaults`": Ride, "Each budget": Budget, "`day`": Day}
     head = (
-        "# Scenario keys\n\n`python -m scripts.rebuild_examples` writes this page from "
+        "# Scenario keys\n\n`python -m scripts.key_reference` writes this page from "
         "`alloc_opt/domain/schema.py`.\n"
         "[Scenario files](scenarios.md) shows how the keys fit together.\n"
     )
     return head + "".join(f"\n## {title}\n\n{_table(model)}\n" for title, model in sections.items())
+
+
+def write() -> None:
+    (Path(__file__).parents[1] / "docs" / "keys.md").write_text(page(), "utf-8")
+
+
+if __name__ == "__main__":
+    write()

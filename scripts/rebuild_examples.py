@@ -31,7 +31,7 @@ def main() -> None:
     vary = ["rides.*.arrival_rate=x0.97:x1.03:7", "budgets.passes.max=3000:9000:7"]
     study = sensitivity(ROOT / "scenarios" / "magic_mountain.yaml", vary, sobol=256)
     print(write_report(study, EXAMPLES / "magic_mountain").relative_to(ROOT))
-    (ROOT / "docs" / "keys.md").write_text(key_reference.page(), "utf-8")
+    key_reference.write()
     picture(EXAMPLES / "magic_mountain" / "report.html", ROOT / "docs" / "report.png")
     reproduce()
 

@@ -12,6 +12,7 @@ from alloc_opt.optimize.clash import Clash, Remedy, rounded_outward
 from alloc_opt.optimize.day import starts
 from alloc_opt.optimize.day.nearest import excess_over_limits, needs
 from alloc_opt.queueing.day.park import DayPark
+from alloc_opt.queueing.day.rules.scheme import VIRTUAL_QUEUE
 from alloc_opt.queueing.day.smoothing import CLOSED_SHARE
 from alloc_opt.queueing.two_lines import OVERSHOOT
 
@@ -64,8 +65,8 @@ def _overflowing(day: DayPark) -> list[Clash]:
     broken if that exceeds their room even with all extra capacity and the most no-shows that they allow.
     """
     rides, hours, table = day.rides, day.clock.hours[0], day.timetable
-    if table.lines:
-        return []
+    if table.lines or day.scheme != VIRTUAL_QUEUE or day.scheme.abandonment.rates(rides).inline is not None:
+        return []  # guests may then leave in ways that this does not count
     capacity, (low, high) = rides.capacity * table.pace.max(axis=1) + rides.extra_capacity_max, day.alpha_range
 
     def budget_room(kind: str) -> Array:

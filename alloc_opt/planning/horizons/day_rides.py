@@ -76,8 +76,8 @@ def _over_day(measure: Measure, hourly: Array, park: DayPark, prediction: Predic
         return _mean(hourly, hours)
     if measure.limited_by:  # a real wait counts by the guests who join then and ride
         waits = park.path(prediction.plan).means.waits[measure.over_day].by_period
-        quitting = park.per_ride(park.rides.abandonment_rate) * (measure.over_day == "offline")
-        weights = waits.joins * (np.exp(-quitting * waits.real) + _HAIR) * np.isfinite(hourly)
+        leaving = getattr(park.scheme.abandonment(prediction.rates.rides), measure.over_day)
+        weights = waits.joins * (np.exp(-leaving.an_hour(waits.real)) + _HAIR) * np.isfinite(hourly)
     else:  # a posted one by the period's demand and the line's share of seats
         weights = (alpha if measure.over_day == "inline" else 1 - alpha) * (park.arrivals + _HAIR) * park.timetable.open
     total = weights @ hours
