@@ -25,7 +25,7 @@ def _open(ride: Struct, period: Struct, stream: Stream, log: Array) -> None:
     stream, ride.quitter_stream = spawn(stream)
     stream, ride.breakdown_stream = spawn(stream)
     ride.patience_stream, ride.patience = exponential(ride.patience_stream, 1.0)
-    ride.no_shows_wait = ride.seats > 0 and giving_up(ride, 1, 0) == 0
+    ride.no_shows_wait = ride.seats > 0 and giving_up(ride, 1.0, 0.0) == 0
     ride.breakdown_stream, ride.breaks_at = exponential(ride.breakdown_stream, ride.breakdowns_per_hour)
     ride.now = ride.since = ride.headways = ride.repaired_at = 0.0
     ride.next_train = 1

@@ -41,7 +41,7 @@ def _pass_time(ride: Struct, now: float) -> None:
 def _post(ride: Struct) -> None:
     """Note what follows from the lines' lengths. The line that a guest chooses is the one that feels shorter."""
     inline, offline, weights = ride.counts[INLINE, WAITING], ride.counts[OFFLINE, WAITING], ride.choice_weights
-    ride.quitting = giving_up(ride, inline, offline)
+    ride.quitting = giving_up(ride, float(inline), float(offline))
     ride.quit_at = ride.now + ride.patience / ride.quitting if ride.quitting > 0 else math.inf
     ride.line = line = int(standby_lead((weights[0], weights[1], weights[2]), inline, offline) < 0)
     exponent = ride.counts[unsigned(line), WAITING] * ride.deterrence[unsigned(line)]
@@ -101,8 +101,8 @@ def join(ride: Struct, now: float, log: Array) -> bool:
 @lean_helper
 def _give_up(ride: Struct, log: Array) -> None:
     """Each guest of a line is as likely to be the one."""
-    line = OFFLINE
-    if (of_standby := giving_up(ride, ride.counts[INLINE, WAITING], 0)) > 0:
+    line, of_standby = OFFLINE, giving_up(ride, float(ride.counts[INLINE, WAITING]), 0.0)
+    if of_standby > 0:
         ride.patience_stream, draw = uniform(ride.patience_stream)
         line = int(draw * ride.quitting >= of_standby)
     ride.counts[line, WAITING] -= 1
