@@ -12,6 +12,7 @@ from numba.extending import intrinsic, register_jitable
 
 from alloc_opt.runtime.interrupts import in_main_thread, result_of
 from alloc_opt.runtime.kernel_cache import cache_for
+from alloc_opt.runtime.progress import phase
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,7 +30,8 @@ def _compile_apart(compile_or_load: Callable[[Any], Any], signature: Any) -> Any
         return compile_or_load(signature)
     compiler = ThreadPoolExecutor(1, "compiler")
     try:
-        return result_of(compiler.submit(compile_or_load, signature))
+        with phase("Loading a kernel, or compiling it on first use"):
+            return result_of(compiler.submit(compile_or_load, signature))
     finally:
         compiler.shutdown(wait=False)  # after Ctrl-C, the compile goes on alone
 

@@ -70,7 +70,10 @@ def standby_share(inline: int, offline: int, alpha: float) -> float:
 
 @lean_helper
 def giving_up(system: System, inline: float, offline: float) -> float:
-    """How many guests an hour give up, of lines of these lengths: γ·Q_O. It must be a sum of one term for each line."""
+    """How many guests an hour give up, of lines of these lengths: γ·Q_O.
+
+    It must be a rate times each line's length, added up, since callers find a line's rate by giving it one guest.
+    """
     return system.abandonment_rate * offline
 
 

@@ -9,11 +9,13 @@ import pytest
 from pytest import approx
 
 from alloc_opt import Day, Scenario, evaluate
+from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.rates import Totals
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.crosscheck.simulation import cross_check
 from alloc_opt.planning.horizons.choice import horizon_of
+from alloc_opt.queueing.day.measures import DayCounts
 from alloc_opt.runtime.progress import silent
 from alloc_opt.simulate import effort
 from alloc_opt.simulate.park import replica
@@ -102,8 +104,8 @@ def test_a_seed_gives_the_same_figures_on_any_number_of_cores(changes, monkeypat
 
 
 def test_costly_missed_rides_do_not_hide_a_wrong_holding_cost(monkeypatch):
-    right = Totals.cost.fget
-    monkeypatch.setattr(Totals, "cost", property(lambda totals: 1.1 * right(totals)))
+    right = DayCounts.cost
+    monkeypatch.setattr(DayCounts, "cost", lambda counts, rides: 1.1 * right(counts, rides) - 100 * counts.missed_rides)
     comet = evaluate(with_rides(responsive_park(), missed_ride_cost=1000), 0.5, arrivals=16 * DAY).rides[0]
     assert comet.cost == approx(comet.simulated.cost, rel=0.01)
     assert comet.simulated.verdict == "differs"
@@ -160,7 +162,7 @@ def test_the_parks_kernels_are_loaded_only_for_a_coupled_park():
 
 def saving(scenario, alpha, arrivals=32 * DAY, jobs=2, progress=silent):
     horizon = horizon_of(scenario)
-    plan = horizon.park.constant(np.full(len(scenario.rides), alpha))
+    plan = horizon.park.constant(Plan.of(np.full(len(scenario.rides), alpha)))
     return horizon.saving_with_breakdowns(plan, horizon.today, Effort(0, arrivals, jobs, progress))
 
 

@@ -8,6 +8,7 @@ from pytest import approx
 
 from alloc_opt.simulate.books import layout as at
 from alloc_opt.simulate.lone.replica import Replica
+from alloc_opt.simulate.lone.state import NOW
 from alloc_opt.simulate.rules import board
 from alloc_opt.simulate.run import Period, Run, System
 from tests.support.systems import shares, systems
@@ -60,7 +61,7 @@ def test_no_seat_leaves_empty_while_someone_waits(inline, offline, seats, alpha)
 def test_a_crowd_is_cleared_at_full_capacity_whichever_line_it_is_in(seats, alpha):
     periods = (Period(0.0, 200.0, 0.5), Period(0.0, 200.0, alpha))
     replica = ran(Run(System(seats, 0.0, 1.0, 1.0, 1.0, 0.0), periods, 0.5, 1000), 1)
-    assert replica.lines.clocks[at.NOW] == approx(5)
+    assert replica.lines.clocks[NOW] == approx(5)
 
 
 def test_alpha_of_k_over_seats_gives_k_seats():

@@ -45,7 +45,7 @@ class Algebra(Protocol):
     def exp(self, values: Array) -> Array: ...
 
     def expm1(self, values: Array) -> Array:
-        """exp(x) - 1, of inputs."""
+        """exp(x) - 1, without the loss of digits near 0 where the values are numbers."""
 
     def log(self, values: Array) -> Array: ...
 

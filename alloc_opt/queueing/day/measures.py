@@ -72,7 +72,7 @@ class PeriodMeans(Rates):
         waits: Mapping[str, Waits],
     ) -> None:
         """`opening_passes` are those of the opening queue, per hour of the period in which the ride first opens."""
-        self.timetable, self.waits, self._abandonment = timetable, waits, abandonment
+        self.timetable, self.plan, self.waits, self._abandonment = timetable, plan, waits, abandonment
         self.joins, self.idle, self.missed_rides = flows.joins, flows.idle, wishes - flows.joins
         self._seat_share, self._offline_growth, self._opening_passes = seat_share, flows.offline_growth, opening_passes
         self.alpha, self.capacity = plan.alpha, rides.capacity * timetable.pace + plan.extra
@@ -104,6 +104,7 @@ class PeriodMeans(Rates):
 
     @property
     def cost(self) -> Array:
+        """The priced counts and nothing else, since the stress table and the report price the same counts."""
         return self.hourly.cost(self.rides)
 
     @property

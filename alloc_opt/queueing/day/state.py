@@ -98,5 +98,5 @@ class Inflow(NamedTuple):
 
     rate: Array  # per hour, at the step's start, were the lines in balance
     chance: Numbers = 1.0  # of joining then
-    damping: Numbers = 0.0
+    damping: Numbers = 0.0  # how many fewer join for each guest by whom the level rises
     rush: Numbers = 0.0  # those who join because one line is shorter than the balance would have it

@@ -81,13 +81,14 @@ class Admission:
         share, seats, seat_share = given.offline_share, given.capacity * given.hours, given.seat_share
         quitting = leaving.offline.in_step((1 - share) * lines.offline) - leaving.inline.in_step(share * lines.inline)
         excess = lines.offline - share * (lines.inline + lines.offline)
-        unjoined, early = excess + weight * ((seat_share + share - 1) * seats * busy - quitting), weight * joins
+        unjoined = excess + weight * ((seat_share + share - 1) * seats * busy - quitting)  # the excess if nobody joined
+        early = weight * joins  # those who have joined by then
         boosts = []
         for line, short, own_share, margin in (
             ("inline", unjoined - share * early, 1 - share, 1 - seat_share),
             ("offline", -unjoined - (1 - share) * early, share, seat_share),
         ):
-            ease = CORNER * early * margin  # in balance, a line is `early`·`margin` above being short
+            ease = CORNER * early * margin  # the corner's width: in balance, a line is early·margin above being short
             shortfall = algebra.named(f"{line}_shortfall", positive_part(short + ease))
             relief = deterrence * rounded(shortfall, ease + given.least_width)
             boosts.append(_boost_after_filling(relief, deterrence * early, own_share))
