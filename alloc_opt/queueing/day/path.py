@@ -49,7 +49,8 @@ class DayPath(NamedTuple):
 def day_path(day: DayInputs, plan: Plan, algebra: Algebra = NUMBERS) -> DayPath:
     """The plan is ride by period, and may have further axes in front, to hold many."""
     rides, clock, table = day.rides, day.clock, day.timetable
-    plan = table.in_force(plan)
+    shape = np.broadcast_shapes(day.wishes.shape, *(values.shape for values in plan.by_field.values()))
+    plan = table.in_force(plan.map(lambda values: np.broadcast_to(values, shape)))
     seat_share = plan.alpha if day.seat_share is None else taken_from(day.seat_share, table.decided_in)
     rules, states, flows = list[PeriodRules](), list[list[State]](), list[PeriodFlows]()
     for period, (count, hours) in enumerate(zip(clock.steps, clock.hours.tolist(), strict=True)):

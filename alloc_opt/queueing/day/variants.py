@@ -38,6 +38,5 @@ def _side_by_side(parks: Sequence[DayPark], plans: Plan) -> DayCounts:
     if any(park.coupled for park in parks):
         shares = stacked([park.retry_share for park in parks])[..., None]
         crowd = Crowd(shares, stacked([park.attendance for park in parks]), wishes.sum(axis=-2))
-    each_plan = plans.map(lambda values: np.broadcast_to(values, (len(parks), *values.shape)))
     day = first.inputs._replace(rides=rides, wishes=wishes, crowd=crowd)
-    return day_path(day, each_plan, PlainNumbers(tolerance=1e-7)).counts(first.clock)
+    return day_path(day, plans, PlainNumbers(tolerance=1e-7)).counts(first.clock)
