@@ -30,8 +30,7 @@ NOTHING = "lambda *given: None"
 MECHANISMS = {
     "one-model": (SWEEP, "optimize.template.Template.set_to", NOTHING),
     "near-start": (SWEEP, "optimize.steady.certificate.search.Search.proven_near", NOTHING),
-    "derivative-threads": (DAY, "solvers.derivatives.shares.core_count", "lambda jobs: 1"),
-    "rare-collection": (STEADY, "cli.collect_rarely", NOTHING),
+    "rare-collection": (DAY, "cli.collect_rarely", NOTHING),
     "pyomo-alone": (STEADY, "runtime.libraries.load_pyomo_alone", NOTHING),
     "own-cache": (STEADY, "runtime.kernel_cache._KernelCache", "__import__('numba').core.caching.FunctionCache"),
     "second-compiler": (STEADY, "cli.ahead.compiling_simulator", "__import__('contextlib').nullcontext"),

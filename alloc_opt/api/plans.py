@@ -16,13 +16,13 @@ from alloc_opt.planning.evaluate import Alpha, evaluated
 from alloc_opt.report.sentences.plan import worded
 from alloc_opt.results.plan import Result
 from alloc_opt.results.provenance import Provenance
-from alloc_opt.runtime.cores import within_jobs
+from alloc_opt.runtime.cores import one_blas_thread
 from alloc_opt.runtime.interrupts import interruptible
 from alloc_opt.runtime.progress import Progress, silent
 
 
 @interruptible
-@within_jobs
+@one_blas_thread()
 def solve(
     scenario: ScenarioLike,
     *,
@@ -56,7 +56,7 @@ def finished(found: Assessment) -> Result:
 
 
 @interruptible
-@within_jobs
+@one_blas_thread()
 def evaluate(
     scenario: ScenarioLike,
     alpha: Alpha | PlanLike | None = None,
@@ -112,7 +112,7 @@ def _plain(shares: Any) -> Any:
 
 
 @interruptible
-@within_jobs
+@one_blas_thread()
 def replan(
     scenario: ScenarioLike,
     at: str,

@@ -10,13 +10,13 @@ from alloc_opt.report.sentences.phrases import breach_in_words
 from alloc_opt.report.sentences.plan import conflicts_of
 from alloc_opt.report.sentences.sensitivity import findings, study_warnings
 from alloc_opt.results.sensitivity import Sensitivity
-from alloc_opt.runtime.cores import core_count, within_jobs
+from alloc_opt.runtime.cores import core_count, one_blas_thread
 from alloc_opt.runtime.interrupts import interruptible
 from alloc_opt.runtime.progress import Progress, silent
 
 
 @interruptible
-@within_jobs
+@one_blas_thread()
 def sensitivity(
     scenario: ScenarioLike,
     vary: Vary = (),

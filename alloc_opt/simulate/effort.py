@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Self
 
-from alloc_opt.runtime.cores import core_allowance
 from alloc_opt.runtime.interrupts import result_of
 from alloc_opt.runtime.progress import Progress
 from alloc_opt.simulate.estimates import Estimate
@@ -57,7 +56,6 @@ class Crew:
         self.planned = self.later = self._done = 0.0  # effort: handed out, expected after that, and spent
         self._pool, self._progress = ThreadPoolExecutor(jobs), progress
         self._lock, self._stop = threading.Lock(), threading.Event()
-        self._cores = core_allowance()
 
     def __enter__(self) -> Self:
         return self
@@ -72,10 +70,9 @@ class Crew:
         return map(result_of, [self._pool.submit(self._work, task) for task in tasks])
 
     def _work(self, task: Task) -> None:
-        with self._cores.one_taken():
-            for effort in task:
-                if self._stop.is_set():
-                    return
-                with self._lock:
-                    self._done += effort
-                    self._progress("Simulating", self._done, self.planned + self.later)
+        for effort in task:
+            if self._stop.is_set():
+                return
+            with self._lock:
+                self._done += effort
+                self._progress("Simulating", self._done, self.planned + self.later)

@@ -126,18 +126,3 @@ def test_one_function_of_many_variables(count):
     jacobian, hessian = dense(Nlp(model), x, np.ones(1))
     assert jacobian[0] == approx(shares)
     assert hessian == approx(np.tril(np.diag(shares) - np.outer(shares, shares)))
-
-
-def test_a_tape_that_is_dealt_out_to_several_cores_has_the_same_derivatives(monkeypatch):
-    model = pyo.ConcreteModel()
-    model.x = pyo.Var(range(9), initialize=1.0)
-    x = model.x
-    model.objective = pyo.Objective(expr=sum(pyo.exp(x[k] * x[k + 1]) * (x[k] + abs(x[k])) ** 3 for k in range(8)))
-    model.rows = pyo.Constraint(range(8), rule=lambda _, k: pyo.sin(x[k] * x[8]) <= 1)
-    at, weights, found = np.linspace(-1, 1, 9), np.arange(1.0, 10), []
-    for cores in (1, 3):
-        monkeypatch.setattr("alloc_opt.solvers.derivatives.shares.core_count", lambda _, cores=cores: cores)
-        monkeypatch.setattr("alloc_opt.solvers.derivatives.shares._VECTORS_FOR_A_THREAD", 1)
-        functions = Nlp(model).functions
-        found.append(np.concatenate([functions.jacobian(at), functions.hessian(at, weights)]).tolist())
-    assert found[0] == found[1] and np.count_nonzero(found[0]) > 40

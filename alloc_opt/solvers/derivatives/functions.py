@@ -7,9 +7,21 @@ import numpy as np
 from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.solvers.derivatives import kernels
 from alloc_opt.solvers.derivatives.lanes import LANES, aligned
+from alloc_opt.solvers.derivatives.operations import COMMON
+from alloc_opt.solvers.derivatives.programs import ALL_STEPS, CONSTANT_COUNT
+from alloc_opt.solvers.derivatives.rules import FIRST_CONSTANT
 from alloc_opt.solvers.derivatives.shapes import spans
-from alloc_opt.solvers.derivatives.shares import for_each, shares_of
-from alloc_opt.solvers.derivatives.tape import BENDS, GRADIENTS, HESSIAN, RESULTS, VALUES, Blocks, Tape
+from alloc_opt.solvers.derivatives.tape import (
+    BENDS,
+    END_PIECE,
+    FIRST_PIECE,
+    GRADIENTS,
+    HESSIAN,
+    RESULTS,
+    VALUES,
+    Blocks,
+    Tape,
+)
 
 
 @cache
@@ -28,13 +40,21 @@ def _shared(blocks: Blocks, count: int) -> Mask:
     return np.bincount(columns[~within], minlength=count) > 1
 
 
+def _workspace(tape: Tape) -> kernels.Workspace:
+    recipes, most = tape.programs.recipes, (tape.batches[:, END_PIECE] - tape.batches[:, FIRST_PIECE]).max(initial=0)
+    registers = aligned(FIRST_CONSTANT + (recipes[:, ALL_STEPS] + recipes[:, CONSTANT_COUNT]).max(initial=0))
+    registers[: len(COMMON) * LANES] = np.repeat(COMMON, LANES)
+    vectors = aligned(most * kernels.STRIP), aligned(most * kernels.STRIP), aligned(most)
+    return kernels.Workspace(tape.batches, registers, np.empty((most, 2), np.int64), *vectors)
+
+
 class TapeFunctions:
     """The `Functions` of solvers/problem.py, computed from a tape."""
 
     def __init__(self, tape: Tape) -> None:
         self._tape = tape
         blocks, terms = tape.blocks, tape.terms
-        self._shares = shares_of(tape)
+        self._room = _workspace(tape)
         pieces, partials = tape.lengths[VALUES], tape.lengths[BENDS]
         self._results = np.zeros(pieces, np.uint8)  # the lanes in which each piece is one
         np.bitwise_or.at(self._results, terms.value // LANES, (1 << terms.value % LANES).astype(np.uint8))
@@ -83,7 +103,7 @@ class TapeFunctions:
         if (at := x.tobytes()) != self._at:
             self._at, self._entries_current = at, False
             point.values[tape.blocks.leaves] = x[tape.blocks.columns]
-            for_each(self._shares, lambda share: kernels.values(tape.programs, point, share))
+            kernels.values(tape.programs, point, self._room)
         return point.values
 
     def _terms(self, x: Array) -> Array:
@@ -106,7 +126,7 @@ class TapeFunctions:
         self.pieces(x)
         if not self._entries_current:
             self._point.live[:], known = self._results, (self._tape.programs, self._tape.results, self._point)
-            for_each(self._shares, lambda share: kernels.gradients(*known, share, self._gradients))
+            kernels.gradients(*known, self._room, self._gradients)
             np.multiply(self._weights, self._gradients[self._slopes], out=self._entries[: len(self._slopes)])
             self._entries_current = True
         return self._entries
@@ -116,5 +136,5 @@ class TapeFunctions:
         tape, terms = self._tape, self._tape.terms
         weights = np.bincount(terms.result, row_weights[terms.row] * terms.weight, LANES * tape.lengths[RESULTS])
         known, out = (tape.programs, tape.results, self._point, weights.astype(float)), aligned(tape.lengths[HESSIAN])
-        for_each(self._shares, lambda share: kernels.hessians(*known, share, out))
+        kernels.hessians(*known, self._room, out)
         return out[self._bends]

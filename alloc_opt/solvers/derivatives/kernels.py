@@ -17,7 +17,19 @@ from alloc_opt.solvers.derivatives.lanes import filled, load, nonzero_lanes, onl
 from alloc_opt.solvers.derivatives.operations import Program, carry_out
 from alloc_opt.solvers.derivatives.programs import Programs
 from alloc_opt.solvers.derivatives.rules import FIRST_CONSTANT, FIRST_INPUT
-from alloc_opt.solvers.derivatives.shares import STRIP, Share
+
+STRIP = 16  # variables that are differentiated in at a time, so that the tangents stay in the processor's cache
+
+
+class Workspace(NamedTuple):
+    """A tape's batches, and room to work on one of them."""
+
+    batches: Indices
+    registers: Array
+    spans: Indices  # for each piece, where its vectors start in the next two, and how many it has
+    tangents: Array
+    duals: Array
+    adjoints: Array  # a vector for each piece
 
 
 class TapePoint(NamedTuple):
@@ -47,15 +59,15 @@ def _work_out(programs: Programs, point: TapePoint, registers: Array, piece: int
 
 
 @lean_kernel
-def values(programs: Programs, point: TapePoint, share: Share) -> None:
+def values(programs: Programs, point: TapePoint, room: Workspace) -> None:
     """Compute the value of every piece that is no variable."""
-    for number in range(len(share.batches)):
-        batch = share.batches[number]
+    for number in range(len(room.batches)):
+        batch = room.batches[number]
         for piece in range(batch[at.FIRST_PIECE], batch[at.END_PIECE]):
             recipe = unsigned(programs.pieces[unsigned(piece), of.RECIPE])
             if programs.recipes[recipe, of.INPUT_COUNT]:
-                _work_out(programs, point, share.registers, piece, batch, programs.recipes[recipe, of.VALUE_STEPS])
-                store(point.values, batch[at.VALUES] + piece, load(share.registers, programs.recipes[recipe, of.VALUE]))
+                _work_out(programs, point, room.registers, piece, batch, programs.recipes[recipe, of.VALUE_STEPS])
+                store(point.values, batch[at.VALUES] + piece, load(room.registers, programs.recipes[recipe, of.VALUE]))
 
 
 @lean_helper
@@ -96,9 +108,9 @@ def _add_run(target: Array, to: int, factor: Any, source: Array, start: int, len
 
 
 @lean_helper
-def _tangents(programs: Programs, point: TapePoint, share: Share, number: int, low: int) -> int:
+def _tangents(programs: Programs, point: TapePoint, room: Workspace, number: int, low: int) -> int:
     """Each live piece's tangent in the strip of variables from `low` on. Returns how many vectors they take."""
-    batch, spans, tangents, used = share.batches[number], share.spans, share.tangents, 0
+    batch, spans, tangents, used = room.batches[number], room.spans, room.tangents, 0
     for piece in range(batch[at.FIRST_PIECE], batch[at.END_PIECE]):
         own, length = unsigned(piece - batch[at.FIRST_PIECE]), programs.pieces[unsigned(piece), of.REACH] - low
         spans[own, 0], spans[own, 1] = used, 0
@@ -109,37 +121,39 @@ def _tangents(programs: Programs, point: TapePoint, share: Share, number: int, l
             if length <= STRIP and not programs.recipes[programs.pieces[unsigned(piece), of.RECIPE], of.INPUT_COUNT]:
                 store(tangents, used + length - 1, filled(1.0))
             used += spans[own, 1]
-    for each in range(point.ends[share.first + number, 0] - 1, batch[at.SLOPES] - 1, -1):
+    for each in range(point.ends[number, 0] - 1, batch[at.SLOPES] - 1, -1):
         own, source = unsigned(point.links[unsigned(each), 0]), unsigned(point.links[unsigned(each), 1])
         _add_run(tangents, spans[own, 0], load(point.partials, each), tangents, spans[source, 0], spans[source, 1])
     return used
 
 
 @lean_kernel
-def gradients(programs: Programs, results: Indices, point: TapePoint, share: Share, out: Array) -> None:
+def gradients(programs: Programs, results: Indices, point: TapePoint, room: Workspace, out: Array) -> None:
     """The live pieces' own derivatives, and then each result's gradient."""
-    for number in range(len(share.batches)):
-        batch = share.batches[number]
-        _list_partials(programs, point, share.registers, batch, point.ends[share.first + number])
+    for number in range(len(room.batches)):
+        batch = room.batches[number]
+        _list_partials(programs, point, room.registers, batch, point.ends[number])
         for low in range(0, batch[at.WIDTH], STRIP):
-            _tangents(programs, point, share, number, low)
+            _tangents(programs, point, room, number, low)
             start = batch[at.GRADIENTS]
             for result in range(batch[at.FIRST_RESULT], batch[at.END_RESULT]):
                 own = results[result] - batch[at.FIRST_PIECE]
-                for k in range(share.spans[own, 1]):
-                    store(out, start + low + k, load(share.tangents, share.spans[own, 0] + k))
+                for k in range(room.spans[own, 1]):
+                    store(out, start + low + k, load(room.tangents, room.spans[own, 0] + k))
                 start += programs.pieces[results[result], of.REACH]
 
 
 @lean_kernel
-def hessians(programs: Programs, results: Indices, point: TapePoint, weights: Array, share: Share, out: Array) -> None:
+def hessians(
+    programs: Programs, results: Indices, point: TapePoint, weights: Array, room: Workspace, out: Array
+) -> None:
     """For each batch, the lower triangle of the Hessian of its results' weighted sum. `out` starts as 0.
 
     A variable's row ends at the diagonal, so no dual is needed beyond its piece's reach.
     """
-    (batches, _, _, spans, tangents, duals, adjoints), (_, _, _, partials, links, ends) = share, point
+    (batches, _, spans, tangents, duals, adjoints), (_, _, _, partials, links, ends) = room, point
     for number in range(len(batches)):
-        batch, slopes_end, bends_end = batches[number], ends[share.first + number, 0], ends[share.first + number, 1]
+        batch, slopes_end, bends_end = batches[number], ends[number, 0], ends[number, 1]
         first_piece, count = batch[at.FIRST_PIECE], batch[at.END_PIECE] - batch[at.FIRST_PIECE]
         for piece in range(count):
             store(adjoints, piece, filled(0.0))
@@ -150,7 +164,7 @@ def hessians(programs: Programs, results: Indices, point: TapePoint, weights: Ar
             slope, source = load(partials, each), links[each, 1]
             store(adjoints, source, load(adjoints, source) + only_where(slope, slope * load(adjoints, links[each, 0])))
         for low in range(0, batch[at.WIDTH], STRIP):
-            for vector in range(_tangents(programs, point, share, number, low)):
+            for vector in range(_tangents(programs, point, room, number, low)):
                 store(duals, vector, filled(0.0))
             for each in range(unsigned(batch[at.BENDS]), unsigned(bends_end)):
                 bend, one, other = load(partials, each), unsigned(links[each, 1]), unsigned(links[each, 2])

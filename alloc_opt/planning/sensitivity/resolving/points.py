@@ -17,7 +17,7 @@ from alloc_opt.optimize.solution import Solution
 from alloc_opt.optimize.template import Template
 from alloc_opt.planning.horizons.choice import horizon_of
 from alloc_opt.results.sensitivity import Status
-from alloc_opt.runtime.cores import using_cores
+from alloc_opt.runtime.cores import one_blas_thread
 from alloc_opt.version import __version__
 
 _ONE_AT_A_TIME = threading.Lock()  # a worker's threads share its template
@@ -65,7 +65,7 @@ class Answer(NamedTuple):
 def answer_all(job: Job, points: Sequence[Point]) -> list[Answer]:
     if job.version != __version__:
         raise InputError(f"A worker runs alloc-opt {__version__}; expected {job.version}, as here.")
-    with _ONE_AT_A_TIME, using_cores(1):
+    with _ONE_AT_A_TIME, one_blas_thread():
         template, answers, last = _template_of(job.scenario), list[Answer](), None
         for point in points:
             answer, last = _answer(job, point, template, last)
@@ -84,7 +84,7 @@ def _template_of(scenario: Scenario) -> Template[Any]:
 
 def prepare(scenario: Scenario) -> None:
     """What a worker can do before it has any point."""
-    with _ONE_AT_A_TIME, using_cores(1):
+    with _ONE_AT_A_TIME, one_blas_thread():
         _template_of(scenario).prepared()
 
 

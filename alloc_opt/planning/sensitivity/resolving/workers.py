@@ -13,7 +13,6 @@ from typing import Any
 
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.planning.sensitivity.resolving.points import Answer, Job, Point, answer_all, forget_templates, prepare
-from alloc_opt.runtime.cores import core_allowance
 from alloc_opt.runtime.interrupts import LOOK_SECONDS, holding_interrupts
 from alloc_opt.runtime.libraries import ONE_THREAD_EACH, set_up_worker
 
@@ -32,7 +31,6 @@ class Cores:
         self._pool: Any = None
         self._unanswered = 0
         self._couriers = (jobs - 1) * (1 if slow_points else 2)
-        self._cores = core_allowance()
         if jobs > 1:
             try:
                 self._start_helpers(jobs - 1, scenario)
@@ -51,13 +49,12 @@ class Cores:
 
     def _carry(self, ready: Any) -> None:
         """Take batches to a helper, and bring back their answers or what went wrong."""
-        with self._cores.one_taken(), contextlib.suppress(Exception):  # a fault here shows again in the first batch
+        with contextlib.suppress(Exception):  # a fault here shows again in the first batch
             ready.result()
         while task := self._waiting.get():
             job, batch = task
             try:
-                with self._cores.one_taken():
-                    self._done.put((batch, self._pool.submit(answer_all, job, batch[1]).result()))
+                self._done.put((batch, self._pool.submit(answer_all, job, batch[1]).result()))
             except BaseException as error:
                 self._done.put((batch, error))
                 return
