@@ -10,9 +10,10 @@ import numba
 from numba.core import event
 from numba.extending import intrinsic, register_jitable
 
-from alloc_opt.runtime.interrupts import in_main_thread, result_of
+from alloc_opt.runtime.interrupts import in_main_thread
 from alloc_opt.runtime.kernel_cache import cache_for
 from alloc_opt.runtime.progress import phase
+from alloc_opt.runtime.threads import result_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -13,7 +13,6 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 from types import FrameType
 from typing import Any, ParamSpec, TypeVar
@@ -25,7 +24,6 @@ Handler = Callable[[int, FrameType | None], Any]
 _PATIENCE_SECONDS = 1.0  # for which a library may keep an interrupt waiting
 _REMINDER_SECONDS = 0.01
 _held = list[BaseException]()
-LOOK_SECONDS = 0.05  # Python notices some signals only when a wait ends, and on Windows all of them
 
 
 def in_main_thread() -> bool:
@@ -178,13 +176,3 @@ def _put_back(number: int, ours: Handler, theirs: Handler) -> None:
     """Unless the caller's handler has installed yet another."""
     if signal.getsignal(number) is ours:
         signal.signal(number, theirs)
-
-
-def result_of(future: Future[Value]) -> Value:
-    """Wait for another thread. The wait is in this package's own code, where an interrupt is raised at once."""
-    unfinished = threading.Lock()
-    unfinished.acquire()
-    future.add_done_callback(lambda _: unfinished.release())
-    while not unfinished.acquire(timeout=LOOK_SECONDS):
-        raise_held_interrupt()
-    return future.result()

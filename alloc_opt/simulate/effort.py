@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Self
 
-from alloc_opt.runtime.interrupts import result_of
 from alloc_opt.runtime.progress import Progress
+from alloc_opt.runtime.threads import result_of
 from alloc_opt.simulate.estimates import Estimate
 
 TARGET = 0.02  # a cost's or a line's half-width, as a share of it

@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from alloc_opt import Budget, Day, InputError, Scenario, load, load_result, sensitivity, solve, write_report
-from alloc_opt.report import workbook
 from alloc_opt.report.files import storage
+from alloc_opt.report.workbook import plan as workbook
 from tests.support.parks import DEFAULTS_YAML, SCENARIOS, large_park, one_ride, ride, two_rides
 
 NAMES = [

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from tests.support.commands import without_progress
+from tests.support.parks import ROOT
 
 _GIVE_UP_SECONDS = 60
 
@@ -40,7 +41,8 @@ class Ending(NamedTuple):
 def _started(arguments, environment):
     """In a process group of its own, since a terminal signals the whole group."""
     command, pipes = [sys.executable, *map(str, arguments)], dict.fromkeys(("stdout", "stderr"), subprocess.PIPE)
-    with subprocess.Popen(command, env=os.environ | environment, text=True, process_group=0, **pipes) as process:
+    variables = os.environ | {"PYTHONPATH": str(ROOT)} | environment
+    with subprocess.Popen(command, env=variables, text=True, process_group=0, **pipes) as process:
         try:
             yield process
         finally:

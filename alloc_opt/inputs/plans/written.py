@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from alloc_opt.domain.plan import ALPHA, DECISIONS, EXTRA
+from alloc_opt.domain.plan import ALPHA, EXTRA
 from alloc_opt.errors import shown
 from alloc_opt.inputs.entries import Findings
-from alloc_opt.inputs.plans.layouts import columns_of
+from alloc_opt.inputs.plans.layouts import DECIDING_COLUMNS, columns_of
 from alloc_opt.inputs.tables.cell_values import Cell, RideNames, clock_minutes
 from alloc_opt.inputs.tables.table import Row, Table, as_text
 from alloc_opt.inputs.tables.workbook import Workbook
@@ -68,7 +68,7 @@ class Written:
             before = self._rows.get(self._key(row))
             for column, header in enumerate(self._table.header):
                 field = fields.get(column)
-                if not before or field in ("name", "start") or (field in DECISIONS) != decisions:
+                if not before or field in ("name", "start") or (field in DECIDING_COLUMNS) != decisions:
                     continue
                 if not same(row[column], before.get(header)):
                     what = f"{shown(header)} was changed to {shown(row[column])}"

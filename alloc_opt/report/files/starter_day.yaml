@@ -9,6 +9,7 @@ defaults:
   offline_holding_cost: -2
   tolerated_wait_minutes: 60
   alpha_min: 0.2
+  alpha_max: 0.9
   max_offline_wait_minutes: 90
 rides:
   - {name: Comet, arrival_rate: 1000, capacity: 1600, seats: 32, current_offline_share: 0.25, current_wait_minutes: 40,

@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import highspy
 
-from alloc_opt.runtime.interrupts import result_of
+from alloc_opt.runtime.threads import result_of
 
 _of_caller = threading.local()
 

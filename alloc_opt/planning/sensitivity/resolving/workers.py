@@ -13,8 +13,9 @@ from typing import Any
 
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.planning.sensitivity.resolving.points import Answer, Job, Point, answer_all, forget_templates, prepare
-from alloc_opt.runtime.interrupts import LOOK_SECONDS, holding_interrupts
+from alloc_opt.runtime.interrupts import holding_interrupts
 from alloc_opt.runtime.libraries import ONE_THREAD_EACH, set_up_worker
+from alloc_opt.runtime.threads import LOOK_SECONDS
 
 Batch = tuple[Sequence[int], Sequence[Point]]  # the points' positions, and the points
 Done = tuple[Batch, list[Answer]]
