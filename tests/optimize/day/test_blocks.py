@@ -67,8 +67,7 @@ def test_a_column_that_is_no_ride_key_is_an_error(monkeypatch):
         Rides.of([ride()])
 
 
-def test_a_days_nl_file_grows_with_the_day_and_no_faster(tmp_path):
-    """Spelt out, the real waits of these four hours take over 10 MB."""
+def test_a_short_day_with_real_waits_gives_a_small_nl_file(tmp_path):
     limited = Scenario(rides=scenario(max_offline_wait_minutes=200).rides, day=Day(demand=[1.2, 1, 1, 0.9]))
     build_model(limited).write(str(tmp_path / "day.nl"))
     assert (tmp_path / "day.nl").stat().st_size < 600_000
