@@ -172,6 +172,29 @@ def test_a_formula_among_the_notes_or_in_a_title_does_no_harm(write):
     assert load(write("book.xlsx", by_xlsxwriter(SCENARIO | noted))).model_dump() == plain.model_dump()
 
 
+BUDGET_HEADER, ELSEWHERE = SCENARIO["Budgets"][0], "=Elsewhere!A1"
+
+
+@pytest.mark.parametrize(
+    ("rows", "cell"),
+    [
+        ([BUDGET_HEADER, ["p", "spend", 900, "Source"], ["q", "spend", 900, ELSEWHERE]], "D3"),
+        ([["", "Notes"], BUDGET_HEADER, ["p", ELSEWHERE, 900]], "B3"),
+        ([["", "", "", "Source"], [*BUDGET_HEADER[:3], ELSEWHERE], ["p", "spend", 900]], "D2"),
+        ([["Source"], [ELSEWHERE, ELSEWHERE, "Limit"], ["p", "spend", 900]], "A2"),
+    ],
+    ids=["a ride's name", "a title", "a title above a formula in the header", "no header to be found"],
+)
+def test_only_its_header_makes_a_column_of_the_budgets_one_of_notes(write, rows, cell):
+    with pytest.raises(InputError, match=f"Budgets.*{REFUSAL.format(cell)}"):
+        load(write("book.xlsx", by_xlsxwriter(SCENARIO | {"Budgets": rows})))
+
+
+def test_a_formula_does_no_harm_under_any_header_that_is_taken_for_notes(write):
+    rows = [[*BUDGET_HEADER, "Notes (optional)"], ["p", "spend", 900, "Tatsu", ELSEWHERE]]
+    assert load(write("book.xlsx", by_xlsxwriter(SCENARIO | {"Budgets": rows}))).budgets[0].max == 900
+
+
 @pytest.mark.parametrize(("header", "refused"), [("Weekday", False), ("Status", True), ("Attraction", True)])
 def test_a_logs_column_of_formulas_is_refused_only_if_it_would_be_read(write, header, refused):
     readings = ([f"2026-07-04 {hour}:00", 5 * hour, "=Elsewhere!A1"] for hour in range(10, 14))

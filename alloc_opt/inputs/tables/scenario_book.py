@@ -158,26 +158,14 @@ class BookReader:
         entry.values[key] = Located(clock_of(value) if key == "opens" and value is not BAD else value, place)
 
     def _budgets(self) -> Iterator[Entry]:
-        columns: dict[str, int] = {}
-        header = list[tuple[str, str]]()
         rows = list(self._rows(BUDGETS))
-        remarks = {at for _, cells in rows for at, cell in enumerate(cells) if as_key(as_text(cell)) in _REMARKS}
+        below = iter(rows[: limits.BUDGETS + 10])
+        columns, remarks = self._budget_header(below)
         titles = {number for number, _ in takewhile(lambda row: sum(cell != "" for cell in row[1]) < 2, rows)}
         self._refuse_uncomputed(BUDGETS, lambda row, at: row not in titles and at not in remarks)
-        for number, cells in rows[: limits.BUDGETS + 10]:
-            if len(columns) < 2:
-                header = [split_header(as_text(cell)) for cell in cells]
-                columns = {_BUDGET_HEADERS[word]: at for at, (word, _) in enumerate(header) if word in _BUDGET_HEADERS}
-                if "max" in columns and not unit_fits("capacity", unit := header[columns["max"]][1]):
-                    place = self._place(BUDGETS, number, columns["max"])
-                    self._findings.add(place, f"A limit holds for each hour, and is not read as {shown(unit)}.")
-                continue
+        for number, cells in below:
             for at, cell in enumerate(cells):
-                if (
-                    as_text(cell)
-                    and at not in columns.values()
-                    and (at >= len(header) or header[at][0] not in _REMARKS)
-                ):
+                if as_text(cell) and at not in columns.values() and at not in remarks:
                     self._findings.add(
                         self._place(BUDGETS, number, at),
                         f"{shown(cell)} would not be read. Expected the columns Budget, Counts, Limit, Rides and "
@@ -188,11 +176,23 @@ class BookReader:
                 key: self._budget_value(key, cells[at], self._place(BUDGETS, number, at)) for key, at in filled.items()
             }
             yield from [Entry(self._place(BUDGETS, number), values)] * bool(values)
-        if len(rows) > 1 and (len(columns) < 2 or len(rows) > limits.BUDGETS + 1):
+        if len(rows) > 1 and (not columns or len(rows) > limits.BUDGETS + 1):
             self._findings.add(
                 self._place(BUDGETS, rows[0][0]),
                 f"Expected the headers Budget, Counts and Limit, and at most {limits.BUDGETS} budgets.",
             )
+
+    def _budget_header(self, rows: Iterator[Row]) -> tuple[dict[str, int], set[int]]:
+        """Take the rows up to the header: each key's column, and the columns of remarks."""
+        for number, cells in rows:
+            header = [split_header(as_text(cell)) for cell in cells]
+            columns = {_BUDGET_HEADERS[word]: at for at, (word, _) in enumerate(header) if word in _BUDGET_HEADERS}
+            if "max" in columns and not unit_fits("capacity", unit := header[columns["max"]][1]):
+                place = self._place(BUDGETS, number, columns["max"])
+                self._findings.add(place, f"A limit holds for each hour, and is not read as {shown(unit)}.")
+            if len(columns) > 1:
+                return columns, {at for at, (word, _) in enumerate(header) if word in _REMARKS}
+        return {}, set()
 
     def _budget_value(self, key: str, cell: Any, place: str) -> Located:
         if key == "rides":
