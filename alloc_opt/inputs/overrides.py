@@ -1,15 +1,16 @@
 """Applies `--set KEY=VALUE` to a draft scenario."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
-from alloc_opt.domain.schema import Kind, Scenario, is_by_period, kind_of
-from alloc_opt.errors import InputError, shown
+from alloc_opt.domain.schema import DAY_ONLY_KEYS, Kind, Scenario, is_by_period, kind_of
+from alloc_opt.errors import InputError, listed, shown
 from alloc_opt.inputs.entries import Entry, Findings
 from alloc_opt.inputs.idle_overrides import Ledger
-from alloc_opt.inputs.keys import MODELS, Key, matching, parse_key
-from alloc_opt.inputs.multiples import Multiple
+from alloc_opt.inputs.keys import MODELS, Change, Key, changed, matching, parse_key, targets
+from alloc_opt.inputs.numbers import PLAIN
 from alloc_opt.inputs.yaml.document import Node, Scalar, parse
 from alloc_opt.inputs.yaml.draft import Draft, DraftReader
 
@@ -27,9 +28,9 @@ class Overrides:
         self.texts = _as_texts(given)
         self._draft, self._findings, self._ledger = draft, findings, Ledger(draft)
         self._parsed: list[tuple[Key, str, str]] = []
-        self._multiples: list[Multiple] = []
+        self._multiples: list[_Multiple] = []
         for found in filter(None, (_split(assignment, findings) for assignment in self.texts)):
-            if multiple := Multiple.written(*found):
+            if multiple := _Multiple.written(*found):
                 self._multiples.append(multiple)
             else:
                 self._parsed.append(found)
@@ -86,6 +87,50 @@ class Overrides:
         if demand and isinstance(demand.value, list) and len(demand.value) == 2 and value[-2:] in (",0", ",1"):
             raise ValueError(f"This could be one number or two. Write {value.replace(',', '.')} or [{value}].")
         return False
+
+
+class _Multiple(NamedTuple):
+    """An override such as `rides.*.arrival_rate=x1.1`, which multiplies what a loaded scenario has."""
+
+    key: Key
+    text: str  # of the factor
+    place: str
+
+    @classmethod
+    def written(cls, key: Key, value: str, place: str) -> "_Multiple | None":
+        """None if the value is no multiple, as a name that starts with an x is not."""
+        numeric = key.section and kind_of(MODELS[key.section], key.field) not in ("text", "texts", "flag")
+        return cls(key, value[1:].strip(), place) if numeric and re.match("[xX×]", value) else None
+
+    def applied_to(self, scenario: Scenario) -> Scenario:
+        try:
+            return self._applied_to(scenario)
+        except InputError as error:
+            raise InputError(*(f"{self.place}: {problem}" for problem in error.problems)) from error
+        except ValueError as error:
+            raise InputError(f"{self.place}: {error}") from error
+
+    def _applied_to(self, scenario: Scenario) -> Scenario:
+        key, field = self.key, self.key.field
+        if not PLAIN.fullmatch(self.text):
+            raise ValueError("Expected a multiple such as x1.1, with a point as its decimal mark.")
+        if key.section == "defaults":
+            raise ValueError(f"A default cannot be multiplied; use rides.*.{field}.")
+        if scenario.day is None and (key.section == "day" or field in DAY_ONLY_KEYS):
+            return self._with_notice(scenario, f"changes nothing: {field} counts only in a day plan")
+        holders = [vars(each) for each in targets(scenario, key)]
+        if not any(each[field] for each in holders):
+            raise ValueError(f"{field} is zero or not set, so a multiple of it changes nothing; give a value.")
+        if key == Key("day", "", "demand"):
+            missed, why = [ride.name for ride in scenario.rides if ride.demand], "it has a demand of its own"
+        else:
+            missed, why = [each["name"] for each in holders if each[field] is None], f"its {field} is not set"
+        scenario = changed(scenario, [Change(key, float(self.text), relative=True)])
+        return self._with_notice(scenario, f"misses a ride where {why}: {listed(missed)}") if missed else scenario
+
+    def _with_notice(self, scenario: Scenario, reason: str) -> Scenario:
+        notices = (*scenario.source.notices, f"{self.place} {reason}.")
+        return scenario.model_copy(update={"source": scenario.source.model_copy(update={"notices": notices})})
 
 
 def _as_texts(overrides: Iterable[str] | Mapping[str, Any]) -> list[str]:
