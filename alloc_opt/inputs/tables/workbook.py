@@ -34,7 +34,7 @@ class _Scan:
     percents: dict[int, list[int]] = field(default_factory=dict)  # each row's columns
     unreadable: dict[int, dict[int, Unreadable]] = field(default_factory=dict)
     zero_formulas: dict[Position, str] = field(default_factory=dict)  # each formula that is stored as 0
-    merged: list[tuple[int, int, range]] = field(default_factory=list)  # first row, last row, columns
+    merged: dict[int, list[tuple[int, range]]] = field(default_factory=dict)  # by first row: last row, columns
     hidden_rows: bool = False
     height: int = 0
     width: int = 0
@@ -69,7 +69,7 @@ class _Scan:
             self._arrays = [(rows, columns) for rows, columns in self._arrays if self._row < rows.stop]
         elif tag == "mergeCell" and ":" in attributes.get("ref", ""):
             rows, columns = _extent(attributes["ref"])
-            self.merged.append((rows.start, rows.stop - 1, columns))
+            self.merged.setdefault(rows.start, []).append((rows.stop - 1, columns))
 
     def characters(self, data: str) -> None:
         if self._tag in ("v", "t") and self._value is not None:
@@ -126,9 +126,6 @@ class Workbook:
             self._judge_zeros(scan, found)
             left = found.start[1] if found.start else 0
             source = found.iter_rows() if found.start else iter(())
-            merges: dict[int, list[tuple[int, range]]] = {}
-            for first, last, span in scan.merged:
-                merges.setdefault(first, []).append((last, span))
             carried: dict[int, tuple[int, range, Any]] = {}  # a merged cell's value holds in each of its rows
             for index in range(max(scan.height, max(scan.unreadable, default=-1) + 1)):
                 cells: list[Any] = [""] * left + list(next(source, ()))
@@ -140,7 +137,7 @@ class Workbook:
                 for column, value in (patches | scan.unreadable.get(index, {})).items():
                     cells += [""] * (column + 1 - len(cells))
                     cells[column] = value
-                for last, span in merges.get(index, ()):
+                for last, span in scan.merged.get(index, ()):
                     if span:
                         carried[span.start] = (last, span, cells[span.start] if span.start < len(cells) else "")
                 if cells.count("") < len(cells):

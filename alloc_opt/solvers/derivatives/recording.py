@@ -43,7 +43,6 @@ class Recorder:
         self._formulas = formulas
         self._constant: list[float] = []
         self._nodes: list[float] = []  # five numbers a node
-        self._count = 0
         self._seen: dict[int, Operand] = {id(variable): value for variable, value in held}
         self._leaves: dict[int, int] = {}  # of the current summand only, so that they join no blocks
         self._columns: dict[int, int] = {}
@@ -126,8 +125,7 @@ class Recorder:
 
     def _emit(self, code: int, left: int, right: int = -1, first: float = 0.0, second: float = 0.0) -> int:
         self._nodes += (code, left, right, first, second)
-        self._count += 1
-        return self._count - 1
+        return len(self._nodes) // 5 - 1
 
     def _affine(self, operand: Operand, factor: float, offset: float = 0.0) -> Operand:
         if isinstance(operand, float):

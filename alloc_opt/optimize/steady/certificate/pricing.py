@@ -18,8 +18,7 @@ class Response:
 
     plan: Plan
     found: Mask  # False where no point keeps the ride's limits
-    lower: Array  # on each ride's priced cost; infinite where that is proven
-    bound: float  # on the park's cost: their sum, less the price of the caps
+    bound: float  # on the park's cost: the sum of the rides' bounds, less the caps' price; infinite if one has no point
 
 
 class Pricer:
@@ -79,6 +78,4 @@ class Pricer:
         lower = minimise_each(self._queues, priced, roots, accuracy, best)
         paid = prices > 0
         bound = float(lower.sum() - prices[paid] @ park.budgets.caps[paid])
-        return Response(
-            Plan.of(best[:, ALPHA].copy(), extra=best[:, EXTRA].copy()), np.isfinite(best[:, COST]), lower, bound
-        )
+        return Response(Plan.of(best[:, ALPHA].copy(), extra=best[:, EXTRA].copy()), np.isfinite(best[:, COST]), bound)
