@@ -61,32 +61,28 @@ class SteadyOptimiser:
         return least.cost if least else None
 
     def holds(self, solution: Solution) -> Holds:
-        return steady_holds(self.park, solution)
+        """What holds each ride's α, found by letting the ride go free."""
+        park, smooth = self.park, solution.fractional or solution
+        alpha, rides = smooth.plan.alpha, park.rides
+        built = single_rides.with_capacity(rides, smooth.plan.extra)
+        best = single_rides.own_best_alpha(single_rides.unconstrained(built), alpha)
+        state, free = park.state(smooth.plan), park.state(smooth.plan.changed(alpha=best))
+        unbudgeted = park.state(smooth.plan.changed(alpha=single_rides.own_best_alpha(built, alpha)))
+        material = _MATERIAL * park.objective_size(state)
+        held, held_by_budgets = state.cost - free.cost > material, state.cost - unbudgeted.cost > material
+        holds = {
+            "alpha_min": held & (best < rides.alpha_min) & (alpha <= rides.alpha_min + SAME_SHARE),
+            "alpha_max": held & (best > rides.alpha_max) & (alpha >= rides.alpha_max - SAME_SHARE),
+        }
+        for key in LIMITS:
+            most = rides.column(key)
+            reached = state.limited(key) >= most * (1 - 10 * BINDING)
+            holds[key] = held & (free.limited(key) > most) & (reached | ~held_by_budgets)
+        wants, spares = park.ride_use(unbudgeted) - park.ride_use(state), park.budgets.caps - park.used(state)
+        for name, more, price, spare in zip(park.budgets.names, wants, smooth.prices, spares, strict=True):
+            holds[f"budgets.{name}"] = held_by_budgets & (more > 0) & ((price > 0) | (more > spare))
+        holds["whole_seats"] = np.abs(solution.plan.alpha - alpha) > SAME_SHARE
+        return Holds(holds, best, park.state(solution.plan).cost - free.cost)
 
     def model(self, start: Plan) -> ConcreteModel:
         return steady_model(self.park, start, named_measures=True)
-
-
-def steady_holds(park: SteadyPark, solution: Solution) -> Holds:
-    """What holds each ride's α, found by letting the ride go free."""
-    smooth = solution.fractional or solution
-    alpha, rides = smooth.plan.alpha, park.rides
-    built = single_rides.with_capacity(rides, smooth.plan.extra)
-    best = single_rides.own_best_alpha(single_rides.unconstrained(built), alpha)
-    state, free = park.state(smooth.plan), park.state(smooth.plan.changed(alpha=best))
-    unbudgeted = park.state(smooth.plan.changed(alpha=single_rides.own_best_alpha(built, alpha)))
-    material = _MATERIAL * park.objective_size(state)
-    held, held_by_budgets = state.cost - free.cost > material, state.cost - unbudgeted.cost > material
-    holds = {
-        "alpha_min": held & (best < rides.alpha_min) & (alpha <= rides.alpha_min + SAME_SHARE),
-        "alpha_max": held & (best > rides.alpha_max) & (alpha >= rides.alpha_max - SAME_SHARE),
-    }
-    for key in LIMITS:
-        most = rides.column(key)
-        reached = state.limited(key) >= most * (1 - 10 * BINDING)
-        holds[key] = held & (free.limited(key) > most) & (reached | ~held_by_budgets)
-    wants, spares = park.ride_use(unbudgeted) - park.ride_use(state), park.budgets.caps - park.used(state)
-    for name, more, price, spare in zip(park.budgets.names, wants, smooth.prices, spares, strict=True):
-        holds[f"budgets.{name}"] = held_by_budgets & (more > 0) & ((price > 0) | (more > spare))
-    holds["whole_seats"] = np.abs(solution.plan.alpha - alpha) > SAME_SHARE
-    return Holds(holds, best, park.state(solution.plan).cost - free.cost)
