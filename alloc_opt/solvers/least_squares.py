@@ -32,10 +32,8 @@ def least_squares(misses: Callable[[Array, Indices], Array], start: Array, low: 
         curvature, dampings = slopes @ slopes.transpose(0, 2, 1), _DAMPINGS * damping[active]
         damped = curvature + dampings[..., None, None] * unit * (curvature + 1)
         tries = np.clip(here - np.linalg.solve(damped, gradient[..., None])[..., 0], low[active], high[active])
-        before, sums = (
-            (found[0] ** 2).sum(axis=-1),
-            np.nan_to_num((misses(tries, active) ** 2).sum(axis=-1), nan=np.inf),
-        )
+        before = (found[0] ** 2).sum(axis=-1)
+        sums = np.nan_to_num((misses(tries, active) ** 2).sum(axis=-1), nan=np.inf)
         best = sums.argmin(axis=0), np.arange(len(active))
         better = sums[best] < before
         x[active[better]], damping[active] = tries[best][better], np.maximum(dampings[best], 1e-9)

@@ -95,8 +95,7 @@ def _period_minutes(table: Table, times: dict[int, int]) -> int:
         if step != minutes or not step or minutes * len(times) > 1440:
             raise InputError(
                 f"{table.place(table.header_row, column)}: {shown(table.header[column])} comes {step} minutes after "
-                "the "
-                "time before it; expected the starts of equal periods, in order and within one day."
+                "the time before it; expected the starts of equal periods, in order and within one day."
             )
     return minutes
 
@@ -118,8 +117,7 @@ def _counted_minutes(table: Table, period: int, stated: str | None) -> int:
     if period != 60:
         raise InputError(
             f"{table.place(table.header_row, 0)}: the periods last {period} minutes. Are the figures guests an hour, "
-            "or "
-            'guests in each period? Write "Guests per hour" or "Guests per period" in this cell.'
+            'or guests in each period? Write "Guests per hour" or "Guests per period" in this cell.'
         )
     return 60
 

@@ -74,10 +74,8 @@ def _remedy(name: str, ride: Rides, key: str, needed: float) -> Remedy:
     now = float(ride.column(key))
     if key == "seats":
         return Remedy(_WHOLE_SEATS, True, False)
-    if (seats := float(ride.seats)) and key in (
-        "alpha_min",
-        "alpha_max",
-    ):  # a bound between two seats acts as the inner one
+    # A bound between two seats acts as the inner one.
+    if (seats := float(ride.seats)) and key in ("alpha_min", "alpha_max"):
         count = needed * seats
         needed = (math.ceil(count - SEAT_ROUNDING) if key == "alpha_min" else math.floor(count + SEAT_ROUNDING)) / seats
     return Remedy(Key("rides", name, key), float(now), rounded_outward(needed, up=needed > now))

@@ -113,9 +113,8 @@ def _solved_chain(cycle: TrainCycle, stayers: CycleCounts, last: int, typical: i
     weights = np.maximum(solve_banded((up, down), bands, 1.0 * (states == typical), check_finite=False), 0)
     weights /= weights.sum()
     totals = np.bincount(met.ravel() - met.min(), (weights[:, None] * chances).ravel())
-    return CycleCounts(states.astype(float), weights), CycleCounts(
-        met.min() + np.arange(len(totals), dtype=float), totals.astype(float)
-    )
+    backlog = CycleCounts(states.astype(float), weights)
+    return backlog, CycleCounts(met.min() + np.arange(len(totals), dtype=float), totals.astype(float))
 
 
 def _poisson(means: Array) -> Array:

@@ -58,10 +58,8 @@ class Formulas:
             values.append(
                 len(COMMON) + left if is_given else writer.value(code, values[left], values[right], own, own + 1)
             )
-        self._program, self._values = (
-            np.array(list(writer.written), np.int32).reshape(-1, 4),
-            LANES * np.array(values, int),
-        )
+        self._program = np.array(list(writer.written), np.int32).reshape(-1, 4)
+        self._values = LANES * np.array(values, int)
         self._registers = aligned(self._first_result + len(self._program))
         numbers = [*COMMON, *[0.0] * len(self._parameters), *(number for node in self._nodes for number in node[3:])]
         self._registers[: LANES * len(numbers) : LANES] = numbers  # one lane will do

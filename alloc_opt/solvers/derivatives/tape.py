@@ -80,10 +80,8 @@ def laid_out(
     shape, batch, lane = _batched(shapes.of_block)
     first_node = np.searchsorted(shapes.of_pattern_node, np.arange(shape.max(initial=-1) + 2))
     first_piece, (results, result) = np.searchsorted(pieces.starts, first_node), np.unique(piece[summands], False, True)
-    first_result, first_constant = (
-        np.searchsorted(results, first_piece),
-        starts_of((positions >= 0).sum(axis=1))[first_node],
-    )
+    first_result = np.searchsorted(results, first_piece)
+    first_constant = starts_of((positions >= 0).sum(axis=1))[first_node]
     recipes, gradients = programs.pieces[:, RECIPE], starts_of(pieces.reach[results])
     slopes, partials = programs.recipes[recipes, INPUT_COUNT], programs.recipes[recipes, PARTIAL_COUNT]
     widths = np.diff(starts_of(slopes == 0)[first_piece])

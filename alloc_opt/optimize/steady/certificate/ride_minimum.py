@@ -213,9 +213,7 @@ def minimise_each(queues: Array, prices: Array, roots: Array, tolerance: Interva
     lower, room = np.empty(len(queues)), np.empty((2, 12, 2))
     for index in range(len(queues)):
         q, p = queues[index], prices[index]
-        queue, priced = (
-            Queue(q[0], q[1], q[2], q[3], q[4], q[5], q[6]),
-            Priced(p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7]),
-        )
+        queue = Queue(q[0], q[1], q[2], q[3], q[4], q[5], q[6])
+        priced = Priced(p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7])
         lower[index] = minimise(queue, priced, roots[index], tolerance, best[index], room)
     return lower
