@@ -186,7 +186,7 @@ BUDGET_HEADER, ELSEWHERE = SCENARIO["Budgets"][0], "=Elsewhere!A1"
     ids=["a ride's name", "a title", "a title above a formula in the header", "no header to be found"],
 )
 def test_only_its_header_makes_a_column_of_the_budgets_one_of_notes(write, rows, cell):
-    with pytest.raises(InputError, match=f"Budgets.*{REFUSAL.format(cell)}"):
+    with pytest.raises(InputError, match=f"Budgets.*cell {cell}: This is a formula whose value was never computed"):
         load(write("book.xlsx", by_xlsxwriter(SCENARIO | {"Budgets": rows})))
 
 
