@@ -107,7 +107,9 @@ class Park(ABC):
         return replace(self, budgets=self.budgets._replace(caps=caps))
 
     def _parts(self, decision: Decision) -> Array:
-        return self.rides.column(decision.parts_key or "seats") * (self.whole_seats and bool(decision.parts_key))
+        """How many whole steps each ride has for the decision, and 0 where it may take any value."""
+        in_steps = decision.parts_key if self.whole_seats else None
+        return self.rides.column(in_steps) if in_steps else np.zeros(len(self.names))
 
     @cached_property
     def lattice(self) -> Array:

@@ -23,9 +23,10 @@ def _indexed(values: Array, *sets: pyo.Set) -> Iterator[tuple[Any, Any]]:
 
 def define_decisions(model: pyo.ConcreteModel, box: Box, start: Plan, *sets: pyo.Set) -> Plan:
     """Add a variable for each decision, such as `model.alpha`, and return them as a plan of Pyomo variables."""
+    start = box.nearest(start)
 
     def variables_of(decision: Decision) -> Array:
-        variables, first = pyo.Var(*sets), box.nearest(start).values(decision)
+        variables, first = pyo.Var(*sets), start.values(decision)
         model.add_component(decision.field, variables)
         items = np.empty(first.size, object)
         for place, (index, value) in enumerate(_indexed(first, *sets)):

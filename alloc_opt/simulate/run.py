@@ -14,7 +14,6 @@ from alloc_opt.domain.schema import DAY_ONLY_KEYS, Ride
 
 _LEAST_LOAD = 1e-5  # below this a service time is lost in the clock's rounding
 _MOST_A_DAY = 2e7
-_LONE_KEYS = 7  # the first keys of a `System`, which a lone ride's kernels know. Any later one takes the park's.
 
 
 class System(NamedTuple):
@@ -27,6 +26,10 @@ class System(NamedTuple):
     arrival_scv: float = 1.0
     service_scv: float = 0.0
     tolerated_wait_minutes: float = math.inf
+
+
+# A lone ride's kernels know the keys up to this one. A ride that sets a later one takes the park's.
+_LONE_KEYS = System._fields.index("tolerated_wait_minutes") + 1
 
 
 class Period(NamedTuple):

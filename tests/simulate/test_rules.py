@@ -9,6 +9,8 @@ from pytest import approx
 from alloc_opt.simulate.books import layout as at
 from alloc_opt.simulate.lone.replica import Replica
 from alloc_opt.simulate.lone.state import NOW
+from alloc_opt.simulate.park.kernels import ride as park_ride
+from alloc_opt.simulate.park.kernels.state import RIDE
 from alloc_opt.simulate.rules import board
 from alloc_opt.simulate.run import Period, Run, System
 from tests.support.systems import shares, systems
@@ -84,3 +86,14 @@ def test_following_guests_changes_no_count(system, load, alpha):
 def test_memory_does_not_grow_with_arrivals():
     run = Run(System(32, 0.25, 1.0, 1.0, 1.0, 0.0), (Period(1700.0, 1600.0, 0.5),))
     assert ran(run, 3000)._log.nbytes == ran(run, 30)._log.nbytes
+
+
+def test_under_a_rule_by_which_standby_guests_give_up_too_each_line_loses_its_share(monkeypatch):
+    monkeypatch.setattr(park_ride, "giving_up", lambda system, inline, offline: 0.5 * inline + 0.25 * offline)
+    ride = np.zeros(1, RIDE).view(np.recarray)[0]
+    ride.quitting = 0.5 * 300 + 0.25 * 200
+    with np.errstate(over="ignore"):  # the random stream wraps round
+        for _ in range(2000):
+            ride.counts[:, at.WAITING] = 300, 200
+            park_ride._give_up(ride, np.empty((2, 0, 3)))
+    assert ride.sums[:, at.GAVE_UP] == approx([1500, 500], abs=60)

@@ -33,12 +33,9 @@ def simulated_costs(scenario, plans, days, seed=0):
 
 def park_runs(scenario, plans, breakdowns=()):
     """For the park's clock, coupled or not. Each plan is a ride-by-period α, or broadcasts to one."""
-    horizon, rides = horizon_of(scenario), range(len(scenario.rides))
+    horizon = horizon_of(scenario)
     nothing = np.zeros(horizon.park.shape)
-    return [
-        ParkRun(tuple(horizon.run(Plan.of(alpha + nothing), ride) for ride in rides), horizon.crowd, breakdowns)
-        for alpha in plans
-    ]
+    return [ParkRun(horizon.runs(Plan.of(alpha + nothing)), horizon.crowd, breakdowns) for alpha in plans]
 
 
 def park_run(scenario, alpha, breakdowns=()):

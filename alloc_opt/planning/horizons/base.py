@@ -102,7 +102,7 @@ class Horizon(ABC):
 
     @abstractmethod
     def run(self, plan: Plan, ride: int) -> Run:
-        """One ride under the plan, as the simulator takes it."""
+        """One ride as the simulator takes it, under a plan that has been through `Park.as_run`."""
 
     @property
     def coupling(self) -> Coupling | None:

@@ -188,10 +188,11 @@ class DayHorizon(Horizon):
         return prediction.rates.inline_queue, prediction.rates.offline_queue
 
     def runs(self, plan: Plan) -> tuple[Run, ...]:
+        plan = self.park.as_run(plan)
         return tuple(self.run(plan, ride) for ride in range(len(self.park.names)))
 
     def run(self, plan: Plan, ride: int) -> Run:
-        park, table, own = self.park, self.park.timetable, self.park.as_run(plan).take(ride)
+        park, table, own = self.park, self.park.timetable, plan.take(ride)
         given, hours = self.scenario.rides[ride], park.clock.hours
         run = Run.of(given, park.wishes[ride], own, self.day.period_minutes / 60)
         capacities = (table.open[ride] * (given.capacity * table.pace[ride] + own.extra)).tolist()

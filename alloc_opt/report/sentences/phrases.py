@@ -112,10 +112,6 @@ class FindingPhrases:
         return percent(max(each.value for each in self._subjects))
 
     @property
-    def second_percent(self) -> str:
-        return percent(self._subjects[0].against)
-
-    @property
     def percents(self) -> str:
         return self._each(lambda each: percent(each.value))
 

@@ -3,18 +3,18 @@
 import re
 from typing import NamedTuple
 
+from alloc_opt.domain.tolerances import GRACE_MINUTES
 from alloc_opt.errors import exact
 from alloc_opt.report.figures import minutes
 from alloc_opt.report.summaries.periods import LINES, WorstColumn, worst
 from alloc_opt.results.plan import Result, RideResult
 
-_GRACE_MINUTES = 15.0  # without `max_late_minutes`
 _UNSEEN_MINUTES = 0.05  # reports give a tenth of a minute
 
 
 def late_limit(result: Result) -> float:
     day = result.provenance.scenario.day
-    return (day.max_late_minutes if day else None) or _GRACE_MINUTES
+    return (day.max_late_minutes if day else None) or GRACE_MINUTES
 
 
 def is_over(late: float | None, limit: float) -> bool:

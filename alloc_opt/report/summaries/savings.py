@@ -8,7 +8,7 @@ from alloc_opt.report.summaries.periods import edges
 from alloc_opt.results.plan import Result
 
 AS_GIVEN = "the inputs as given"
-_NO_MONEY = 0.005
+NO_MONEY = 0.005
 _NEAR = 0.1  # a simulated saving within this share of the predicted one bears it out
 
 
@@ -94,7 +94,7 @@ def added_spend(result: Result) -> float:
 def _spending(result: Result, gain: float | None) -> str:
     """The money that changes hands, which no cost or saving includes."""
     plan, today, added = result.spend, result.current_spend, added_spend(result)
-    if plan is None or (not plan.on_capacity and abs(added) < _NO_MONEY):
+    if plan is None or (not plan.on_capacity and abs(added) < NO_MONEY):
         return ""
     hours = edges(result.rides[0], result)[-1] / 60  # 0 in steady state
     hourly = f" ({money(plan.on_capacity / hours, result)} an hour)" if hours else ""

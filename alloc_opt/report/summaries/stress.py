@@ -4,7 +4,14 @@ from typing import NamedTuple
 
 from alloc_opt.report.figures import amount, money, percent
 from alloc_opt.report.summaries.lateness import running_late
-from alloc_opt.report.summaries.savings import AS_GIVEN, SavingCase, added_spend, predicted_saving, simulated_saving
+from alloc_opt.report.summaries.savings import (
+    AS_GIVEN,
+    NO_MONEY,
+    SavingCase,
+    added_spend,
+    predicted_saving,
+    simulated_saving,
+)
 from alloc_opt.results.plan import BreakEven, Result, Stress
 
 STRESS_NOTE = (
@@ -96,7 +103,7 @@ def stress_summary(result: Result) -> str:
         sentences.append(f"With {_either(doubtful)}, the simulation cannot tell it from no saving.")
     if break_evens := _break_evens(result):
         sentences.append(f"It falls to nothing with {_either(break_evens)}.")
-        sentences += [_SPEND_LEFT_OUT] * (added_spend(result) >= 0.01)
+        sentences += [_SPEND_LEFT_OUT] * (added_spend(result) >= NO_MONEY)
     elif all(each.saving > (each.halfwidth or 0) for each in rows):
         sentences.append(_assurance(result, min(each.saving for each in rows)))
     return " ".join(sentences)
