@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from alloc_opt.api.studies import sensitivity
     from alloc_opt.domain.schema import Budget, Day, Ride, Scenario
     from alloc_opt.inputs.load import load
-    from alloc_opt.planning.quote import quote
+    from alloc_opt.planning.quote.quote import quote
     from alloc_opt.report.files.fitted_scenario import Calibration
     from alloc_opt.report.files.reports import write_report
     from alloc_opt.results.plan import BudgetResult, PeriodResult, Result, RideResult
@@ -63,7 +63,7 @@ _HOMES = {
     "calibrate": "api.calibration",
     "load": "inputs.load",
     "load_result": "results.stored",
-    "quote": "planning.quote",
+    "quote": "planning.quote.quote",
     "sensitivity": "api.studies",
     "solve_model": "solvers.user_models.solve",
     "write_report": "report.files.reports",

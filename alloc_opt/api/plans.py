@@ -4,11 +4,12 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from alloc_opt.domain.plan import Plan
+from alloc_opt.domain.plan import decisions_of
+from alloc_opt.domain.record import number
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import InputError, NoPlanError
 from alloc_opt.inputs.plans.counts import read_counts
-from alloc_opt.inputs.plans.plan import read_plan
+from alloc_opt.inputs.plans.plan import GivenPlan, read_plan
 from alloc_opt.inputs.plans.sources import Frame, Tabular, with_inputs
 from alloc_opt.planning.arguments import PlanLike, ScenarioLike, effort_of, plannable, scenario_of
 from alloc_opt.planning.assess import Assessment
@@ -78,19 +79,22 @@ def evaluate(
     scenario, effort = scenario_of(scenario), effort_of(simulate, seed, arrivals, jobs, progress)
     if alpha is not None and plan is not None:
         raise InputError("Both alpha and a plan are given; expected one, since the plan has its own shares.")
-    shares: Alpha | Plan | None = None
+    shares: Alpha | GivenPlan | None = None
     if isinstance(alpha, str | os.PathLike | Result | Frame):
         plan = alpha
     else:
         shares = _by_name(alpha, scenario)
     options = {"alpha": _plain(shares)}
+    decisions = decisions_of(scenario.has_timed_passes)
     if plan is not None:
         given = read_plan(plan, scenario)
-        scenario, shares = with_inputs(scenario, given), given.plan
+        scenario, shares = with_inputs(scenario, given), given
         options["plan"] = {
-            ride.name: {field: values[index].tolist() for field, values in given.plan.by_field.items()}
+            ride.name: {field: values[index].tolist() for field, values in given.plan.by_field(decisions).items()}
             for index, ride in enumerate(scenario.rides)
         }
+        if given.quotas is not None:
+            options["quotas"] = [list(map(number, row)) for row in given.quotas.tolist()]
     provenance = Provenance.of(scenario, seed, simulate=simulate, arrivals=arrivals, **options)
     return worded(evaluated(scenario, shares, effort, provenance))
 
@@ -137,7 +141,8 @@ def replan(
     scenario, effort = scenario_of(scenario), effort_of(simulate, seed, arrivals, jobs, progress)
     counted, given = read_counts(counts, scenario), None if plan is None else read_plan(plan, scenario, at)
     scenario = with_inputs(scenario, counted, *filter(None, [given]))
-    horizon = rest_of(scenario, at, counted.counts, given and given.plan)
-    options: dict[str, Any] = {"at": at, "carrying_on": horizon.today.stacked.tolist()}
+    horizon = rest_of(scenario, at, counted.counts, given)
+    carrying_on = horizon.today.by_field(horizon.park.decisions).values()
+    options: dict[str, Any] = {"at": at, "carrying_on": [values.tolist() for values in carrying_on]}
     provenance = Provenance.of(scenario, seed, simulate=simulate, arrivals=arrivals, time_limit=time_limit, **options)
     return finished(replanned(horizon, effort, time_limit, provenance, progress))

@@ -1,6 +1,6 @@
 """The table of measures: what is predicted and simulated of every ride, with its unit and its wording.
 
-A measure's formula is the attribute of the same name of `Rates`, and its tally is in `simulate/tallies.py`.
+A measure's formula is the attribute of the same name of `Rates`, and its tally is in `simulate/books/tallies.py`.
 Budgets, limits, the Pyomo model, results and reports all look it up here.
 """
 
@@ -28,6 +28,7 @@ class Measure:
     limited_by: str | None = None  # the key that limits it, if that has another name
     left_to_chance: bool = True  # False if the plan alone settles it
     day_only: bool = False  # None in steady state
+    timed_only: bool = False  # None without timed passes
 
 
 class Measures(Record):
@@ -162,6 +163,10 @@ class Measures(Record):
             day_only=True,
         ),
     ] = None
+    revenue: Annotated[
+        float | None,
+        Measure("takings", "money per {per}", "sum", "revenue_halfwidth", day_only=True, timed_only=True),
+    ] = None
 
 
 class Intervals(Measures):
@@ -181,6 +186,7 @@ class Intervals(Measures):
     offline_real_wait_halfwidth_minutes: float | None = None
     inline_late_halfwidth_minutes: float | None = None
     offline_late_halfwidth_minutes: float | None = None
+    revenue_halfwidth: float | None = None
     arrivals: int
 
     def halfwidth(self, measure: str) -> float | None:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from alloc_opt.domain.arrays import Array, Mask
-from alloc_opt.domain.plan import ALPHA, Box, Decision, Plan
+from alloc_opt.domain.plan import ALPHA, Box, Decision, Plan, decisions_of
 from alloc_opt.domain.rates import Rates, Totals
 from alloc_opt.domain.rides import Rides
 from alloc_opt.domain.schema import Scenario
@@ -71,6 +71,14 @@ class Park(ABC):
     def moves_too_far(self, plan: Plan) -> Mask:
         """Whether α changes faster than it may."""
 
+    @property
+    def has_timed_passes(self) -> bool:
+        return False
+
+    @property
+    def decisions(self) -> tuple[Decision, ...]:
+        return decisions_of(self.has_timed_passes)
+
     def as_run(self, plan: Plan) -> Plan:
         """The plan without what it says of times at which nothing is decided."""
         return plan
@@ -121,8 +129,8 @@ class Park(ABC):
         """Each ride's bounds on each decision, drawn in to whole seats. They cross if no whole number of seats fits."""
         rides = self.rides
         return Box(
-            Plan.from_each(lambda each: in_whole_seats(rides.least(each), self._parts(each), np.ceil)),
-            Plan.from_each(lambda each: in_whole_seats(rides.column(each.most_key), self._parts(each), np.floor)),
+            Plan.from_each(lambda each: in_whole_seats(rides.bounds(each)[0], self._parts(each), np.ceil)),
+            Plan.from_each(lambda each: in_whole_seats(rides.bounds(each)[1], self._parts(each), np.floor)),
         )
 
     @property

@@ -1,6 +1,6 @@
 """What is decided for each ride, and between which bounds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, NamedTuple, get_type_hints
 
@@ -19,10 +19,21 @@ class Decision(NamedTuple):
     least_key: str | None = None  # without one it starts at 0, and is no variable where its most is 0 too
     parts_key: str | None = None  # the ride key that counts its whole steps: with 32 seats, it moves in 32nds
     outlasts_closure: bool = False  # whether a closed ride keeps its last value, or has none of it
+    all_day: bool = False  # whether a ride has one value for all periods
+    fixed_key: str | None = None  # the ride key whose value it keeps where no most is set
 
 
 ALPHA = Decision("alpha", "Standby share", "alpha_max", "alpha_min", parts_key="seats", outlasts_closure=True)
 EXTRA = Decision("extra_capacity", "Added riders an hour", "extra_capacity_max")
+PRICE = Decision(
+    "pass_price",
+    "Pass price",
+    "pass_price_max",
+    "pass_price_min",
+    outlasts_closure=True,
+    all_day=True,
+    fixed_key="pass_price",
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,6 +42,7 @@ class Plan:
 
     alpha: Annotated[Array, ALPHA]
     extra: Annotated[Array, EXTRA]
+    price: Annotated[Array, PRICE]
 
     @classmethod
     def of(cls, alpha: Array, **others: Array) -> "Plan":
@@ -51,10 +63,9 @@ class Plan:
         """One array, whose first axis is the decision, in the order of `DECISIONS`."""
         return np.array([self.values(decision) for decision in DECISIONS])
 
-    @property
-    def by_field(self) -> dict[str, Array]:
-        """Each decision's values under the name that a result gives them."""
-        return {decision.field: self.values(decision) for decision in DECISIONS}
+    def by_field(self, decisions: Iterable[Decision]) -> dict[str, Array]:
+        """These decisions' values, under the names that a result gives them."""
+        return {decision.field: self.values(decision) for decision in decisions}
 
     def values(self, decision: Decision) -> Array:
         return getattr(self, _NAMES[decision])
@@ -78,6 +89,11 @@ _NAMES = {hint.__metadata__[0]: name for name, hint in get_type_hints(Plan, incl
 DECISIONS: tuple[Decision, ...] = tuple(_NAMES)
 
 
+def decisions_of(has_timed_passes: bool) -> tuple[Decision, ...]:
+    """The decisions that a scenario has. Any other is 0 in its plans, and no part of its model or its results."""
+    return tuple(each for each in DECISIONS if has_timed_passes or each is not PRICE)
+
+
 class Box(NamedTuple):
     """All the plans between two."""
 
@@ -96,6 +112,9 @@ class Box(NamedTuple):
 
     def with_alpha_held(self, alpha: Array, where: Mask) -> "Box":
         return Box(*(side.changed(alpha=np.where(where, alpha, side.alpha)) for side in self))
+
+    def with_price_held(self, price: Array) -> "Box":
+        return Box(*(side.changed(price=price) for side in self))
 
     def copy(self) -> "Box":
         return Box(self.low.map(np.copy), self.high.map(np.copy))

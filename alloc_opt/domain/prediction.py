@@ -9,7 +9,7 @@ import numpy as np
 from alloc_opt.domain.arrays import Array, Mask
 from alloc_opt.domain.measures import REPORTED, key_of
 from alloc_opt.domain.park import Park
-from alloc_opt.domain.plan import DECISIONS, Plan, seat_share
+from alloc_opt.domain.plan import Plan, seat_share
 from alloc_opt.domain.tolerances import ON_BOUND, SAME_SHARE
 
 Kind = Literal["budget", "limit", "bounds", "whole_seats", "max_alpha_step", "steady_state"]
@@ -48,13 +48,18 @@ class Prediction:
     @cached_property
     def offered(self) -> Array:
         """The passes an hour that real trains offer."""
-        return (1 - seat_share(self.plan.alpha, self.rates.rides.seats)) * self.rates.capacity * self.rates.open
+        return (1 - seat_share(self.plan.alpha, self.seats_split)) * self.rates.capacity * self.rates.open
+
+    @property
+    def seats_split(self) -> Array:
+        """The seats that each train divides by α. It is 0 without trains, and with timed passes, which board first."""
+        return self.rates.rides.seats * (not self.park.has_timed_passes)
 
     @cached_property
     def _broken_bounds(self) -> dict[int, Breach]:
         """For each ride that passes a bound, the one that it passes furthest."""
         park, found = self.park, list[tuple[float, int, Breach]]()
-        for decision in DECISIONS:
+        for decision in park.decisions:
             values = park.by_ride(self.plan.values(decision))
             sides = ((decision.least_key, values.min(axis=1), -1), (decision.most_key, values.max(axis=1), 1))
             for key, furthest, sign in (side for side in sides if side[0]):

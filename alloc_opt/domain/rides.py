@@ -9,11 +9,13 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.domain.plan import Decision
-from alloc_opt.domain.schema import Ride
+from alloc_opt.domain.schema import PASS_DEFAULTS, Day, Ride
+
+_UNSET = {"seats": 0.0} | PASS_DEFAULTS
 
 
 class Rides(NamedTuple):
-    """The numeric ride keys that formulas use. One that is not set is infinite, but `seats` is then 0."""
+    """The numeric ride keys that formulas use. One that is not set is infinite, or has its value in `_UNSET`."""
 
     arrival_rate: Array
     capacity: Array
@@ -37,21 +39,35 @@ class Rides(NamedTuple):
     opening_queue: Array
     tolerated_wait_minutes: Array
     missed_ride_cost: Array
-    max_late_minutes: Array  # the day's
+    pass_price: Array
+    pass_price_min: Array
+    pass_price_max: Array
+    # The rest are the day's, and the same on every ride.
+    max_late_minutes: Array
+    pass_user_share: Array
+    passes_at_once: Array
+    hour_value: Array
+    choice_sharpness: Array
 
     @classmethod
-    def of(cls, rides: Sequence[Ride], max_late_minutes: float | None = None) -> "Rides":
-        """Raises KeyError if a column is no key of a ride."""
-        values_of = itemgetter(*cls._fields)
-        table = np.array([values_of(vars(ride) | {"max_late_minutes": max_late_minutes}) for ride in rides], float)
-        unset = np.where(np.array(cls._fields) == "seats", 0.0, np.inf)
+    def of(cls, rides: Sequence[Ride], day: Day | None = None) -> "Rides":
+        """Raises KeyError if a column is no key of a ride or of the day."""
+        values_of, shared = itemgetter(*cls._fields), vars(day) if day else dict.fromkeys(Day.model_fields)
+        table = np.array([values_of(shared | vars(ride)) for ride in rides], float)
+        unset = [_UNSET.get(key, np.inf) for key in cls._fields]
         return cls(*np.where(np.isnan(table), unset, table).T.copy())
 
     def column(self, key: str) -> Array:
         return getattr(self, key)
 
-    def least(self, decision: Decision) -> Array:
-        return self.column(decision.least_key) if decision.least_key else np.zeros(np.shape(self.capacity))
+    def bounds(self, decision: Decision) -> tuple[Array, Array]:
+        """The least and the most that a plan may choose."""
+        most = self.column(decision.most_key)
+        least = self.column(decision.least_key) if decision.least_key else np.zeros(np.shape(most))
+        if decision.fixed_key is None:
+            return least, most
+        is_free, fixed = np.isfinite(most), self.column(decision.fixed_key)
+        return np.where(is_free, least, fixed), np.where(is_free, most, fixed)
 
     def take(self, index: int | Indices | Mask | tuple[slice | EllipsisType, None]) -> "Rides":
         """Each column indexed: one ride, a subset, a repetition, or `np.s_[:, None]` for an added axis."""

@@ -6,6 +6,7 @@ has all its other problems listed.
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 from alloc_opt.errors import did_you_mean, shown
@@ -13,6 +14,10 @@ from alloc_opt.errors import did_you_mean, shown
 CLOCK = r"^([01]?[0-9]|2[0-3]):[0-5][0-9]$"
 MOST_HALVINGS = 10  # of the share who join, at today's wait
 _LEAST_RUNNING = 0.01
+TIMED_PASSES = "timed_passes"
+PRICE_KEYS = ("pass_price", "pass_price_min", "pass_price_max")  # of a ride
+PASS_KEYS = ("pass_user_share", "passes_at_once", "hour_value", "choice_sharpness")  # of the day
+_MOST_EXPOSURE = 150  # the no-show rate times the day's hours; a quota grows as its exponential
 
 Values = Mapping[str, Any]
 
@@ -51,6 +56,47 @@ def of_park(rides: Sequence[Values], budgets: Sequence[Values], day: Values | No
             yield Problem(("rides", index, *path), message)
     if day is not None:
         yield from _of_attendance(rides, day)
+    yield from _of_timed_passes(rides, day) if day and day.get("scheme") == TIMED_PASSES else _out_of_scheme(rides, day)
+
+
+def _out_of_scheme(rides: Sequence[Values], day: Values | None) -> Iterator[Problem]:
+    for section, entries, keys in (("rides", rides, PRICE_KEYS), ("day", [day or {}], PASS_KEYS)):
+        for (index, entry), key in product(enumerate(entries), keys):
+            if entry.get(key) is not None:
+                yield Problem(
+                    (section, index, key),
+                    f"{key} is a key of timed passes, but this scenario has "
+                    f"{'a virtual queue' if day else 'no day'}. Set the day's scheme to {TIMED_PASSES}, or remove it.",
+                )
+
+
+def _of_timed_passes(rides: Sequence[Values], day: Values) -> Iterator[Problem]:
+    if day.get("passes_at_once") and not day.get("attendance"):
+        yield Problem(
+            ("day", 0, "passes_at_once"),
+            "passes_at_once is given, but no attendance. Expected both, since the limit is on each guest in the park.",
+        )
+    hours = len(day.get("demand") or ()) * day.get("period_minutes", 60) / 60
+    for index, ride in enumerate(rides):
+        low, high = ride.get("pass_price_min"), ride.get("pass_price_max")
+        if not day.get("hour_value") and (priced := [key for key in PRICE_KEYS if ride.get(key)]):
+            yield Problem(
+                ("rides", index, priced[0]),
+                f"{priced[0]} is given, but the day has no hour_value. Expected what the median guest would pay not "
+                "to stand for an hour, since that decides who buys a pass.",
+            )
+        if low and (high is None or low > high):
+            yield Problem(
+                ("rides", index, "pass_price_min"),
+                f"pass_price_min is {low:g}; expected a pass_price_max of at least that, which makes the price a "
+                "decision.",
+            )
+        if ride.get("abandonment_rate", 0) * hours > _MOST_EXPOSURE:
+            yield Problem(
+                ("rides", index, "abandonment_rate"),
+                f"abandonment_rate is {ride['abandonment_rate']:g} an hour, at which next to nobody would keep a timed "
+                f"pass. Expected at most {_MOST_EXPOSURE / hours:.3g}.",
+            )
 
 
 def _repeats(section: str, entries: Sequence[Values]) -> Iterator[Problem]:

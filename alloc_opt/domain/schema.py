@@ -14,6 +14,8 @@ from alloc_opt.errors import InputError, shown
 Kind = Literal["count", "ratio", "money", "ratios", "text", "texts", "flag"]
 BudgetKind = Literal["offline_seats", "spend", "inline_queue", "offline_queue", "abandonments"]
 
+SchemeName = Literal["virtual_queue", "timed_passes"]
+
 LARGEST = 1e12
 _SHOWN_RIDES = 3
 
@@ -180,6 +182,15 @@ class Ride(_Input):
         "Day plans: the posted standby wait at which demand was counted; one, or one for each period.",
         0.0,
     )
+    pass_price: float | None = _money(
+        "money per pass", "Timed passes: today's price of one pass. Without it, they are free.", None, 0
+    )
+    pass_price_min: float | None = _money(
+        "money per pass", "Timed passes: the lowest price that a plan may set. Without it, 0.", None, 0
+    )
+    pass_price_max: float | None = _money(
+        "money per pass", "Timed passes: the highest price that a plan may set. Without it, today's stays.", None, 0
+    )
     breakdowns_per_day: float = _key(
         "ratio", "per day", "For a day's stress table: how often the ride breaks down, on average.", 0.5, ge=0, le=100
     )
@@ -244,6 +255,36 @@ class Day(_Input):
         ge=0,
         lt=1,
     )
+    scheme: SchemeName = _key(
+        "text",
+        "",
+        "How passes are run: `virtual_queue`, free and never sold out, or `timed_passes`, with quotas.",
+        "virtual_queue",
+    )
+    pass_user_share: float | None = _share(
+        "Timed passes: the share of guests who can take one, having the app or the ticket. Without it, all.", None
+    )
+    passes_at_once: int | None = _key(
+        "count", "passes", "Timed passes: the most that a guest may hold. It needs `attendance`.", None, ge=1, le=1000
+    )
+    hour_value: float | None = _money(
+        "money per hour",
+        "Timed passes: what the median guest would pay not to stand for an hour. A price needs it.",
+        None,
+        1e-6,
+    )
+    choice_sharpness: float | None = _key(
+        "ratio",
+        "ratio",
+        "Timed passes: how alike guests choose between a pass and the standby line. Without it, 4.",
+        None,
+        ge=1,
+        le=16,
+    )
+
+    @property
+    def has_timed_passes(self) -> bool:
+        return self.scheme == rules.TIMED_PASSES
 
     def starts(self) -> list[str]:
         """The clock time at which each period starts."""
@@ -316,6 +357,10 @@ class Scenario(_Input):
             None if self.day is None else self.day.__dict__,
         )
 
+    @property
+    def has_timed_passes(self) -> bool:
+        return self.day is not None and self.day.has_timed_passes
+
     def __eq__(self, other: object) -> bool:
         """Two scenarios are equal when they describe the same park, wherever each was read from."""
         return isinstance(other, Scenario) and self.model_dump() == other.model_dump()
@@ -364,3 +409,5 @@ DAY_ONLY_KEYS = (
     "current_wait_minutes",
     *STRESS_KEYS,
 )
+# What the keys of timed passes come to where they are not set.
+PASS_DEFAULTS = {"pass_price": 0.0, "pass_price_min": 0.0, "pass_user_share": 1.0, "choice_sharpness": 4.0}

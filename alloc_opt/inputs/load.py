@@ -43,7 +43,7 @@ def load(path: Tabular, overrides: Iterable[str] | Mapping[str, Any] = (), *, st
     if tables.columns:
         _missing_columns(draft, tables.columns, tables.label, findings)
     if steady:
-        draft.day = None
+        _drop_day(draft, findings)
 
     stem = file.stem.encode("utf-8", "replace").decode() if file else "Park"
     findings.notices += given.notices(stem)
@@ -58,6 +58,18 @@ def load(path: Tabular, overrides: Iterable[str] | Mapping[str, Any] = (), *, st
         without_overrides=_as_filed(path, steady) if given.texts else None,
     )
     return given.multiplied(Scenario(**values, source=source))
+
+
+def _drop_day(draft: Draft, findings: Findings) -> None:
+    """The steady state is the paper's virtual queue, so the prices of a day's timed passes go with the day."""
+    scheme = draft.day.values.get("scheme") if draft.day else None
+    if scheme and scheme.value == rules.TIMED_PASSES:
+        findings.notices.append(
+            "The steady state has a virtual queue, so it ignored the timed passes and their prices."
+        )
+        for entry in (draft.defaults, *draft.rides):
+            entry.values = {key: value for key, value in entry.values.items() if key not in rules.PRICE_KEYS}
+    draft.day = None
 
 
 def _as_filed(path: Tabular, steady: bool) -> Scenario | None:

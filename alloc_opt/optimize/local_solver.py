@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from typing import Any
 
@@ -74,6 +74,8 @@ class LocalSolver:
         self._nlp = nlp
         axes, shape = [range(length) for length in park.shape[1:]], (-1, *park.shape[1:])
         self._columns = decision_columns(model, nlp, park.shape)
+        # How many of a plan's values each variable stands for: all its periods, if it holds all day.
+        self._sharing = np.where(self._columns >= 0, np.bincount(self._columns.ravel() + 1)[self._columns + 1], 1)
         self._budget_rows = nlp.rows(_lookup(model.budget, park.budgets.names, *axes)).reshape(shape)
         self._limit_rows = {
             key: nlp.rows(_lookup(model.component(key), park.names, *axes)).reshape(shape)
@@ -83,7 +85,10 @@ class LocalSolver:
         steps = model.component("max_alpha_step")
         self._step_rows = nlp.rows([] if steps is None else list(steps.values()))
         self._crowd_columns = nlp.columns(crowding_of(model))
-        self._crowd_rows = nlp.rows(crowding_of(model, "crowding_equation"))
+        self._crowd_rows = nlp.rows(crowding_of(model, "_equation"))
+        # With two numbers in each step, their equations are not in order of time.
+        in_order = model.component("passes_per_guest") is None
+        self._newton_step = partial(solve_triangular, lower=True, check_finite=False) if in_order else np.linalg.solve
         self._crowding = np.ones(len(self._crowd_columns))  # of the last plan
         sizes = np.append(np.abs(nlp.row_high), 0.0)
         sizes[self._budget_rows.T] = park.budget_sizes
@@ -125,9 +130,7 @@ class LocalSolver:
                 slopes = (
                     np.bincount(places, nlp.jacobian(x)[2][chosen], len(rows) ** 2).reshape(len(rows), -1).astype(float)
                 )
-            x[columns] -= np.clip(
-                solve_triangular(slopes, miss, lower=True, check_finite=False), -x[columns].max(), 0.5
-            )
+            x[columns] -= np.clip(self._newton_step(slopes, miss), -x[columns].max(), 0.5)
         self._crowding = np.nan_to_num(x[columns], nan=1.0, posinf=1.0, neginf=1.0)
         x[columns] = self._crowding
         return x
@@ -239,7 +242,7 @@ class LocalSolver:
             float(values[0]),
             _gather(prices, self._budget_rows),
             {key: _gather(prices, rows) for key, rows in self._limit_rows.items()},
-            Plan.unstacked(_gather(slopes, self._columns)),
+            Plan.unstacked(_gather(slopes, self._columns) / self._sharing),
             step_price=float(np.abs(multipliers[self._step_rows]).sum()),
             crowd_prices=multipliers[self._crowd_rows],
         )

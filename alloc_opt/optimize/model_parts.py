@@ -21,15 +21,22 @@ def _indexed(values: Array, *sets: pyo.Set) -> Iterator[tuple[Any, Any]]:
     return zip(sets[0] if len(sets) == 1 else product(*sets), values.ravel().tolist(), strict=True)
 
 
+def _decided(plan: Plan, decision: Decision) -> Array:
+    """A decision's values, one for each of its variables."""
+    return plan.values(decision)[..., :1] if decision.all_day else plan.values(decision)
+
+
 def define_decisions(model: pyo.ConcreteModel, box: Box, start: Plan, *sets: pyo.Set) -> Plan:
     """Add a variable for each decision, such as `model.alpha`, and return them as a plan of Pyomo variables."""
     start = box.nearest(start)
 
     def variables_of(decision: Decision) -> Array:
-        variables, first = pyo.Var(*sets), start.values(decision)
+        own, first = sets[:1] if decision.all_day else sets, _decided(start, decision)
+        if decision.all_day and not is_variable(decision, box).any():
+            return np.zeros(np.shape(start.alpha))
+        variables, items = pyo.Var(*own), np.empty(first.size, object)
         model.add_component(decision.field, variables)
-        items = np.empty(first.size, object)
-        for place, (index, value) in enumerate(_indexed(first, *sets)):
+        for place, (index, value) in enumerate(_indexed(first, *own)):
             items[place] = variables[index]
             variables[index].set_value(value, skip_validation=True)
         return np.where(is_variable(decision, box), items.reshape(first.shape), 0.0)
@@ -41,19 +48,23 @@ def define_decisions(model: pyo.ConcreteModel, box: Box, start: Plan, *sets: pyo
 
 def is_variable(decision: Decision, box: Box) -> Mask:
     """Where the model has a variable for the decision. What cannot be had at all is a plain 0."""
-    return (box.high.values(decision) > 0) | bool(decision.least_key)
+    return (box.high.values(decision) > 0) | bool(decision.least_key and not decision.fixed_key)
 
 
 def bound_decisions(model: pyo.ConcreteModel, box: Box) -> None:
-    for decision in DECISIONS:
-        sides = (side.values(decision).ravel().tolist() for side in box)
+    for decision in (each for each in DECISIONS if model.component(each.field) is not None):
+        sides = (_decided(side, decision).ravel().tolist() for side in box)
         for variable, *bounds in zip(model.component(decision.field).values(), *sides, strict=True):
             variable.bounds = tuple(bounds)
 
 
 def decision_columns(model: pyo.ConcreteModel, nlp: Nlp, shape: tuple[int, ...]) -> Indices:
     """Where IPOPT has each value of a `stacked` plan, or -1 where the model makes no use of it."""
-    return np.array([nlp.columns(list(model.component(each.field).values())).reshape(shape) for each in DECISIONS])
+    columns = np.full((len(DECISIONS), *shape), -1)
+    for own, decision in zip(columns, DECISIONS, strict=True):
+        if (variables := model.component(decision.field)) is not None:
+            own[...] = nlp.columns(list(variables.values())).reshape((-1, 1) if decision.all_day else shape)
+    return columns
 
 
 def _cap(constraints: pyo.Constraint, index: Any, expression: Any, most: float) -> None:
@@ -93,7 +104,7 @@ def define_measures(model: pyo.ConcreteModel, state: Rates, *sets: pyo.Set) -> N
         model.add_component(measure, pyo.Expression(*sets, initialize=dict(_indexed(state.measure(measure), *sets))))
 
 
-def crowding_of(model: pyo.ConcreteModel, part: str = "crowding") -> list[Any]:
-    """The variables that couple a day's rides, or with `crowding_equation` their equations. Other models have none."""
-    component = model.component(part)
-    return [] if component is None else list(component.values())
+def crowding_of(model: pyo.ConcreteModel, ending: str = "") -> list[Any]:
+    """The variables that couple a day's rides, or with the ending `_equation` their equations. Others have none."""
+    components = (model.component(name + ending) for name in ("crowding", "passes_per_guest"))
+    return [each for component in components if component is not None for each in component.values()]

@@ -14,7 +14,7 @@ from alloc_opt.solvers.nlp import Nlp
 
 AnyPark = TypeVar("AnyPark", bound=Park)
 Inputs = Mapping[str, Array]
-_ONLY_BOUNDS = {key for decision in DECISIONS for key in (decision.least_key, decision.most_key)}
+_ONLY_BOUNDS = {key for decision in DECISIONS for key in (decision.least_key, decision.most_key, decision.fixed_key)}
 
 
 class Recorded(NamedTuple):

@@ -14,6 +14,7 @@ from alloc_opt.optimize.clash import Clash
 from alloc_opt.planning import cautions
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.horizons.base import Horizon
+from alloc_opt.planning.horizons.guest_groups import of_guests_without_pass
 from alloc_opt.planning.stress.table import StressTable
 from alloc_opt.results.findings import Code, Finding, about
 from alloc_opt.results.plan import BudgetResult, Result, RideResult, RivalName, Spend, WithoutOverrides
@@ -62,6 +63,7 @@ def assess(
             as_filed = without_overrides(horizon, today.cost)
         warnings += _against_today(prediction, today, current_breaks, horizon.rival_breaks)
     warnings += cautions.of_plan(horizon, prediction, rides)
+    guests = horizon.guests(prediction)
 
     simulated, verdicts = None, dict[int, list[Finding]]()
     if effort:
@@ -71,6 +73,7 @@ def assess(
         rides, verdicts, simulated, lines = cross_check(horizon, prediction, rides, others, effort)
         warnings[:0] = of_lateness(horizon.scenario.day, lines)
         warnings += of_simulation(park, rides, lines, effort.arrivals is not None)
+    warnings[:0] = of_guests_without_pass(guests, current_guests)
     result = Result(
         name=horizon.scenario.name,
         status="evaluated",
@@ -83,7 +86,9 @@ def assess(
         current_spend=current_spend,
         without_overrides=as_filed,
         simulated=simulated,
-        guests=horizon.guests(prediction),
+        revenue=guests and guests.revenue,
+        current_revenue=current_guests and current_guests.revenue,
+        guests=guests,
         current_guests=current_guests,
         rides=tuple(rides),
         budgets=tuple(_budgets(prediction)),
@@ -119,7 +124,7 @@ def _against_today(planned: Prediction, today: Prediction, breaks: tuple[Breach,
         yield Finding(code, breaches=breaks)
     moved = park.anywhere(np.abs(today.plan.alpha - planned.plan.alpha) > SAME_PLAN)
     same_seats = park.by_ride(np.isclose(today.offered, planned.offered)).all(axis=1)
-    yield from about(Code.SAME_SEATS_AS_TODAY, names[moved & same_seats & (park.rides.seats > 0)])
+    yield from about(Code.SAME_SEATS_AS_TODAY, names[moved & same_seats & park.anywhere(planned.seats_split > 0)])
 
 
 def _budgets(prediction: Prediction) -> Iterator[BudgetResult]:

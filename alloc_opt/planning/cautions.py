@@ -16,7 +16,7 @@ from alloc_opt.results.plan import RideResult
 
 def of_plan(horizon: Horizon, prediction: Prediction, rides: Sequence[RideResult]) -> Iterator[Finding]:
     park, rates, alpha = prediction.park, prediction.rates, prediction.plan.alpha
-    names, seats = np.array(park.names, object), rates.rides.seats
+    names, seats = np.array(park.names, object), prediction.seats_split
     yield from about(
         Code.CLOSED_FORM_DISAGREES,
         (ride.name for ride in rides if ride.closed_form_check and not ride.closed_form_check.agrees),

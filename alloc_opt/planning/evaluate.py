@@ -9,6 +9,7 @@ from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import InputError, listed, shown
+from alloc_opt.inputs.plans.plan import GivenPlan
 from alloc_opt.planning.arguments import Effort, checked_alpha, ride_index
 from alloc_opt.planning.assess import Assessment, assess
 from alloc_opt.planning.horizons.base import Horizon
@@ -21,10 +22,12 @@ Alpha = Shares | Mapping[str, Shares]
 
 
 def evaluated(
-    scenario: Scenario, given: Plan | Alpha | None, effort: Effort | None, provenance: Provenance
+    scenario: Scenario, given: GivenPlan | Alpha | None, effort: Effort | None, provenance: Provenance
 ) -> Assessment:
     horizon = horizon_of(scenario)
-    prediction = Prediction(horizon.park, given if isinstance(given, Plan) else _plan(horizon, given))
+    plan = horizon.given(given) if isinstance(given, GivenPlan) else _plan(horizon, given)
+    by_quota = isinstance(given, GivenPlan) and given.quotas is not None
+    prediction = Prediction(horizon.park, plan)
     unstable = [name for name, cost in zip(horizon.park.names, prediction.costs, strict=True) if not np.isfinite(cost)]
     if unstable:
         raise InputError(
@@ -35,9 +38,10 @@ def evaluated(
             )
         )
     found = assess(horizon, prediction, horizon.rides(prediction), {}, effort, provenance)
-    if breaches := prediction.breaches():
-        late = sum(each.code is Code.LATE_IN_SIMULATION for each in found.warnings)  # which stays first
-        found.warnings.insert(late, Finding(Code.PLAN_BREAKS, breaches=breaches))
+    # Quotas need not come to whole seats: holders board first, whatever their number.
+    if breaches := tuple(each for each in prediction.breaches() if not (by_quota and each.kind == "whole_seats")):
+        first = sum(each.code in (Code.LATE_IN_SIMULATION, Code.WORSE_WITHOUT_PASS) for each in found.warnings)
+        found.warnings.insert(first, Finding(Code.PLAN_BREAKS, breaches=breaches))
     return found
 
 

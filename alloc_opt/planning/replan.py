@@ -6,12 +6,12 @@ import numpy as np
 
 from alloc_opt.domain.measures import PROMISE, PROMISES
 from alloc_opt.domain.park import Counts
-from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.record import number
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.domain.tolerances import SAME_PLAN, SIMULATED_MARGIN
 from alloc_opt.errors import InputError, listed, shown
+from alloc_opt.inputs.plans.plan import GivenPlan
 from alloc_opt.optimize.clash import Remedy
 from alloc_opt.optimize.day.nearest import least_late, needs
 from alloc_opt.optimize.day.optimiser import Unkept
@@ -32,22 +32,24 @@ _SPARE_MINUTES = 0.5  # beyond the least lateness, which leaves the search room 
 _SIMULATED_SHARE = 0.25  # of the usual effort, since operators are waiting; the intervals are twice as wide
 
 
-def rest_of(scenario: Scenario, at: str, counts: Counts, plan: Plan | None) -> RestOfDay:
+def rest_of(scenario: Scenario, at: str, counts: Counts, given: GivenPlan | None) -> RestOfDay:
     """The share in force is the counts', else the plan's, else today's."""
     day = scenario.day
     if day is None:
         raise InputError("replan needs a scenario with a day.")
-    period, standing = day.period_at(at), plan or DayHorizon(scenario, day).today
+    whole_day, period = DayHorizon(scenario, day), day.period_at(at)
+    standing = whole_day.given(given) if given else whole_day.today
     in_force = np.where(np.isnan(counts.alpha), standing.alpha[:, period], counts.alpha)
     if lacking := [shown(ride.name) for ride, share in zip(scenario.rides, in_force, strict=True) if np.isnan(share)]:
         raise InputError(
             f"The share in force is not known for {listed(lacking)}. Give --plan, or an alpha column in the counts, "
             "or current_alpha in the scenario."
         )
-    if plan is None:  # with no changes planned, the share in force would stay
+    if given is None:  # with no changes planned, the share in force would stay
         unchanging = ~(np.ptp(standing.alpha, axis=1) > 0)
         standing = standing.changed(alpha=np.where(unchanging[:, None], in_force[:, None], standing.alpha))
-    return RestOfDay(scenario, day, day.minutes_open(at), counts._replace(alpha=in_force), standing)
+    quotas = whole_day.park.quotas(whole_day.park.as_run(standing)) if day.has_timed_passes else None
+    return RestOfDay(scenario, day, day.minutes_open(at), counts._replace(alpha=in_force), standing, quotas)
 
 
 def replanned(
@@ -92,7 +94,9 @@ def _with_promises_that_can_be_kept(horizon: RestOfDay) -> RestOfDay:
 def _rides_now(horizon: RestOfDay, solution: Solution) -> Iterator[RideNow]:
     counts, prediction = horizon.counts, Prediction(horizon.park, solution.plan)
     rates = prediction.rates
-    inline, offline = (np.where(np.isfinite(rates.cap(each)), rates.limited(each), np.nan)[:, 0] for each in PROMISES)
+    assert horizon.park.timetable.lines
+    promised = np.isfinite(horizon.park.timetable.lines.promised_hours)
+    inline, offline = np.where(promised, [rates.limited(each)[:, 0] for each in PROMISES], np.nan)
     differs = (np.abs(prediction.plan.alpha - horizon.today.alpha) > SAME_PLAN) & rates.open
     for index, name in enumerate(horizon.park.names):
         yield RideNow(

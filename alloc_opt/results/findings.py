@@ -39,6 +39,8 @@ class Code(Enum):
     TODAYS_WAITS_DIFFER = auto()
     SMALL_ATTENDANCE = auto()
     PROMISES_BROKEN = auto()
+    WORSE_WITHOUT_PASS = auto()
+    QUOTA_OVER_CAPACITY = auto()
     # Keys that had no effect
     SERVICE_SCV_IGNORED_IN_DAY = auto()
     SERVICE_SCV_IGNORED_ON_TRAINS = auto()

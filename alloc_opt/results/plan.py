@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 CHARTED_RIDES = 24  # in a large park, the dearest
+WISHES_OF_A_GUEST = 10  # what a `GuestGroup`'s figures are for, in a park with no attendance
 
 RivalName = Literal["lower", "higher", "current", "steady"]
 Verdict = Literal["agrees", "differs", "inconclusive"]
@@ -76,6 +77,7 @@ class Simulated(Spread, Intervals):
     verdict: Verdict = "inconclusive"
     explanation: str = ""
     comparisons: tuple[Comparison, ...] = ()
+    sells_out_at: str | None = None  # on the median day
 
 
 class SimulatedPeriod(Intervals):
@@ -87,6 +89,7 @@ class SimulatedPeriod(Intervals):
     offline_over_limit_share: float | None = None
     inline_late_share: float | None = None  # were later than `max_late_minutes`, or 15 minutes without it
     offline_late_share: float | None = None
+    inline_sign_minutes: float | None = None  # with timed passes: the mean standby wait that was posted
 
 
 class PeriodResult(Measures):
@@ -98,6 +101,9 @@ class PeriodResult(Measures):
     passes: float  # virtual seats in the period
     minutes: float | None = None  # its length; a result of release 1 has the day's `period_minutes`
     running: float = 1.0  # 0 while the ride is closed or down
+    quota: int | None = None  # the timed passes to load with a return time in the period
+    passes_sold: int | None = None  # in a new plan: those that guests already hold for it, which come on top
+    pass_price: float | None = None
     simulated: SimulatedPeriod | None = None
 
     def __repr_args__(self) -> Iterator[tuple[str, object]]:
@@ -130,6 +136,8 @@ class RideResult(Spread, Measures, _Decision):
     after_close_cost: float | None = None
     riders_after_closing: float | None = None
     overtime_minutes: float | None = None
+    pass_price: float | None = None
+    sells_out_at: str | None = None
     closed_form_alpha: float | None = None
     closed_form_check: ClosedFormCheck | None = None
     cost_curve: CostCurve | None = None
@@ -187,10 +195,23 @@ class SimulatedPark(Record):
     cost: float
     cost_halfwidth: float
     rivals: tuple[Rival, ...]
+    revenue: float | None = None
+
+
+class GuestGroup(Record):
+    """The day of one guest who can take a timed pass, or of one who cannot or will not."""
+
+    share: float  # of all guests
+    inline_minutes: float  # of standing
+    rides: float
+
+    @property
+    def minutes_per_ride(self) -> float:
+        return self.inline_minutes / self.rides if self.rides else 0.0
 
 
 class GuestsDay(Record):
-    """The whole park's day. The four costs add up to the plan's."""
+    """The whole park's day. The four costs, less any revenue, add up to the plan's."""
 
     longest_inline_wait_minutes: float | None  # of any ride and period; None if the line is never open
     longest_offline_wait_minutes: float | None
@@ -211,6 +232,9 @@ class GuestsDay(Record):
     wishes: float | None = None  # with the guests in line at the start: the riders, no-shows and missed rides
     riders_after_closing: float | None = None
     overtime_minutes: float | None = None  # of the ride that runs on longest
+    revenue: float | None = None  # from timed passes
+    with_pass: GuestGroup | None = None
+    without_pass: GuestGroup | None = None
 
 
 class Stress(Record):
@@ -288,6 +312,8 @@ class Result(Record):
     cost_per: Literal["hour", "day"]
     cost_on_trains: float | None = None
     current_cost: float | None = None
+    revenue: float | None = None  # from timed passes. The cost is after it.
+    current_revenue: float | None = None
     current_breaks: tuple[str, ...] = ()
     saving_from_capacity: float | None = None  # what the plan's added capacity would save at today's split
     spend: Spend | None = None

@@ -16,3 +16,8 @@ class Quote(Record):
     offline_wait_refined_minutes: float | None
     joins: Literal["inline", "offline"]
     warnings: tuple[str, ...] = ()
+    # The rest is for timed passes, whose waits are None once they have sold out.
+    sold_out: bool | None = None
+    return_at: str | None = None  # of the next pass
+    passes_left: int | None = None
+    pass_price: float | None = None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alloc_opt.domain.arrays import Array, Numbers
+from alloc_opt.domain.arrays import Array, Indices, Numbers
 from alloc_opt.domain.schema import Ride
 from alloc_opt.simulate.books import layout as at
 from alloc_opt.simulate.books.tallies import TALLIES, Sample
@@ -19,7 +19,7 @@ from alloc_opt.simulate.effort import (
 )
 from alloc_opt.simulate.estimates import Estimate, mean_of
 from alloc_opt.simulate.rules import giving_up
-from alloc_opt.simulate.run import Run, System
+from alloc_opt.simulate.run import Run
 
 
 class Costs(NamedTuple):
@@ -27,6 +27,7 @@ class Costs(NamedTuple):
     inline_hour: float
     offline_hour: float
     missed_ride: float = 0.0
+    takings: float = 1.0  # how much of them is taken off
 
     @classmethod
     def of(cls, ride: Ride) -> "Costs":
@@ -37,13 +38,17 @@ class Costs(NamedTuple):
         """The cost in each tally. The last two axes are the line and the field."""
         return self._with(tallies[..., at.GAVE_UP].sum(axis=-1), tallies)
 
-    def expected(self, tallies: Array, system: System) -> Array:
+    def expected(self, tallies: Array, run: Run) -> Array:
         """The cost with the no-shows to be expected from the guest-hours, which have the same mean and less noise."""
+        if run.passes:  # its holders' hours include the wait at the ride, in which nobody gives up
+            return self.counted(tallies)
+        system = run.system
         return self._with(tallies[..., at.AREA] @ [giving_up(system, 1, 0), giving_up(system, 0, 1)], tallies)
 
     def _with(self, no_shows: Array, tallies: Array) -> Array:
         holding = tallies[..., at.AREA] @ np.array([self.inline_hour, self.offline_hour])
-        return self.no_show * no_shows + holding + self.missed_ride * tallies[..., at.INLINE, at.MISSED]
+        cost = self.no_show * no_shows + holding + self.missed_ride * tallies[..., at.INLINE, at.MISSED]
+        return cost - self.takings * tallies[..., at.OFFLINE, at.TAKINGS]
 
 
 @dataclass(frozen=True)
@@ -73,6 +78,14 @@ class Observed:
     period_costs: Array  # replica by period, per unit
     differences: dict[int, Estimate]  # a rival's cost less the plan's, if its warm-up could be afforded
     warmed_up: bool
+    sell_outs: tuple[Indices, ...] = ()  # with timed passes: each replica's days, by the minute of selling out
+
+    @property
+    def sell_out_minute(self) -> int | None:
+        """When the timed passes sold out on the median day. None if on most days they never did."""
+        days = np.cumsum(np.sum(self.sell_outs, axis=0))
+        minute = int(np.searchsorted(days, days[-1] / 2))
+        return minute if minute < len(days) - 1 else None
 
     @property
     def cost(self) -> Estimate:
@@ -80,14 +93,16 @@ class Observed:
 
     @property
     def waiting_cost(self) -> Estimate:
-        """The cost without the missed rides: of the guests waiting, and of no-shows."""
-        return mean_of(self.request.costs._replace(missed_ride=0.0).counted(self.tallies).sum(axis=1) / self.units)
+        """The cost without the missed rides and the takings: of the guests waiting, and of no-shows."""
+        costs = self.request.costs._replace(missed_ride=0.0, takings=0.0)
+        return mean_of(costs.counted(self.tallies).sum(axis=1) / self.units)
 
     @property
     def cost_shortfall(self) -> float:
-        """Against the sizes of the cost's two parts, which cancel at a ride that gains guests from others."""
-        cost, waiting = self.cost, self.waiting_cost.mean
-        return shortfall(cost.halfwidth, max(TARGET * (abs(waiting) + abs(cost.mean - waiting)), self._negligible_cost))
+        """Against the sizes of the cost's parts, which cancel at a ride that gains guests from others or sells passes."""
+        cost, waiting, takings = self.cost, self.waiting_cost.mean, TALLIES["revenue"](self.whole()).mean
+        size = abs(waiting) + abs(cost.mean + takings - waiting) + takings
+        return shortfall(cost.halfwidth, max(TARGET * size, self._negligible_cost))
 
     @property
     def _negligible_cost(self) -> float:

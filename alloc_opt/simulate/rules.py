@@ -5,9 +5,12 @@ other. Every kernel calls these.
 """
 
 import math
+from typing import Any
 
 from alloc_opt.runtime.compiled import inlined, lean_helper
 from alloc_opt.simulate.run import Period, System
+
+Office = Any  # a record with the fields of both a `System` and the `PassRules`
 
 # Admission: who joins which line?
 
@@ -42,6 +45,20 @@ def deterrence(system: System, period: Period) -> tuple[float, float]:
     inline, offline = quote_rates(period)
     per_hour = 60 * math.log(2) / system.tolerated_wait_minutes
     return per_hour * inline, per_hour * offline * system.offline_wait_cost / system.inline_wait_cost
+
+
+@inlined
+def pass_odds(office: Office, sign: float, return_hours: float) -> float:
+    """Under timed passes: the odds (W_I/U)^k that a guest who joins takes the pass on offer, which feels like U."""
+    weight = office.offline_wait_cost / office.inline_wait_cost
+    return (sign / (5 / 60 + return_hours * weight + office.price / office.hour_value)) ** office.choice_sharpness
+
+
+@inlined
+def chance_of_joining(office: Office, sign: float, odds: float) -> float:
+    """Under timed passes: 2^(-V/τ), where V = W_I/(1 + odds)^(1/k). The odds are 0 if no pass is offered."""
+    felt = sign * (1 + odds) ** (-1 / office.choice_sharpness) if odds > 0 else sign
+    return math.exp(-60 * math.log(2) * felt / office.tolerated_wait_minutes)
 
 
 # Service: who gets the seats?
@@ -84,3 +101,15 @@ def giving_up(system: System, inline: float, offline: float) -> float:
 def quote_rates(period: Period) -> tuple[float, float]:
     """The hours quoted for each guest ahead, in each line."""
     return 1 / (period.capacity * period.alpha), 1 / (period.capacity * (1 - period.alpha))
+
+
+@inlined
+def standby_sign(standing: int, capacity: float, boarding: float) -> float:
+    """Under timed passes: Q_I/(μ - b), where μ - b counts as at least 5% of μ."""
+    return standing / max(capacity - boarding, 0.05 * capacity)
+
+
+@inlined
+def boarding_rate(before: float, hours: float, boarded: int) -> float:
+    """b, so many hours after it was last reckoned, as so many holders board. Its time constant is 15 minutes."""
+    return before * math.exp(-4 * hours) + 4 * boarded

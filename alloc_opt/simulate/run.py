@@ -40,6 +40,25 @@ class Period(NamedTuple):
     alpha: float
 
 
+class PassRules(NamedTuple):
+    """What a guest's choice of a timed pass depends on, beside the waits. A key that is not set is infinite."""
+
+    price: float
+    pass_user_share: float
+    passes_at_once: float
+    hour_value: float
+    choice_sharpness: float
+
+
+class TimedPasses(NamedTuple):
+    """The passes that a ride loads. The simulator is told nothing of the seats that they were planned for."""
+
+    rules: PassRules
+    quotas: tuple[int, ...]  # still to sell, by the period of their return time
+    sold: tuple[int, ...]  # before the run begins
+    boarding: float = 0.0  # holders an hour, until then
+
+
 class Coupling(NamedTuple):
     """What ties the rides of a day together."""
 
@@ -78,6 +97,7 @@ class Run:
     late_limit: float = 0.25  # hours
     run_on_capacity: float | None = None  # that empties the lines after closing; by default the last open period's
     run_on_from: float | None = None  # in hours, for a ride that never opens; by default the day's end
+    passes: TimedPasses | None = None  # in place of a virtual queue. Every period's α is then 0: holders board first.
 
     @classmethod
     def of(
@@ -132,11 +152,15 @@ class Run:
         return self.opening_queue if self.counts is None else sum(self.counts)
 
     @property
+    def passes_loaded(self) -> int:
+        return sum(self.passes.quotas) + sum(self.passes.sold) if self.passes else 0
+
+    @property
     def needs_park_clock(self) -> bool:
         """Whether it has anything that a lone ride's kernels do not know."""
         closes = any(period.capacity == 0 for period in self.periods) or self.run_on_capacity is not None
         further_keys = self.system[_LONE_KEYS:] != System()[_LONE_KEYS:]
-        return closes or further_keys or bool(self.lengths) or self.counts is not None
+        return closes or further_keys or bool(self.lengths) or self.counts is not None or self.passes is not None
 
     @property
     def is_feasible(self) -> bool:

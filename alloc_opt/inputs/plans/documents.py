@@ -13,8 +13,9 @@ from alloc_opt.inputs.entries import Findings
 from alloc_opt.inputs.plans import layouts
 from alloc_opt.inputs.plans.grid import carry_over, is_grid
 from alloc_opt.inputs.plans.layouts import DECIDING_COLUMNS, Slot
+from alloc_opt.inputs.plans.quotas import with_quota_sheet
 from alloc_opt.inputs.plans.sources import read_table
-from alloc_opt.inputs.plans.written import PLAN_SHEETS, Written, written_rows
+from alloc_opt.inputs.plans.written import PLAN_SHEETS, QUOTAS, Written, is_note, written_rows
 from alloc_opt.inputs.tables.cell_values import Cell, RideNames
 from alloc_opt.inputs.tables.table import Row, Table
 from alloc_opt.inputs.tables.workbook import Workbook
@@ -22,6 +23,8 @@ from alloc_opt.version import FORMAT
 
 _MOST_NOTICES = 10  # of one kind
 _STORED = {"alpha": "alpha", "extra": "extra_capacity", "running": "running"}
+_STORED_WITH_QUOTA = _STORED | {"quota": "quota", "price": "pass_price", "sold": "passes_sold"}
+_STORED_WITH_QUOTA |= {"passes": "passes", "minutes": "minutes"}  # which show whether α was edited since
 
 
 class Document(NamedTuple):
@@ -78,7 +81,10 @@ def _of_result(label: str, data: dict[str, Any]) -> Document:
             place = f"{label}, rides.{index}"
             for number, period in enumerate(ride.get("periods") or [ride]):
                 within = place if period is ride else f"{place}.periods.{number}"
-                cells = {field: Cell(period.get(key), f"{within}.{key}") for field, key in _STORED.items()}
+                stored = _STORED if period.get("quota") is None else _STORED_WITH_QUOTA
+                cells = {field: Cell(period.get(key), f"{within}.{key}") for field, key in stored.items()}
+                if period is not ride and ride.get("pass_price") not in (None, period.get("pass_price")):
+                    raise InputError(f"{place}: its pass_price is not that of its periods; expected one for the day.")
                 start = None if period is ride else Cell(period["start"], f"{within}.start")
                 slots.append(Slot(Cell(ride["name"], f"{place}.name"), start, cells))
     except (KeyError, TypeError, AttributeError) as error:
@@ -105,14 +111,16 @@ def _of_table(source: Any, book: Workbook | None, names: RideNames, findings: Fi
         return Document(table.label, list(layouts.slots_of_grid(table, rows, names, findings)), False, table.delimiter)
 
     columns = layouts.columns_of(table, findings)
-    while sheets and rows and _is_note(rows[-1], names):
+    while (sheets or "quota" in columns) and rows and is_note(rows[-1], names):
         rows.pop()
     slots = list(layouts.slots_of_rows(table, rows, columns))
     if written:
         slots = [slot._replace(written=written.cells(row)) for slot, (_, row) in zip(slots, rows, strict=True)]
         findings.notices += _unused_edits(written, rows)
     else:
-        findings.notices += _unread_columns(table, columns)
+        findings.notices += _unread_columns(
+            table, columns, any(slot.cells["quota"].text for slot in slots if "quota" in columns)
+        )
     if book and sheets:
         findings.notices += [
             f"{source}: the sheet {shown(name)} was not read; make your edits on {sheets[0]} itself."
@@ -120,6 +128,7 @@ def _of_table(source: Any, book: Workbook | None, names: RideNames, findings: Fi
             if name.startswith(f"{sheets[0]} (")  # as a spreadsheet names a copy
         ]
         findings.notices += few(carry_over(source, book, slots, names, findings))
+        slots = list(with_quota_sheet(source, book, slots, names, findings)) if QUOTAS in book.sheets else slots
     if written and len(sheets) > 1:
         _, totals, summary = read(sheets[1])
         if summary:
@@ -128,13 +137,7 @@ def _of_table(source: Any, book: Workbook | None, names: RideNames, findings: Fi
                     place, f"{what}, but this sheet only sums up the day. Undo that, and edit the sheet Operators."
                 )
             findings.notices += _unused_edits(summary, totals)
-    return Document(table.label, slots, "passes" in columns, table.delimiter)
-
-
-def _is_note(row: Row, names: RideNames) -> bool:
-    """Whether a row is a note, such as the workbook has below its tables."""
-    first, *others = row[1]
-    return names.find(first) is None and all(cell == "" for cell in others)
+    return Document(table.label, slots, bool(columns.keys() & {"passes", "sold"}), table.delimiter)
 
 
 def _unused_edits(written: Written, rows: list[Row]) -> list[str]:
@@ -145,9 +148,9 @@ def _unused_edits(written: Written, rows: list[Row]) -> list[str]:
     )
 
 
-def _unread_columns(table: Table, columns: dict[str, int]) -> list[str]:
+def _unread_columns(table: Table, columns: dict[str, int], has_quotas: bool) -> list[str]:
     """With no copy to compare with, an edit to a result cannot be seen, so the notice is for all of them."""
-    read = [columns[field] for field in DECIDING_COLUMNS if field in columns]
+    read = [columns[field] for field in (*DECIDING_COLUMNS, *("quota", "price") * has_quotas) if field in columns]
     known = {*read, columns["name"], columns.get("start")}
     others = [shown(header) for column, header in enumerate(table.header) if header and column not in known]
     used = listed([shown(table.header[column]) for column in read])

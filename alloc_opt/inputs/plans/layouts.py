@@ -9,19 +9,23 @@ from alloc_opt.inputs.tables.cell_values import Cell, RideNames, clock_minutes
 from alloc_opt.inputs.tables.ride_columns import NAME_HEADERS, split_header
 from alloc_opt.inputs.tables.table import Row, Table, as_text
 
-EXPECTED = "a table of rides by times, or the columns Ride, From and Standby share"
+EXPECTED = "a table of rides by times, or the columns Ride, From and Standby share or Quota"
 
 SPLIT = ("alpha", "inline_seats", "offline_seats")  # three ways to say one thing
 DECIDING_COLUMNS = (*SPLIT, "extra")
+PASS_COLUMNS = frozenset(("quota", "price", "sold"))  # of a plan with timed passes
 
 _HEADERS = {
     "name": ("name", *NAME_HEADERS),
-    "start": ("start", "from", "time", "hour", "period", "starts", "start_time"),
+    "start": ("start", "from", "time", "hour", "period", "starts", "start_time", "return_from"),
     "alpha": ("alpha", "α", "share", "standby_share"),
     "inline_seats": ("inline_seats", "standby_seats"),
     "offline_seats": ("virtual_seats",),  # of a train; a result's `offline_seats` are an hour's
     "extra": ("extra_capacity", "added_riders"),
     "passes": ("passes",),
+    "quota": ("quota", "passes_to_load"),
+    "price": ("pass_price", "price"),
+    "sold": ("passes_sold",),
     "running": ("running", "runs_at"),
     "minutes": ("minutes", "length"),
     "day_total": ("after_close_cost",),  # only a day's rides.csv has it filled
@@ -47,7 +51,7 @@ def field_of(header: str) -> str | None:
 
 def header_score(cells: list[str], names: RideNames) -> int:
     fields = set(map(field_of, cells))
-    if "name" in fields and not fields.isdisjoint(SPLIT):
+    if "name" in fields and not fields.isdisjoint((*SPLIT, "quota")):
         return _A_ROW_EACH + len(fields)
     labelled = len(cells) > 1 and not fields.isdisjoint(("name", "start"))
     first = next((column for column, cell in enumerate(cells) if cell), 0)

@@ -13,6 +13,7 @@ from alloc_opt.inputs.entries import Findings
 from alloc_opt.inputs.plans.decisions import DecisionReader, PlanPeriod, RowValues
 from alloc_opt.inputs.plans.documents import Document, few, read_document
 from alloc_opt.inputs.plans.layouts import SPLIT, Slot
+from alloc_opt.inputs.plans.quotas import QuotaReader
 from alloc_opt.inputs.plans.sources import origin
 from alloc_opt.inputs.tables.cell_values import Cell, Numbers, RideNames, clock_minutes
 
@@ -26,6 +27,8 @@ class GivenPlan(NamedTuple):
     hashes: dict[str, str]
     first_period: int = 0  # the periods before it only repeat it
     down: tuple[int, ...] = ()  # the rides that the plan has out of service at `since`, though the scenario has not
+    quotas: Array | None = None  # of timed passes, by ride and period; NaN where the share decides them
+    is_of_rest_of_day: bool = False  # whether those quotas come from `replan`
 
 
 class _PlanRow(NamedTuple):
@@ -54,17 +57,35 @@ def read_plan(source: Any, scenario: Scenario, since: str | None = None) -> Give
             f"{document.label}: this is a plan for a day, but the scenario is a steady state; expected one share "
             "for each ride, under the headers Ride and Standby share."
         )
+    if by_quota := [slot for slot in document.slots if "quota" in slot.cells and slot.cells.keys().isdisjoint(SPLIT)]:
+        if not scenario.has_timed_passes:
+            raise InputError(
+                f"{by_quota[0].cells['quota'].place}: a quota is for timed passes, but this scenario has none. Set the "
+                f"day's scheme to {rules.TIMED_PASSES}, or give standby shares."
+            )
+        if not timed:
+            raise InputError(f"{document.label}: these quotas have no times; expected a column From beside them.")
     day = scenario.day if timed and scenario.day else _ALL_DAY
     now = day.minutes_open(since) if timed and since is not None else None
     timetable = _Timetable(document, scenario, day, now, findings)
     timetable.fill(names)
+    quotas = timetable.passes.quotas(document.label, day.period_minutes)
     alpha, extra, first, down = timetable.plan()
     if scenario.day is None:
         alpha, extra = alpha[:, 0], extra[:, 0]
     elif not timed:
         findings.notices.append(f"{document.label}: this plan has no times, so each ride keeps its share all day.")
         alpha, extra = (np.repeat(part, len(scenario.day.demand), axis=1) for part in (alpha, extra))
-    return GivenPlan(Plan.of(alpha, extra=extra), tuple(findings.notices), *origin(source, scenario), first, down)
+    plan = Plan.of(alpha, extra=extra, price=(timetable.passes.prices * np.ones(alpha.shape).T).T)
+    return GivenPlan(
+        plan,
+        tuple(findings.notices),
+        *origin(source, scenario),
+        first,
+        down,
+        quotas,
+        timetable.passes.is_of_rest_of_day,
+    )
 
 
 class _Timetable:
@@ -77,14 +98,16 @@ class _Timetable:
             (1.0,) if day is _ALL_DAY else rules.by_period(ride.running, self._periods) for ride in scenario.rides
         ]
         self._rows: list[dict[int, _PlanRow]] = [{} for _ in scenario.rides]
+        cells = (cell for slot in document.slots for cell in slot.cells.values())
+        self._numbers = Numbers(cells, document.delimiter, findings)
+        self.passes = QuotaReader(scenario, self._periods, self._numbers, findings)
 
     def _clock(self, minute: int) -> str:
         return rules.clock_time(self._day.__dict__, minute / self._length)
 
     def fill(self, names: RideNames) -> None:
         slots, findings = self._document.slots, self._findings
-        cells = (cell for slot in slots for cell in slot.cells.values())
-        reader = DecisionReader(Numbers(cells, self._document.delimiter, findings), findings)
+        reader = DecisionReader(self._numbers, findings)
         for slot in slots:
             ride, minute = names.read(slot.name, findings), self._minute(slot.start) if slot.start else 0
             values = reader.values(slot)
@@ -96,7 +119,15 @@ class _Timetable:
             running, own = self._running[ride][minute // self._length], reader.figure(slot, "running")
             hours = 1 if self._day is _ALL_DAY else (reader.figure(slot, "minutes") or self._length) / 60
             period = PlanPeriod(self._rides[ride], running if own is None else own, hours)
+            remarks = len(reader.edits) + len(reader.doubts)
             decision = None if values is None else reader.decide(slot, values, period)
+            if len(reader.edits) + len(reader.doubts) > remarks:
+                self.passes.note_share_edit(ride)
+            quota = self.passes.read(slot, ride, minute // self._length, 60 * hours, running * period.running > 0)
+            if decision and decision.alpha is None and quota is not None and period.running:
+                decision = decision._replace(
+                    alpha=max(1 - quota / period.passes(0.0, decision.extra), 0.0)
+                )  # for a start
             self._rows[ride][minute] = _PlanRow(slot, decision, own == 0 < running)
         findings.notices += few(reader.edits) + few(reader.doubts)
 
@@ -194,6 +225,9 @@ class _Timetable:
         return alpha, extra, first, tuple(down)
 
     def _no_share(self, slot: Slot, name: str) -> None:
+        if slot.cells.keys().isdisjoint(SPLIT):
+            self._findings.add(slot.cells["quota"].place, f"The quota is missing, but {name} is open. Give 0 for none.")
+            return
         cell = next(slot.cells[field] for field in SPLIT if field in slot.cells)
         remedy = ", or set its running to 0 in the scenario" if slot.start else ""
         self._findings.add(

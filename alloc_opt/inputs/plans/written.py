@@ -7,7 +7,7 @@ from typing import Any
 from alloc_opt.domain.plan import ALPHA, EXTRA
 from alloc_opt.errors import shown
 from alloc_opt.inputs.entries import Findings
-from alloc_opt.inputs.plans.layouts import DECIDING_COLUMNS, columns_of
+from alloc_opt.inputs.plans.layouts import DECIDING_COLUMNS, PASS_COLUMNS, columns_of
 from alloc_opt.inputs.tables.cell_values import Cell, RideNames, clock_minutes
 from alloc_opt.inputs.tables.table import Row, Table, as_text
 from alloc_opt.inputs.tables.workbook import Workbook
@@ -20,7 +20,8 @@ GRID_DECISIONS = {
     ALPHA.label: "alpha",
     EXTRA.label: "extra",
 }
-EDITABLE_SHEETS = (*PLAN_SHEETS, GRID)
+QUOTAS = "Quotas"  # of timed passes, by ride and return window
+EDITABLE_SHEETS = (*PLAN_SHEETS, GRID, QUOTAS)
 _DIGITS_KEPT = 1e-13  # a spreadsheet saves 15 digits
 
 
@@ -32,6 +33,12 @@ def same(now: Any, before: Any) -> bool:
     if isinstance(now, int | float) and isinstance(before, int | float):
         return math.isclose(now, before, rel_tol=_DIGITS_KEPT)
     return Cell(now, "").text == Cell(before, "").text
+
+
+def is_note(row: Row, names: RideNames) -> bool:
+    """Whether a row is a note, such as the workbook has below its tables."""
+    first, *others = row[1]
+    return names.find(first) is None and all(cell == "" for cell in others)
 
 
 def written_rows(book: Workbook, sheet: str) -> list[dict[str, Any]] | None:
@@ -68,7 +75,11 @@ class Written:
             before = self._rows.get(self._key(row))
             for column, header in enumerate(self._table.header):
                 field = fields.get(column)
-                if not before or field in ("name", "start") or (field in DECIDING_COLUMNS) != decisions:
+                if (
+                    not before
+                    or field in ("name", "start")
+                    or (field in (*DECIDING_COLUMNS, *PASS_COLUMNS)) != decisions
+                ):
                     continue
                 if not same(row[column], before.get(header)):
                     what = f"{shown(header)} was changed to {shown(row[column])}"

@@ -12,7 +12,7 @@ from alloc_opt.optimize.clash import Clash, Remedy, rounded_outward
 from alloc_opt.optimize.day import starts
 from alloc_opt.optimize.day.nearest import excess_over_limits, needs
 from alloc_opt.queueing.day.park import DayPark
-from alloc_opt.queueing.day.rules.scheme import VIRTUAL_QUEUE
+from alloc_opt.queueing.day.scheme import VIRTUAL_QUEUE
 from alloc_opt.queueing.day.smoothing import CLOSED_SHARE
 from alloc_opt.queueing.two_lines import OVERSHOOT
 

@@ -1,7 +1,6 @@
 """The day's formulas as named Pyomo variables, each with the equation that defines it."""
 
 from collections import OrderedDict
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,7 +9,7 @@ import pyomo.core as pyo
 from pyomo.core.expr.numvalue import is_potentially_variable
 
 from alloc_opt.domain.arrays import Array, Numbers
-from alloc_opt.queueing.day.algebra import Settled
+from alloc_opt.queueing.day.algebra import CROWDING, Attempt, Settled
 
 
 @dataclass(frozen=True)
@@ -21,15 +20,20 @@ class Equations:
     for_export: bool = False  # whether shared parts get names, which only Pyomo's writers need
     axis: str = ""
     index: int = 0
+    prefix: str = ""
     made: list[tuple[Any, Any]] = field(default_factory=list)  # each variable and its equation, in order
 
     def at(self, axis: str, index: int) -> "Equations":
         return replace(self, axis=axis, index=index)
 
+    def apart(self, prefix: str) -> "Equations":
+        return replace(self, prefix=f"{prefix}_")
+
     def named(self, name: str, values: Array) -> Array:
-        block, model = self.block, self.block.model()
+        block, model, name = self.block, self.block.model(), self.prefix + name
         if block.component(name) is None:
-            sets = (model.rides, model.component(f"{self.axis}s"))
+            times = model.component(f"{self.axis}s")
+            sets = (model.rides, pyo.NonNegativeIntegers if times is None else times)
             block.add_component(name, pyo.Var(*sets, dense=False))
             block.add_component(f"{name}_equation", pyo.Constraint(*sets))
         variables, equations = block.component(name), block.component(f"{name}_equation")
@@ -61,16 +65,16 @@ class Equations:
     def log(self, values: Array) -> Array:
         return np.array([pyo.log(value) for value in values], object)
 
-    def settled(self, attempt: Callable[[Array], tuple[Settled, Array]], guess: Array, least_slope: Numbers) -> Settled:
-        """`crowding[step]` is left to IPOPT, with `crowding_equation[step]`. So no ride's equations hold another's."""
+    def settled(self, attempt: Attempt[Settled], guess: Array, least_slope: Numbers, name: str = CROWDING) -> Settled:
+        """`<name>[step]` is left to IPOPT, with `<name>_equation[step]`. So no ride's equations hold another's."""
         block = self.block
-        if block.component("crowding") is None:
-            block.crowding = pyo.Var(block.model().steps, initialize=1.0)
-            block.crowding_equation = pyo.Constraint(block.model().steps)
+        if block.component(name) is None:
+            block.add_component(name, pyo.Var(block.model().steps, initialize=1.0))
+            block.add_component(f"{name}_equation", pyo.Constraint(block.model().steps))
         variable = np.empty(1, object)
-        variable[0] = block.crowding[self.index]
+        variable[0] = block.component(name)[self.index]
         outcome, (miss,) = attempt(variable)
-        block.crowding_equation[self.index] = miss + 1 == 1
+        block.component(f"{name}_equation")[self.index] = miss + 1 == 1
         return outcome
 
     def define_lists(self) -> None:

@@ -94,5 +94,5 @@ def day_template(base: DayPark) -> Template[DayPark]:
         base,
         lambda day, varied: day_model(day, day.box.low, levelled=True, varied=varied),
         lambda day: {key: day.rides.column(key) for key in _VARIED} | {"wishes": day.wishes},
-        lambda day: (day.clock, day.timetable, day.max_step, day.step_limits, (day.inputs.crowd or ())[:2]),
+        lambda day: (day.clock, day.timetable, day.max_step, day.step_limits, (day.inputs.crowd or ())[:2], day.scheme),
     )

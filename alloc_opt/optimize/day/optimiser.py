@@ -103,6 +103,14 @@ def day_holds(park: DayPark, solution: Solution) -> Holds:
         "alpha_min": (rides.alpha_min > 0) & park.anywhere((alpha <= low.alpha + _ON_BOUND) & (slopes > pull)),
         "alpha_max": (rides.alpha_max < 1) & park.anywhere((alpha >= high.alpha - _ON_BOUND) & (slopes < -pull)),
     }
+    if park.has_timed_passes:
+        price, pressed, chosen = (
+            smooth.plan.price,
+            smooth.slopes.price * high.price * len(park.periods),
+            low.price < high.price,
+        )
+        holds["pass_price_min"] = park.anywhere(chosen & (price > 0) & (price <= low.price) & (pressed > pull))
+        holds["pass_price_max"] = park.anywhere(chosen & (price >= high.price) & (pressed < -pull))
     for limit, prices in smooth.limit_prices.items():
         holds[key_of(limit)] = park.anywhere(prices > 0) | holds.get(key_of(limit), False)
     full_steps = np.abs(np.diff(alpha)) >= park.step_limits[:, None] - _ON_BOUND

@@ -23,7 +23,7 @@ _MOVABLE_MISSES = 0.05
 class Surroundings(NamedTuple):
     """What each ride takes as given."""
 
-    plan: Plan  # of which only α is changed
+    plan: Plan  # of which only α or the prices are changed
     budget_prices: Array  # budget by period
     crowding: Array  # by step, as is the next
     crowd_prices: Array
@@ -48,6 +48,11 @@ class Tried(NamedTuple):
     def priced(self, around: Surroundings) -> Array:
         return self.cost + np.einsum("bp,bkrp->kr", around.budget_prices, self.use)
 
+    def scores(self, around: Surroundings) -> Array:
+        """The priced cost, with so much added for passing a limit that any path which keeps them is better."""
+        cost = self.priced(around)
+        return cost + 3 * np.abs(cost).max(axis=0) * np.where(self.excess > 1e-6, self.excess, 0)
+
 
 def allowed(day: DayPark, alphas: Array) -> Array:
     """The nearest paths that keep α's bounds, and ramp where they would jump too far."""
@@ -65,11 +70,13 @@ def allowed_plan(day: DayPark, plan: Plan) -> Plan:
     return day.box.nearest(plan).changed(alpha=allowed(day, plan.alpha))
 
 
-def tried(day: DayPark, alphas: Array, around: Surroundings) -> Tried:
-    """Predict many paths of α, each made `allowed` first, on every ride at once."""
+def tried(day: DayPark, alphas: Array, around: Surroundings, prices: Array | None = None) -> Tried:
+    """Predict many paths of α, each made `allowed` first, on every ride at once. Each may have its own `prices`."""
     costs, excesses, uses = [], [], []
-    for part in filter(len, np.array_split(alphas, 1 + len(alphas) * len(day.names) // _AT_ONCE)):
-        path = day.path_by(around.plan.changed(alpha=allowed(day, part)), PlainNumbers(around.crowding, held=True))
+    for part in filter(len, np.array_split(np.arange(len(alphas)), 1 + len(alphas) * len(day.names) // _AT_ONCE)):
+        price = around.plan.price if prices is None else prices[part]
+        plans = around.plan.changed(alpha=allowed(day, alphas[part]), price=price)
+        path = day.path_by(plans, PlainNumbers(around.crowding, held=True))
         costs.append(path.cost + (path.pressure @ around.crowd_prices if day.coupled else 0))
         excesses.append(_limit_excess(path.means))
         uses.append(day.ride_use(path.means))
@@ -88,4 +95,5 @@ def movable_cost(day: DayPark, plan: Plan) -> float:
     """The size of what a plan can change. Most missed rides are beyond any plan, so they count for little."""
     path = day.path(plan)
     missing = float(day.rides.cost_of_missing @ path.means.missed_rides @ day.clock.hours)
-    return abs(float(path.cost.sum()) - missing) + _MOVABLE_MISSES * abs(missing)
+    takings = day.summed(path.means.hourly.takings)
+    return abs(float(path.cost.sum()) + takings - missing) + takings + _MOVABLE_MISSES * abs(missing)

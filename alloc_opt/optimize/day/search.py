@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.plan import Plan
-from alloc_opt.optimize.day import starts
+from alloc_opt.optimize.day import prices, starts
 from alloc_opt.optimize.day.model import day_model
 from alloc_opt.optimize.day.nearest import LOOKING, excess_over_limits, name_unkept, nearer_plans, needs
 from alloc_opt.optimize.day.paths import Surroundings, allowed, allowed_plan, movable_cost
@@ -42,6 +42,7 @@ class DaySearch:
         self._cut_short = self._only_guide = False
         self._tried: list[Plan] = []
         self._nearest: Plan | None = None
+        self._box = day.box  # and with the prices held, once they are rounded
 
     @cached_property
     def _solver(self) -> LocalSolver:
@@ -59,8 +60,16 @@ class DaySearch:
 
     @cached_property
     def _cheapest_simple_paths(self) -> Plan:
-        around = Surroundings.unpriced(self.day, self.day.box.high.changed(alpha=self.day.box.middle.alpha))
+        around = Surroundings.unpriced(self.day, self._middle.changed(extra=self.day.box.high.extra))
         return starts.best_paths(self.day, self._simple_paths, around)[0]
+
+    @cached_property
+    def _middle(self) -> Plan:
+        """The plan in the middle of its bounds, but at the best prices for that."""
+        day, middle = self.day, self.day.box.middle
+        return (
+            prices.with_best_prices(day, Surroundings.unpriced(day, middle)) if prices.chooses_prices(day) else middle
+        )
 
     def _worthwhile(self, solution: Solution) -> float:
         return _WORTHWHILE * movable_cost(self.day, solution.plan)
@@ -91,7 +100,7 @@ class DaySearch:
 
     def _finished(self, plan: Plan) -> Solution | None:
         """The plan's α on the rides with whole seats, and IPOPT's choice of the rest."""
-        box = self.day.box.with_alpha_held(plan.alpha, self.day.lattice[:, None] > 0)
+        box = self._box.with_alpha_held(plan.alpha, self.day.lattice[:, None] > 0)
         polished = None if box.low.equals(box.high) else self._solver.solve(plan, box, 1e-6)
         return polished or self._solver.solution_at(plan)
 
@@ -103,15 +112,17 @@ class DaySearch:
         """
         day = self.day
         self._progress("Planning the day", 0, 2)
-        self._only_guide = not priced and bool(day.lattice.all())
+        self._only_guide = (not priced and bool(day.lattice.all())) or (
+            prices.chooses_prices(day) and not day.lattice.all()
+        )
         guesses = [allowed_plan(day, plan) for plan in given]
         if self._is_hopeless(guesses, quick):
             return None
         for start in guesses if quick else ():
             self._try(start, 1e-5)
         if not self._found:
-            self._try(self._cheapest_simple_paths, 1e-3)
-            self._try(day.box.middle, 3e-2)
+            for start, barrier in self._first_starts():
+                self._try(start, barrier)
         for start in guesses:
             best = self._best
             if best is None or self._solver.cost_of(start) < best.cost:
@@ -119,15 +130,49 @@ class DaySearch:
         if not self._found:
             self._from_nearest(guesses if quick else ())
         self._reprice(self._simple_paths, [plan.alpha for plan in guesses])
+        if prices.chooses_prices(day):
+            self._try_other_prices()
         if not quick:
             self._scatter()
-
-        best = self._best
-        if best is None:
-            return None
-        best = replace(self._tidied(best), shadow_prices=self._solver.shadow_prices(best, day.box) if priced else None)
-        found = self._with_whole_seats(best, guesses) if day.whole_seats else best
+        found = self._best and self._rounded(self._best, guesses, priced)
         return found and replace(found, iterations=self._solver.iterations, cut_short=self._cut_short)
+
+    def _rounded(self, best: Solution, guesses: list[Plan], priced: bool) -> Solution | None:
+        """The plan with prices to post and whole seats, where it needs them."""
+        day = self.day
+        # Where every α is rounded too, the search for whole seats mends what rounding the prices breaks.
+        posted = self._with_posted_prices(best) if prices.chooses_prices(day) and not day.lattice.all() else best
+        if posted is None:
+            return None
+        shadow_prices = self._solver.shadow_prices(posted, self._box) if priced else None
+        best = replace(self._tidied(posted), shadow_prices=shadow_prices)
+        return self._with_whole_seats(best, guesses) if day.whole_seats else best
+
+    def _first_starts(self) -> Iterator[tuple[Plan, float]]:
+        """Each with its barrier. Timed passes seldom end at a simple path, and IPOPT is slow to leave one."""
+        if not self.day.has_timed_passes:
+            yield self._cheapest_simple_paths, 1e-3
+        yield self._middle, 3e-2
+        if not self._found:
+            yield self._cheapest_simple_paths, 1e-3
+
+    def _try_other_prices(self) -> None:
+        if best := self._best:
+            start = prices.with_best_prices(self.day, Surroundings.of(self.day, best))
+            if self._solver.cost_of(start) < best.cost - self._worthwhile(best):
+                self._try(start, 1e-4)
+
+    def _with_posted_prices(self, best: Solution) -> Solution | None:
+        """The plan with prices that a park would post, and the rest chosen anew for them."""
+        day = self.day
+        for start in prices.roundings(day, Surroundings.of(day, best)):
+            self._box = day.box.with_price_held(start.price)
+            solved, as_it_is = self._solver.solve(start, self._box, 1e-6), self._solver.solution_at(start)
+            if solved and not (as_it_is and as_it_is.cost < solved.cost):
+                return replace(solved, slopes=solved.slopes.changed(price=best.slopes.price))
+            if as_it_is:
+                return replace(best, plan=as_it_is.plan, cost=as_it_is.cost)
+        return None
 
     def _is_hopeless(self, guesses: Sequence[Plan], quick: bool) -> bool:
         """Whether no simple plan keeps the limits, no short run reaches one that does, and the nearest is far off."""
@@ -171,28 +216,32 @@ class DaySearch:
 
         day = self.day
         paths = [plan.alpha for plan in guides]
-        whole = choose_day_seats(day, fractional, paths, self._solver, self._finished, self._deadline)
+        guide = fractional
+        if prices.chooses_prices(day):
+            guide = replace(fractional, plan=next(prices.roundings(day, Surroundings.of(day, fractional))))
+            self._box = day.box.with_price_held(guide.plan.price)
+        whole = choose_day_seats(day, guide, paths, self._solver, self._finished, self._deadline)
         constants = self._fallbacks if whole is None else []
         paths += [plan.alpha for plan in constants]
         # A limit may hold only thanks to the other rides, so that no seats on its own ride mend what rounding broke.
         for share in _ROOM:
             if whole or time.monotonic() > self._deadline:
                 break
-            if (roomy := self._solver.with_room(fractional, day.box, share)) is None:
+            if (roomy := self._solver.with_room(guide, self._box, share)) is None:
                 break
             whole = choose_day_seats(day, roomy, paths, self._solver, self._finished, self._deadline)
         if whole is None:  # a constant α has whole seats as it stands, where no rounding of a finer plan fits
             for plan in constants:
-                whole = whole or self._finished(plan)
+                whole = whole or self._finished(plan.changed(price=guide.plan.price)) or self._solver.solution_at(plan)
         kept = [plan for plan in guides if np.array_equal(day.on_lattice(plan.alpha), plan.alpha)]
         for plan in kept:  # a given plan stays, unless leaving it is worthwhile
             if self._solver.cost_of(plan) <= (whole.cost + self._worthwhile(whole) if whole else np.finfo(float).max):
                 whole = self._solver.solution_at(plan) or whole
-        prices = {
+        multipliers = {
             name: getattr(fractional, name)
             for name in ("prices", "limit_prices", "shadow_prices", "step_price", "crowd_prices")
         }
-        return whole and replace(whole, fractional=fractional, **prices)
+        return whole and replace(whole, fractional=fractional, **multipliers)
 
     def _reprice(self, simple: Array, given: list[Array]) -> None:
         """At the best plan's prices, move each ride to the best valley known, and solve again."""
@@ -217,7 +266,7 @@ class DaySearch:
         count = min(_SCATTERED // low.alpha.size, 10) if best and (best.prices.any() or self.day.coupled) else 0
         for _ in range(count // 4 if self.day.coupled else count):  # a coupled run takes four times as long
             alpha = allowed(self.day, generator.uniform(low.alpha, high.alpha))
-            self._try(self.day.box.middle.changed(alpha=alpha), 1e-2)
+            self._try(self._middle.changed(alpha=alpha), 1e-2)
 
     def _tidied(self, solution: Solution) -> Solution:
         """With α that lie within a thousandth of a bound put on it, if that costs next to nothing."""

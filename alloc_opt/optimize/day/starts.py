@@ -44,9 +44,7 @@ def best_paths(day: DayPark, alphas: Array, around: Surroundings) -> tuple[Plan,
 
     A path that breaks a limit is chosen only for want of a better one.
     """
-    found = tried(day, alphas, around)
-    cost, excess = found.priced(around), found.excess
-    scores = cost + 3 * np.abs(cost).max(axis=0) * np.where(excess > 1e-6, excess, 0)
+    scores = tried(day, alphas, around).scores(around)
     chosen, rides = scores.argmin(axis=0), np.arange(len(day.arrivals))
     paths = np.broadcast_to(alphas, (len(alphas), *day.arrivals.shape))[chosen, rides]
     return around.plan.changed(alpha=allowed(day, paths)), float((scores[0] - scores[chosen, rides]).sum())
@@ -65,6 +63,6 @@ def _gentlest_constant(day: DayPark, plan: Plan) -> Plan:
 def fallback_plans(day: DayPark) -> Iterator[Plan]:
     """Constant plans to fall back on: the gentlest with all extra capacity and with none, and the highest α."""
     low, high = day.box
-    yield _gentlest_constant(day, high)
+    yield _gentlest_constant(day, high.changed(price=low.price))
     yield _gentlest_constant(day, low)
     yield low.changed(alpha=allowed(day, high.alpha))

@@ -16,6 +16,7 @@ from alloc_opt.simulate.books import waits
 from alloc_opt.simulate.books.tallies import TALLIES, Sample
 from alloc_opt.simulate.estimates import Estimate, ratio_of
 from alloc_opt.simulate.observed import Observed
+from alloc_opt.simulate.run import Run
 
 LINES: dict[Line, int] = {"inline": at.INLINE, "offline": at.OFFLINE}
 _NEXT_TO_NO_RIDERS = 1.0  # on an average day
@@ -53,10 +54,10 @@ def worst_of_each_line(figures: Iterable[PeriodFigure]) -> tuple[PeriodFigure, .
     return tuple(found[0]._replace(periods=len(found)) for found in by_line.values())
 
 
-def _intervals(sample: Sample, day: bool) -> Intervals:
+def _intervals(sample: Sample, run: Run) -> Intervals:
     fields: dict[str, float | None] = {"arrivals": sample.tally[..., at.WISHES].sum()}
     for name, measure in REPORTED.items():
-        if measure.day_only and not day:
+        if (measure.day_only and run.period_hours is None) or (measure.timed_only and not run.passes):
             continue
         mean, halfwidth = TALLIES[name](sample)
         fields[name] = number(mean)
@@ -74,7 +75,9 @@ def simulated_period(seen: Observed, period: int) -> SimulatedPeriod:
         spread[f"{name}_late_share"] = number(sample.share_of_riders(line, at.TOO_LATE))
         if seen.request.run.wait_limits[line] < math.inf:
             spread[f"{name}_over_limit_share"] = number(sample.share_of_riders(line, at.OVER_LIMIT))
-    return SimulatedPeriod.model_validate(dict(_intervals(sample, day=True)) | spread)
+    if seen.request.run.passes:
+        spread["inline_sign_minutes"] = number(sample.sign().mean)
+    return SimulatedPeriod.model_validate(dict(_intervals(sample, seen.request.run)) | spread)
 
 
 def simulated_ride(seen: Observed, rivals: Sequence[Rival]) -> Simulated:
@@ -86,9 +89,11 @@ def simulated_ride(seen: Observed, rivals: Sequence[Rival]) -> Simulated:
         for label, share in (("median", 0.5), ("p90", 0.9)):
             hours = waits.quantile(counts, waits.edges(seen.request.run.scale), share)
             spread[f"{name}_wait_{label}_minutes"] = None if hours is None else 60 * hours
+    if seen.request.run.passes:  # holders are counted pass by pass, and not as a line
+        spread["offline_queue_second_moment"] = None
     offline = sample.tally[:, at.OFFLINE]
     return Simulated(
-        **dict(_intervals(sample, day=seen.request.run.period_hours is not None)),
+        **dict(_intervals(sample, seen.request.run)),
         **dict(Spread.model_validate(spread)),
         offline_wait_served_minutes=number(ratio_of(60 * offline[:, at.RIDER_HOURS], offline[:, at.RIDERS]).mean),
         quote_errors=tuple(_quote_errors(seen)),
@@ -108,7 +113,7 @@ def _quote_errors(seen: Observed) -> list[QuoteError]:
     ]
     for name, line in quotes:
         used = np.flatnonzero(seen.bins[line, :, waits.QUOTED])
-        if not len(used):
+        if not len(used) or (run.passes and name == "offline_refined"):
             continue
         count, miss, square = seen.bins[line, used][:, [waits.QUOTED, waits.MISS, waits.SQUARE_MISS]].T
         shift = np.zeros(len(used))

@@ -12,9 +12,11 @@ from alloc_opt.planning.crosscheck.observed import SeenLine, seen_lines, simulat
 from alloc_opt.planning.crosscheck.verdict import judged
 from alloc_opt.planning.horizons.base import Horizon
 from alloc_opt.planning.horizons.contenders import Contender, same_rides
+from alloc_opt.planning.horizons.day_rides import clock_after
 from alloc_opt.results.findings import Finding
 from alloc_opt.results.plan import RideResult, Rival, RivalName, SimulatedPark
 from alloc_opt.runtime.progress import phase
+from alloc_opt.simulate.books.tallies import TALLIES
 from alloc_opt.simulate.estimates import Estimate
 from alloc_opt.simulate.lone.rounds import simulate
 from alloc_opt.simulate.observed import Costs, Observed, Request
@@ -80,7 +82,10 @@ def cross_check(
             period.model_copy(update={"simulated": simulated_period(seen, number)})
             for number, period in enumerate(ride.periods)
         )
-        simulated = simulated.model_copy(update={"verdict": verdict, "comparisons": comparisons})
+        sold_out = clock_after(ride.periods[0].start, seen.sell_out_minute) if seen.sell_outs and ride.periods else None
+        simulated = simulated.model_copy(
+            update={"verdict": verdict, "comparisons": comparisons, "sells_out_at": sold_out}
+        )
         checked[index] = ride.model_copy(update={"simulated": simulated, "periods": periods})
     if whole:
         return Checked(checked, verdicts, _one_clock_total(whole, contenders), lines)
@@ -124,7 +129,13 @@ def _one_clock_total(seen: "ObservedPark", contenders: Mapping[RivalName, Conten
         _park_rival(name, contenders[name], seen.cost.mean, difference)
         for name, difference in zip(names, seen.differences, strict=True)
     )
-    return SimulatedPark(cost=seen.cost.mean, cost_halfwidth=seen.cost.halfwidth, rivals=tuple(rivals))
+    takings = [TALLIES["revenue"](ride.whole()).mean for ride in seen.rides if ride.request.run.passes]
+    return SimulatedPark(
+        cost=seen.cost.mean,
+        cost_halfwidth=seen.cost.halfwidth,
+        rivals=tuple(rivals),
+        revenue=sum(takings) if takings else None,
+    )
 
 
 def _park_rival(name: RivalName, rival: Contender, cost: float, difference: Estimate) -> Rival:

@@ -13,7 +13,7 @@ from alloc_opt.simulate.observed import Costs
 
 # A figure differs when it lies this far outside the simulated interval. The paper calls 10% accurate.
 COST_TOLERANCE, OTHER_TOLERANCE = 0.05, 0.10
-_TOLERANCES = {"missed_rides": COST_TOLERANCE}
+_TOLERANCES = {"missed_rides": COST_TOLERANCE, "revenue": COST_TOLERANCE}
 _FEW_IN_LINE = 5  # guests; on a larger train, a trainload
 _FEW_WISHES = 0.005  # as a share of the ride's riders
 _MANY_GIVE_UP = 0.10
@@ -33,10 +33,12 @@ def _compared(
     )
 
 
-def _slack(measure: str, given: Ride, seen: Simulated) -> float:
+def _slack(measure: str, given: Ride, ride: RideResult, seen: Simulated) -> float:
     """A difference that is too small to matter, however small the figure."""
-    if measure == "missed_rides":
+    if measure in ("missed_rides", "offline_joins"):
         return _FEW_WISHES * (seen.riders or 0.0)
+    if measure == "revenue":
+        return _FEW_WISHES * (seen.riders or 0.0) * (ride.pass_price or 0.0)
     return max(given.seats or 0, _FEW_IN_LINE) if measure.endswith("_queue") else 0.0
 
 
@@ -45,8 +47,8 @@ def _totals_compared(
 ) -> Iterator[Comparison]:
     """Missed rides can cost so much that a wrong cost of waiting would not show in the total, so each is compared."""
     expected, misses_rides = ride.fullest, bool(seen.missed_rides or seen.missed_rides_halfwidth)
-    if misses_rides:
-        predicted_cost = ride.cost - Costs.of(given).missed_ride * (ride.missed_rides or 0.0)
+    if misses_rides or ride.revenue:
+        predicted_cost = ride.cost + (ride.revenue or 0.0) - Costs.of(given).missed_ride * (ride.missed_rides or 0.0)
         yield _compared("waiting_cost", predicted_cost, waiting_cost, COST_TOLERANCE)
     else:
         yield _compared("cost", expected.cost, Estimate(seen.cost, seen.cost_halfwidth), COST_TOLERANCE)
@@ -58,7 +60,7 @@ def _totals_compared(
         simulated, predicted = getattr(seen, name), getattr(expected, name)
         if predicted is not None and simulated is not None and (simulated or abs(predicted) > NOBODY):
             found, tolerance = Estimate(simulated, seen.halfwidth(name) or 0), _TOLERANCES.get(name, OTHER_TOLERANCE)
-            yield _compared(name, predicted, found, tolerance, _slack(name, given, seen))
+            yield _compared(name, predicted, found, tolerance, _slack(name, given, ride, seen))
 
 
 def _waits_compared(lines: Sequence[SeenLine]) -> list[Comparison]:
@@ -78,7 +80,7 @@ def _waits_compared(lines: Sequence[SeenLine]) -> list[Comparison]:
 
 def _causes(given: Ride, ride: RideResult, seen: Simulated) -> Iterator[Finding]:
     waiting = seen.inline_queue + seen.offline_queue
-    if any(each.alpha > 0 and each.inline_seats == 0 for each in ride.stretches):
+    if ride.pass_price is None and any(each.alpha > 0 and each.inline_seats == 0 for each in ride.stretches):
         yield Finding(Code.CAUSE_NO_SEAT)
     if ride.on_trains:
         if (given.seats or 0) < _FEW_SEATS:

@@ -14,6 +14,7 @@ from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.schema import Scenario, mean_share_today
 from alloc_opt.errors import InputError, NoPlanError
+from alloc_opt.inputs.plans.plan import GivenPlan
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.horizons.contenders import Contender
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 class Horizon(ABC):
     cost_per: ClassVar[Literal["hour", "day"]]
     default_seconds: ClassVar[float]  # for the search
-    judged_measures: ClassVar[tuple[str, ...]]  # that the verdict compares, beside the cost and the guests waiting
+    judged_measures: tuple[str, ...]  # that the verdict compares, beside the cost and the guests waiting
     unused_keys: ClassVar[tuple[str, ...]]  # of a ride
     rival_breaks: ClassVar[Code] = Code.TODAY_BREAKS  # the warning for `today`, if it breaks a limit
 
@@ -67,6 +68,10 @@ class Horizon(ABC):
     @abstractmethod
     def rivals(self, deadline: float) -> dict[RivalName, Plan]:
         """The plans, other than today's, that an optimised one is compared with."""
+
+    def given(self, given: GivenPlan) -> Plan:
+        """A plan from outside as it will be run. With timed passes, any quotas that it has decide its α."""
+        return given.plan
 
     @abstractmethod
     def rides(self, prediction: Prediction) -> list[RideResult]:

@@ -16,7 +16,7 @@ def decisions_and_measures(prediction: Prediction) -> dict[str, Array]:
     seats, plan = prediction.rates.rides.seats, prediction.plan
     inline_seats = np.where(seats > 0, seats_for_standby(plan.alpha, seats), np.nan)
     measures = {name: prediction.reported(name) for name in REPORTED if name in prediction.rates.known}
-    return plan.by_field | {"inline_seats": inline_seats} | measures
+    return plan.by_field(prediction.park.decisions) | {"inline_seats": inline_seats} | measures
 
 
 def rows(columns: Mapping[str, Array]) -> list[dict[str, float | None]]:

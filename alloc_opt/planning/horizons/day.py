@@ -16,19 +16,21 @@ from alloc_opt.domain.schema import STRESS_KEYS, Day, Scenario
 from alloc_opt.domain.tolerances import GRACE_MINUTES
 from alloc_opt.errors import InputError, NoPlanError, SolverError
 from alloc_opt.inputs.keys import Change, changed, rebuilt
+from alloc_opt.inputs.plans.plan import GivenPlan
 from alloc_opt.optimize.clash import Remedy
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.horizons.base import Horizon
 from alloc_opt.planning.horizons.contenders import Contender, as_a_whole
 from alloc_opt.planning.horizons.day_rides import day_rides, guests_day
+from alloc_opt.planning.horizons.given_quotas import over_capacity, with_quotas
 from alloc_opt.planning.horizons.steady import SteadyHorizon
 from alloc_opt.planning.stress.table import StressCase, StressTable, predicted_table
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.results.findings import Code, Finding, Subject, about
 from alloc_opt.results.plan import ClosedFormCheck, GuestsDay, RideResult, RivalName
 from alloc_opt.runtime.progress import Progress, phase
-from alloc_opt.simulate.run import Breakdowns, Coupling, Run
+from alloc_opt.simulate.run import Breakdowns, Coupling, PassRules, Period, Run, TimedPasses
 
 if TYPE_CHECKING:
     from alloc_opt.optimize.interface import Optimiser
@@ -45,17 +47,23 @@ _LONG_WAIT_MINUTES = 15.0  # at which one guest in six walks on, if half do at a
 class DayHorizon(Horizon):
     cost_per = "day"
     default_seconds = 300.0
-    judged_measures = ("inline_queue", "offline_queue", "missed_rides")
     unused_keys = STRESS_KEYS
     park: DayPark
 
     def __init__(self, scenario: Scenario, day: Day) -> None:
         super().__init__(scenario, DayPark.of(scenario, day))
         self.day, self.period_starts = day, day.starts()
+        self.judged_measures = ("inline_queue", "offline_queue", "missed_rides")
+        self.judged_measures += ("offline_joins", "revenue") * day.has_timed_passes
 
     @cached_property
     def today(self) -> Plan:
-        return Plan.of(self.park.current_alpha)
+        price = self.park.per_ride(self.park.rides.pass_price) * np.ones(self.park.shape)
+        return Plan.of(self.park.current_alpha, price=price)
+
+    def given(self, given: GivenPlan) -> Plan:
+        self.park, plan = with_quotas(self.park, given)
+        return plan
 
     @property
     def optimiser(self) -> "Optimiser":
@@ -84,7 +92,9 @@ class DayHorizon(Horizon):
         return DayHorizon(scenario, scenario.day) if scenario.day else None
 
     def rivals(self, deadline: float) -> dict[RivalName, Plan]:
-        """The plan of --steady, held all day, if there is one."""
+        """The plan of --steady, held all day, if there is one. It knows nothing of timed passes."""
+        if self.park.has_timed_passes:
+            return {}
         try:
             steady = SteadyHorizon(rebuilt(self.scenario, {"day": None}))
             solution = steady.optimiser.best(min(time.monotonic() + _RIVAL_SECONDS, deadline))
@@ -103,7 +113,7 @@ class DayHorizon(Horizon):
             yield Finding.of(Code.OUT_OF_TIME, solution.gap)
         if (finer := solution.fractional) and solution.cost - finer.cost > _DEAR_SEATS * abs(finer.cost):
             yield Finding.of(Code.DEAR_WHOLE_SEATS, solution.cost - finer.cost)
-        if not rivals:
+        if not (rivals or self.park.has_timed_passes):
             yield Finding(Code.NO_STEADY_RIVAL)
 
     def unheld(self, alpha: Array) -> Code:
@@ -118,15 +128,17 @@ class DayHorizon(Horizon):
         )
         yield from about(Code.SERVICE_SCV_IGNORED_IN_DAY, names[given.seats * given.service_scv > 0])
         few = np.where(given.seats > 0, given.seats, _FEW_GUESTS)[:, None]
-        yield from about(
-            Code.STANDBY_STRANDED, names[((alpha == 0) & rates.open & (rates.inline_queue > few)).any(axis=1)]
-        )
-        yield from about(
-            Code.VIRTUAL_STRANDED, names[((alpha == 1) & rates.open & (rates.offline_queue > few)).any(axis=1)]
-        )
-        table = self.park.timetable
+        # Holders of timed passes have a time at which the ride runs and has seats for them.
+        queued, table = rates.offline_queue * (not self.park.has_timed_passes), self.park.timetable
+        for code, stranded in (
+            (Code.STANDBY_STRANDED, (alpha == 0) & (rates.inline_queue > few)),
+            (Code.VIRTUAL_STRANDED, (alpha == 1) & (queued > few)),
+        ):
+            yield from about(code, names[(stranded & rates.open).any(axis=1)])
+        if self.park.given_quotas:
+            yield from about(Code.QUOTA_OVER_CAPACITY, names[over_capacity(self.park, *self.park.given_quotas)])
         closes = table.stopped & np.logical_or.accumulate(table.open, axis=1)
-        held = np.where(closes, rates.inline_queue + rates.offline_queue, 0).max(axis=1)
+        held = np.where(closes, rates.inline_queue + queued, 0).max(axis=1)
         yield from about(
             Code.WAIT_THROUGH_CLOSURE, (Subject(names[ride], held[ride]) for ride in np.flatnonzero(held > few[:, 0]))
         )
@@ -197,9 +209,12 @@ class DayHorizon(Horizon):
         run = Run.of(given, park.wishes[ride], own, self.day.period_minutes / 60)
         capacities = (table.open[ride] * (given.capacity * table.pace[ride] + own.extra)).tolist()
         inline, offline = (park.rides.column(f"max_{line}_wait_minutes")[ride] / 60 for line in ("inline", "offline"))
+        passes = self._passes(plan, ride) if park.has_timed_passes else None
+        periods = zip(run.periods, capacities, strict=True)
         return replace(
             run,
-            periods=tuple(each._replace(capacity=rate) for each, rate in zip(run.periods, capacities, strict=True)),
+            periods=tuple(Period(each.arrival_rate, rate, 0.0 if passes else each.alpha) for each, rate in periods),
+            passes=passes,
             lengths=tuple(hours.tolist()) if table.lines else (),
             counts=table.lines and (round(table.lines.inline[ride]), round(table.lines.offline[ride])),
             opening_queue=0 if table.lines else run.opening_queue,
@@ -209,6 +224,14 @@ class DayHorizon(Horizon):
             late_limit=(self.day.max_late_minutes or GRACE_MINUTES) / 60,
         )
 
+    def _passes(self, plan: Plan, ride: int) -> TimedPasses:
+        park, lines = self.park, self.park.timetable.lines
+        keys = (park.rides.column(key)[ride] for key in PassRules._fields[1:])
+        rules, quotas = PassRules(plan.price[ride, 0], *keys), tuple(map(int, park.quotas(plan)[ride]))
+        if lines and lines.sold:
+            return TimedPasses(rules, quotas, tuple(map(int, lines.sold.by_period[ride])), lines.sold.boarding[ride])
+        return TimedPasses(rules, quotas, (0,) * len(quotas))
+
     @property
     def crowd(self) -> Coupling:
         """The park's guests, as the simulator takes them."""
@@ -216,7 +239,8 @@ class DayHorizon(Horizon):
 
     @cached_property
     def coupling(self) -> Coupling | None:
-        on_one_clock = self.park.coupled or any(run.needs_park_clock for run in self.runs(self.park.box.low))
+        on_one_clock = self.park.coupled or self.park.has_timed_passes
+        on_one_clock = on_one_clock or any(run.needs_park_clock for run in self.runs(self.park.box.low))
         return self.crowd if on_one_clock else None
 
     def contenders(self, prediction: Prediction, rivals: Mapping[RivalName, Prediction]) -> dict[RivalName, Contender]:

@@ -1,17 +1,21 @@
 """A day's predicted results: each ride with its periods, and what the day is like for the whole park's guests."""
 
+import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.measures import REPORTED, Measure
 from alloc_opt.domain.prediction import Prediction
+from alloc_opt.domain.rules import clock_time
 from alloc_opt.domain.tolerances import NOBODY
 from alloc_opt.planning.horizons.columns import decisions_and_measures, rows
+from alloc_opt.planning.horizons.guest_groups import guest_groups
 from alloc_opt.queueing.day.measures import DayCounts
 from alloc_opt.queueing.day.park import DayPark
+from alloc_opt.queueing.day.timed.quotas import sell_out_hours
 from alloc_opt.results.plan import GuestsDay, PeriodResult, RideResult
 
 _HAIR = 1e-9  # of a weight, so that the weights never add up to nothing
@@ -23,8 +27,10 @@ def day_rides(starts: Sequence[str], park: DayPark, prediction: Prediction) -> l
     after, no_shows = path.after_close, path.counts(park.clock).no_shows
     carried = guests_carried(park, prediction, no_shows)
     constant = (alpha == alpha[:, :1]).all(axis=1)
-    whole = {name: _over_day(measure, hourly[name], park, prediction) for name, measure in REPORTED.items()}
-    whole |= {field: _mean(values, hours) for field, values in prediction.plan.by_field.items()}
+    whole = {
+        name: _over_day(measure, hourly[name], park, prediction) for name, measure in REPORTED.items() if name in hourly
+    }
+    whole |= {field: _mean(values, hours) for field, values in prediction.plan.by_field(park.decisions).items()}
     whole |= {
         "alpha": np.where(constant, alpha[:, 0], _mean(alpha, hours * park.timetable.open + _HAIR)),
         "inline_seats": np.where(constant, hourly["inline_seats"][:, 0], np.nan),
@@ -37,15 +43,26 @@ def day_rides(starts: Sequence[str], park: DayPark, prediction: Prediction) -> l
     }
     hourly |= {"arrival_rate": park.arrivals, "passes": hours * hourly["offline_seats"]}
     hourly |= {"minutes": np.tile(park.clock.minutes, (len(alpha), 1)), "running": park.running * park.timetable.open}
+    timed: list[dict[str, str | None]] = [{} for _ in park.names]
+    if park.has_timed_passes:
+        whole["pass_price"], hourly["quota"] = prediction.plan.price[:, 0], park.quotas(prediction.plan)
+        if (lines := park.timetable.lines) and lines.sold:
+            hourly["passes_sold"] = lines.sold.by_period
+        timed = [{"sells_out_at": clock_after(starts[0], 60 * each)} for each in sell_out_hours(park.inputs, path)]
 
     def periods(ride: int) -> list[PeriodResult]:
         found = rows({key: column[ride] for key, column in hourly.items()})
         return [PeriodResult.model_validate({"start": start, **row}) for start, row in zip(starts, found, strict=True)]
 
     return [
-        RideResult.model_validate({"name": name, "periods": periods(index), **row})
+        RideResult.model_validate({"name": name, "periods": periods(index), **row, **timed[index]})
         for index, (name, row) in enumerate(zip(park.names, rows(whole), strict=True))
     ]
+
+
+def clock_after(start: str, minutes: float | None) -> str | None:
+    """The clock time so many minutes after another, or None for never."""
+    return None if minutes is None or math.isnan(minutes) else clock_time({"opens": start}, math.floor(minutes) / 60)
 
 
 class Carried(NamedTuple):
@@ -78,6 +95,9 @@ def _over_day(measure: Measure, hourly: Array, park: DayPark, prediction: Predic
         waits = park.path(prediction.plan).means.waits[measure.over_day].by_period
         leaving = getattr(park.scheme.abandonment(prediction.rates.rides), measure.over_day)
         weights = waits.joins * (np.exp(-leaving.an_hour(waits.real)) + _HAIR) * np.isfinite(hourly)
+    elif park.has_timed_passes:  # a sign counts by those who try the ride, and a return time by those who are given it
+        taken = park.path(prediction.plan).means.offline_joins * np.isfinite(hourly)
+        weights = (park.wishes + _HAIR) * park.timetable.open if measure.over_day == "inline" else taken
     else:  # a posted one by the period's demand and the line's share of seats
         weights = (alpha if measure.over_day == "inline" else 1 - alpha) * (park.arrivals + _HAIR) * park.timetable.open
     total = weights @ hours
@@ -87,7 +107,7 @@ def _over_day(measure: Measure, hourly: Array, park: DayPark, prediction: Predic
 def guests_day(park: DayPark, prediction: Prediction) -> GuestsDay:
     path, lines = park.path(prediction.plan), park.timetable.lines
     counts = path.counts(park.clock)
-    standing, roaming, no_shows, missed = counts
+    standing, roaming, no_shows, missed, takings = counts
     costs = DayCounts(*np.sum(counts.priced(park.rides), axis=1))
     carried = guests_carried(park, prediction, no_shows)
     joins = carried.joins.sum()
@@ -101,7 +121,13 @@ def guests_day(park: DayPark, prediction: Prediction) -> GuestsDay:
         """The mean wait, by Little's law."""
         return float(60 * guest_hours.sum() / guests) if guests >= 0.5 else None
 
+    timed: dict[str, Any] = {}
+    if park.has_timed_passes:
+        timed = guest_groups(park, prediction, standing.sum(), carried.riders.sum()) | {
+            "revenue": _count(takings.sum())
+        }
     return GuestsDay(
+        **timed,
         longest_inline_wait_minutes=longest("inline_wait_minutes"),
         longest_offline_wait_minutes=longest("offline_wait_minutes"),
         inline_wait_minutes=mean_minutes(standing, joins - passes),

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.measures import PROMISE
 from alloc_opt.domain.park import Counts
 from alloc_opt.domain.plan import Plan
@@ -28,12 +29,16 @@ class RestOfDay(DayHorizon):
     default_seconds = 60.0
     rival_breaks = Code.CARRYING_ON_BREAKS
 
-    def __init__(self, scenario: Scenario, day: Day, minute: int, counts: Counts, standing: Plan) -> None:
-        """`standing` is the whole day's plan that would go on."""
+    def __init__(
+        self, scenario: Scenario, day: Day, minute: int, counts: Counts, standing: Plan, quotas: Array | None = None
+    ) -> None:
+        """`standing` is the whole day's plan that would go on, and `quotas` the timed passes that it has loaded."""
         super().__init__(scenario, day)
-        self.minute, self.counts, self._standing = minute, counts, standing
+        self.minute, self.counts, self._standing, self._quotas = minute, counts, standing, quotas
         self.late_limit = day.max_late_minutes or GRACE_MINUTES
-        self.park, self._periods = rest_of_day(self.park, minute, counts, self.late_limit)
+        self.park, self._periods = rest_of_day(self.park, minute, counts, self.late_limit, quotas)
+        if quotas is not None:  # a price holds for the whole day
+            self.park = replace(self.park, held_prices=standing.price[:, 0])
         starts = minute + np.cumsum([0, *self.park.clock.minutes[:-1]])
         self.period_starts = [clock_time(day.__dict__, start / day.period_minutes) for start in starts.tolist()]
         self.hints: list[Plan] = []  # further starts for the search
@@ -42,12 +47,16 @@ class RestOfDay(DayHorizon):
     def today(self) -> Plan:
         """Carrying on: the share in force until this period ends, and then the standing plan."""
         standing, now = self._standing.take(np.s_[:, self._periods]), self._periods == self._periods[0]
-        return self.park.as_run(standing.changed(alpha=np.where(now, self.counts.alpha[:, None], standing.alpha)))
+        alpha = np.where(now, self.counts.alpha[:, None], standing.alpha)
+        if (lines := self.park.timetable.lines) and lines.sold:  # holders board first, whatever was planned
+            capacity = self.park.per_ride(self.park.rides.capacity) * self.park.timetable.pace + standing.extra
+            alpha = np.minimum(alpha, self.park.on_lattice(np.maximum(1 - lines.sold.seats / capacity, 0), np.floor))
+        return self.park.as_run(standing.changed(alpha=alpha))
 
     def relaxed(self, remedies: Sequence[Remedy]) -> "RestOfDay":
         scenario = super().relaxed([each for each in remedies if each.key.field != PROMISE]).scenario
         assert scenario.day and self.park.timetable.lines
-        other = RestOfDay(scenario, scenario.day, self.minute, self.counts, self._standing)
+        other = RestOfDay(scenario, scenario.day, self.minute, self.counts, self._standing, self._quotas)
         allowed = {each.key.name: each.needed for each in remedies if each.key.field == PROMISE}
         lines = self.park.timetable.lines
         limits = np.array([allowed.get(*pair) for pair in zip(self.park.names, lines.late_limit_minutes, strict=True)])
@@ -58,13 +67,14 @@ class RestOfDay(DayHorizon):
     def for_scenario(self, scenario: Scenario) -> "RestOfDay | None":
         """The counts and the standing plan fit only a day with the same rides and periods."""
         day, names = scenario.day, tuple(ride.name for ride in scenario.rides)
-        if day is None or (names, day.starts(), day.period_minutes) != (
+        if day is None or (names, day.starts(), day.period_minutes, day.scheme) != (
             self.park.names,
             self.day.starts(),
             self.day.period_minutes,
+            self.day.scheme,
         ):
             return None
-        return RestOfDay(scenario, day, self.minute, self.counts, self._standing)
+        return RestOfDay(scenario, day, self.minute, self.counts, self._standing, self._quotas)
 
     def searched(self, deadline: float, progress: Progress) -> Solution | None:
         return self.optimiser.best(deadline, self.hints or [self.today], progress, quick=True)

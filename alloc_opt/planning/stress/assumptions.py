@@ -21,6 +21,7 @@ WALKING_ON, RETRYING = "walking_on", "retrying"  # what a scenario leaves out by
 LEAST_TOLERANCE = 15.0
 _USUAL_TOLERANCE, _USUAL_RETRY_SHARE = ASSUMED["tolerated_wait_minutes"], 0.5
 _MOST_RETRY_SHARE = 0.99
+_CHOICE_RANGES = {"pass_user_share": (0.0, 1.0), "hour_value": (0.0, np.inf), "choice_sharpness": (1.0, 16.0)}
 _REACH = 2 ** (np.arange(5) / 2)  # from the value as given to four times it
 
 
@@ -63,6 +64,15 @@ def assumptions(park: DayPark, today: Prediction) -> Iterator[Assumption]:
         yield _retry_share(park)
     if np.isfinite(park.given_attendance).all():
         yield _attendance(park)
+    if park.has_timed_passes:
+        yield from _of_choice(park)
+
+
+def _of_choice(park: DayPark) -> Iterator[Assumption]:
+    """How guests choose between a timed pass and the standby line."""
+    for key, (least, most) in _CHOICE_RANGES.items():
+        if 0 < (value := float(park.rides.column(key)[0])) < np.inf:
+            yield _multiple_of(key, np.array([value]), partial(scaled, park, key), least / value, most / value)
 
 
 def _values(park: DayPark, key: str) -> Array:

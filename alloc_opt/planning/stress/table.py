@@ -19,11 +19,12 @@ from alloc_opt.planning.stress.assumptions import (
 )
 from alloc_opt.queueing.day.measures import DayCounts
 from alloc_opt.queueing.day.park import DayPark
-from alloc_opt.queueing.day.variants import counts_in_variants
+from alloc_opt.queueing.day.timed.quotas import exact_quotas
+from alloc_opt.queueing.day.variants import OF_CHOICE, counts_in_variants
 
 _REFINED = 5  # points tried between the two factors that a break-even lies between
 _SINGLE_RIDES = 4  # cases in which one ride's assumption alone is changed
-_OF_WHOLE_PARK = ("retry_share", "attendance")
+_OF_WHOLE_PARK = ("retry_share", "attendance", *OF_CHOICE)
 
 
 class StressCase(NamedTuple):
@@ -56,6 +57,8 @@ class _Savings:
         self._plans = planned.plan.map(lambda *both: np.stack(both), today.plan)
         counts = [park.path(each.plan).counts(park.clock) for each in (planned, today)]
         self._counts = DayCounts(*np.stack(counts, axis=1))
+        paths = (park.path(each.plan) for each in (planned, today))
+        self._quotas = np.array([exact_quotas(park.inputs, path) for path in paths]) if park.has_timed_passes else None
         self._same_plans = planned.plan.equals(today.plan)
         self.as_given = today.costs - planned.costs
 
@@ -63,7 +66,7 @@ class _Savings:
         """Variant by ride. Each park comes with the key that was changed, since a price needs no new prediction."""
         repriced = [self._same_plans or key in (*PRICES, BOTH_PRICES) for key, _ in variants]
         anew = counts_in_variants(
-            [park for (_, park), only in zip(variants, repriced, strict=True) if not only], self._plans
+            [park for (_, park), only in zip(variants, repriced, strict=True) if not only], self._plans, self._quotas
         )
         savings = []
         for (_, park), only_priced in zip(variants, repriced, strict=True):

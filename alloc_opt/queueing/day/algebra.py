@@ -9,6 +9,8 @@ import numpy as np
 from alloc_opt.domain.arrays import Array, Mask, Numbers
 
 Settled = TypeVar("Settled")
+Attempt = Callable[[Array], tuple[Settled, Array]]
+CROWDING, PASSES_HELD = "crowding", "passes_per_guest"  # the numbers that a step may settle for the whole park
 
 _MOST_TRIES = 60
 
@@ -34,7 +36,10 @@ class Algebra(Protocol):
     """How the formulas are carried out: on numbers to predict a plan, or on Pyomo expressions to build the model."""
 
     def at(self, axis: str, index: int) -> "Algebra":
-        """The algebra that files its names under one `period`, `step` or `closing_step`."""
+        """The algebra that files its names under one `period`, `step`, `opening_group` or `closing_step`."""
+
+    def apart(self, prefix: str) -> "Algebra":
+        """The algebra whose names begin with this, for a formula that is used more than once in a step."""
 
     def named(self, name: str, values: Array) -> Array:
         """The values, unchanged. In a Pyomo model they become the variables `name[ride, index]`."""
@@ -49,7 +54,7 @@ class Algebra(Protocol):
 
     def log(self, values: Array) -> Array: ...
 
-    def settled(self, attempt: Callable[[Array], tuple[Settled, Array]], guess: Array, least_slope: Numbers) -> Settled:
+    def settled(self, attempt: Attempt[Settled], guess: Array, least_slope: Numbers, name: str = CROWDING) -> Settled:
         """The outcome of `attempt` at the one number for the whole park that makes its second result zero.
 
         That result rises with the number, by `least_slope` at least.
@@ -58,7 +63,7 @@ class Algebra(Protocol):
 
 @dataclass(frozen=True)
 class PlainNumbers:
-    """NumPy, which has no use for names. `guesses` are each step's number for the park; if `held`, they are final."""
+    """NumPy, which has no use for names. `guesses` are laid out as a path's `crowding`; if `held`, they are final."""
 
     guesses: Array | None = None
     held: bool = False
@@ -67,6 +72,9 @@ class PlainNumbers:
 
     def at(self, axis: str, index: int) -> "PlainNumbers":
         return self if self.guesses is None else replace(self, index=index)
+
+    def apart(self, prefix: str) -> "PlainNumbers":
+        return self
 
     def named(self, name: str, values: Array) -> Array:
         return values
@@ -84,9 +92,10 @@ class PlainNumbers:
         return np.log(values)
 
     @np.errstate(all="ignore")
-    def settled(self, attempt: Callable[[Array], tuple[Settled, Array]], guess: Array, least_slope: Numbers) -> Settled:
+    def settled(self, attempt: Attempt[Settled], guess: Array, least_slope: Numbers, name: str = CROWDING) -> Settled:
         """By the secant method, which falls back on halving if it leaves the range known to hold the answer."""
-        guess = guess if self.guesses is None else self.guesses[self.index, None]
+        if self.guesses is not None:
+            guess = self.guesses[self.index + (name != CROWDING) * len(self.guesses) // 2, None]
         outcome, miss = attempt(guess)
         if self.held:
             return outcome

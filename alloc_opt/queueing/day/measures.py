@@ -2,18 +2,18 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Mask
-from alloc_opt.domain.measures import DAY_LIMITS, MEASURES, PROMISES
+from alloc_opt.domain.measures import DAY_LIMITS, MEASURES, PROMISES, Measure
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.rates import Rates
 from alloc_opt.domain.rides import Rides
 from alloc_opt.queueing.day.rules.abandonment import Abandonment
 from alloc_opt.queueing.day.rules.corrections import passing_while_busy
-from alloc_opt.queueing.day.rules.waits import Waits
+from alloc_opt.queueing.day.rules.waits import LineWaits
 from alloc_opt.queueing.day.smoothing import CLOSED_SHARE, positive_part
 from alloc_opt.queueing.day.state import ByLine
 from alloc_opt.queueing.day.timetable import Timetable
@@ -22,12 +22,13 @@ _NOBODY = 1e-9  # guests: keeps an empty ride from giving 0/0
 
 
 class DayCounts(NamedTuple):
-    """The four things that a day's cost puts a price on, for each ride."""
+    """What a day's cost puts a price on, for each ride."""
 
     inline_hours: Array
     offline_hours: Array
     no_shows: Array
     missed_rides: Array
+    takings: Array  # from passes
 
     def priced(self, rides: Rides) -> "DayCounts":
         """The cost of each count."""
@@ -36,6 +37,7 @@ class DayCounts(NamedTuple):
             rides.offline_holding_cost * self.offline_hours,
             rides.abandonment_cost * self.no_shows,
             rides.cost_of_missing * self.missed_rides,
+            -self.takings,
         )
 
     def cost(self, rides: Rides) -> Array:
@@ -56,7 +58,7 @@ class PeriodFlows(NamedTuple):
 class PeriodMeans(Rates):
     """Every measure of each ride and period. Costs and flows are per hour, as in steady state."""
 
-    known = MEASURES
+    known: ClassVar[Mapping[str, Measure]] = {name: each for name, each in MEASURES.items() if not each.timed_only}
     limits = DAY_LIMITS | PROMISES
 
     def __init__(
@@ -69,7 +71,7 @@ class PeriodMeans(Rates):
         flows: PeriodFlows,
         opening_passes: Array,
         abandonment: Abandonment,
-        waits: Mapping[str, Waits],
+        waits: Mapping[str, LineWaits],
     ) -> None:
         """`opening_passes` are those of the opening queue, per hour of the period in which the ride first opens."""
         self.timetable, self.plan, self.waits, self._abandonment = timetable, plan, waits, abandonment
@@ -96,7 +98,7 @@ class PeriodMeans(Rates):
     @cached_property
     def hourly(self) -> DayCounts:
         no_shows = np.asarray(self._abandonment.an_hour(self.inline_queue, self.offline_queue))
-        return DayCounts(self.inline_queue, self.offline_queue, no_shows, self.missed_rides)
+        return DayCounts(self.inline_queue, self.offline_queue, no_shows, self.missed_rides, np.zeros(no_shows.shape))
 
     @property
     def abandonments(self) -> Array:
@@ -170,13 +172,15 @@ class PeriodMeans(Rates):
         found, lines = np.zeros_like(self.inline_queue), self.timetable.lines
         if lines:
             promised = lines.promised_hours[index]
-            wait = list(self.waits.values())[index].of_last_in_line(lines[index])
+            wait = list(self.waits.values())[index].of_last_in_line((lines.inline, lines.offline)[index])
             found[..., 0] = np.where(np.isfinite(promised), 60 * (wait - np.nan_to_num(promised, posinf=0)), 0.0)
         return found
 
     def unused(self, line: str, measure: str) -> Mask:
+        return super().unused(line, measure) | self._next_to_nobody(line, measure)
+
+    def _next_to_nobody(self, line: str, measure: str) -> Mask:
         """A real wait is that of the guests who join, so it has no figure where next to nobody does."""
-        closed = super().unused(line, measure)
         if not MEASURES[measure].limited_by:
-            return closed
-        return closed | (self.waits[line].by_period.joins <= CLOSED_SHARE * self.joins + _NOBODY)
+            return np.zeros(1, bool)
+        return self.waits[line].by_period.joins <= CLOSED_SHARE * self.joins + _NOBODY

@@ -9,7 +9,7 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.domain.park import Budgets, Outlook, Park, has_whole_seats, in_whole_seats
-from alloc_opt.domain.plan import Box, Plan
+from alloc_opt.domain.plan import Box, Decision, Plan
 from alloc_opt.domain.rides import Rides
 from alloc_opt.domain.rules import by_period
 from alloc_opt.domain.schema import Day, Scenario, shares_today
@@ -17,7 +17,10 @@ from alloc_opt.domain.tolerances import TOLERANCE
 from alloc_opt.queueing.day.algebra import Algebra, PlainNumbers
 from alloc_opt.queueing.day.crowd import Crowd, fresh_wishes
 from alloc_opt.queueing.day.path import DayInputs, DayPath, day_path
-from alloc_opt.queueing.day.rules.scheme import VIRTUAL_QUEUE, Scheme
+from alloc_opt.queueing.day.scheme import VIRTUAL_QUEUE, Scheme
+from alloc_opt.queueing.day.timed.counted import tries_for_each_join
+from alloc_opt.queueing.day.timed.quotas import whole_quotas
+from alloc_opt.queueing.day.timed.scheme import TIMED_PASSES, TimedPasses
 from alloc_opt.queueing.day.timetable import Clock, Timetable, taken_from
 
 _PATHS_KEPT = 16
@@ -37,6 +40,8 @@ class DayPark(Park):
     alpha_in_force: Array | None = None  # for each ride, if the first period must step from it
     busyness: float = 1.0  # how many times as many guests there are as on the scenario's day
     scheme: Scheme = VIRTUAL_QUEUE
+    held_prices: Array | None = None  # of each ride's timed passes, if they can no longer change
+    given_quotas: tuple[Plan, Array] | None = None  # a plan, and the timed passes that it was told to load
 
     @classmethod
     def of(cls, scenario: Scenario, day: Day) -> "DayPark":
@@ -44,7 +49,7 @@ class DayPark(Park):
         running = np.array([by_period(ride.running, periods) for ride in scenario.rides])
         return cls(
             tuple(ride.name for ride in scenario.rides),
-            Rides.of(scenario.rides, day.max_late_minutes),
+            Rides.of(scenario.rides, day),
             Budgets.of(scenario),
             has_whole_seats(scenario),
             Clock.of(day.period_minutes, len(day.demand)),
@@ -56,7 +61,12 @@ class DayPark(Park):
             np.array([shares_today(ride, periods) or [math.nan] * periods for ride in scenario.rides], float),
             running,
             Timetable.of(running),
+            scheme=TIMED_PASSES if day.has_timed_passes else VIRTUAL_QUEUE,
         )
+
+    @property
+    def has_timed_passes(self) -> bool:
+        return isinstance(self.scheme, TimedPasses)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -80,10 +90,13 @@ class DayPark(Park):
     @cached_property
     def wishes(self) -> Array:
         """Fresh wishes an hour, whatever the plan."""
-        waits, tolerated = self.current_wait_minutes, self.per_ride(self.rides.tolerated_wait_minutes)
-        return self.busyness * fresh_wishes(
-            self.arrivals, waits, tolerated, self.standing_today, self.retry_share, self.given_attendance
-        )
+        joins, waits, rides = self.arrivals, self.current_wait_minutes, self.rides.take(np.s_[:, None])
+        if self.has_timed_passes:
+            standby_seats = rides.capacity * self.running * np.nan_to_num(self.current_alpha, nan=1.0)
+            tries = joins * tries_for_each_join(rides, joins, standby_seats, waits)
+        else:
+            tries = joins * np.exp2(waits / rides.tolerated_wait_minutes)
+        return self.busyness * fresh_wishes(joins, tries, self.standing_today, self.retry_share, self.given_attendance)
 
     @property
     def in_line_at_start(self) -> Array:
@@ -108,6 +121,8 @@ class DayPark(Park):
     @cached_property
     def box(self) -> Box:
         box = Box(*(self.as_run(self.constant(side)) for side in self.ride_bounds))
+        if self.held_prices is not None:
+            box = box.with_price_held(self.per_ride(self.held_prices) * np.ones(self.shape))
         if self.alpha_in_force is not None:
             low, high = box.low.alpha, box.high.alpha
             # Bounds and whole seats come first, where the share in force is more than a step from them.
@@ -116,7 +131,19 @@ class DayPark(Park):
             least = np.clip(self.on_lattice(np.maximum(now - self.max_step, 0), np.ceil), low, most)
             first = decided_in == decided_in[:, :1]
             box.low.alpha[first], box.high.alpha[first] = least[first], most[first]
+        if (lines := self.timetable.lines) and lines.sold:
+            high = self._leaving_seats(box.high.alpha, lines.sold.seats)
+            return Box(box.low.changed(alpha=np.minimum(box.low.alpha, high)), box.high.changed(alpha=high))
         return box
+
+    def _leaving_seats(self, alpha: Array, seats: Array) -> Array:
+        """The highest α up to this that leaves these seats an hour to passes, and moves no faster than it may."""
+        table, periods = self.timetable, np.array(self.periods)
+        most = 1 - seats / (self.per_ride(self.rides.capacity) * table.pace)
+        most = np.minimum(alpha, np.where(table.open, self.on_lattice(np.maximum(most, 0), np.floor), 1.0))
+        turns = np.cumsum(table.decided_in == periods, axis=1)
+        apart = np.abs(turns[:, :, None] - turns[:, None, :])
+        return (most[:, None, :] + apart * self.step_limits[:, None, None]).min(axis=-1)
 
     def apart(self, rides: Indices) -> "DayPark":
         """These rides without the others or any budget, each tried as often as it is at today's waits."""
@@ -124,12 +151,13 @@ class DayPark(Park):
         return replace(
             self,
             names=tuple(self.names[ride] for ride in rides),
-            rides=self.rides.take(rides),
+            rides=self.rides.take(rides)._replace(passes_at_once=np.full(len(rides), np.inf)),
             budgets=Budgets((), (), np.zeros((0, len(rides)), bool), np.zeros(0)),
             retry_share=0.0,
             given_attendance=np.full(len(self.periods), np.inf),
             timetable=self.timetable.take(rides),
             alpha_in_force=None if now is None else now[rides],
+            held_prices=None if self.held_prices is None else self.held_prices[rides],
             **{
                 name: getattr(self, name)[rides]
                 for name in ("demand", "current_wait_minutes", "current_alpha", "running")
@@ -137,15 +165,15 @@ class DayPark(Park):
         )
 
     def as_run(self, plan: Plan) -> Plan:
-        """A closed ride keeps its α, and has no extra capacity."""
+        """A closed ride keeps its α and has no extra capacity, and a ride's first price holds all day."""
         table = self.timetable
-        return Plan.from_each(
-            lambda each: (
-                taken_from(plan.values(each), table.decided_in)
-                if each.outlasts_closure
-                else plan.values(each) * table.open
-            )
-        )
+
+        def values(decision: Decision) -> Array:
+            if not decision.outlasts_closure:
+                return plan.values(decision) * table.open
+            return taken_from(plan.values(decision), table.decided_in * (not decision.all_day))
+
+        return Plan.from_each(values)
 
     @property
     def inputs(self) -> DayInputs:
@@ -178,6 +206,16 @@ class DayPark(Park):
                 del self._paths[next(iter(self._paths))]
             self._paths[key] = self.path_by(plan, PlainNumbers(crowding))
         return self._paths[key]
+
+    @cached_property
+    def _quotas(self) -> dict[bytes, Array]:
+        return {plan.stacked.tobytes(): quotas for plan, quotas in filter(None, [self.given_quotas])}
+
+    def quotas(self, plan: Plan) -> Array:
+        """The timed passes to load for each ride and return period."""
+        if (key := plan.stacked.tobytes()) not in self._quotas:
+            self._quotas[key] = whole_quotas(self.inputs, self.path(plan))
+        return self._quotas[key]
 
     def held_at(self, plan: Plan) -> Algebra:
         """Numbers with the crowding of this plan held, for trying others near it ride by ride."""

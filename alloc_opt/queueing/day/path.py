@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.domain.plan import Plan
+from alloc_opt.domain.plan import DECISIONS, Plan
 from alloc_opt.domain.rides import Rides
 from alloc_opt.queueing.day.algebra import NUMBERS, Algebra, mean_of_all, side_by_side
 from alloc_opt.queueing.day.crowd import Crowd
 from alloc_opt.queueing.day.measures import DayCounts, PeriodFlows, PeriodMeans
-from alloc_opt.queueing.day.rules.scheme import VIRTUAL_QUEUE, PeriodRules, Scheme
-from alloc_opt.queueing.day.state import ByLine, Conditions, State
+from alloc_opt.queueing.day.scheme import VIRTUAL_QUEUE, PeriodRules, Scheme
+from alloc_opt.queueing.day.state import ByLine, Conditions, State, WholeDay
 from alloc_opt.queueing.day.step import after_closing, step
 from alloc_opt.queueing.day.timetable import Clock, Timetable, taken_from
 
@@ -37,8 +37,8 @@ class DayPath(NamedTuple):
     after_close: DayCounts  # while the lines empty
     cost: Array  # of each ride's whole day
     overtime_hours: Array  # that each ride runs on after closing
-    crowding: Array  # the park's number in each step
-    pressure: Array  # ride by step
+    crowding: Array  # the park's number in each step; then, with a limit on passes held, those of a guest in each step
+    pressure: Array  # each ride's part in settling each of those
 
     def counts(self, clock: Clock) -> DayCounts:
         """Each ride's counts over the whole day, with the time after closing."""
@@ -49,7 +49,7 @@ class DayPath(NamedTuple):
 def day_path(day: DayInputs, plan: Plan, algebra: Algebra = NUMBERS) -> DayPath:
     """The plan is ride by period, and may have further axes in front, to hold many."""
     rides, clock, table = day.rides, day.clock, day.timetable
-    shape = np.broadcast_shapes(day.wishes.shape, *(values.shape for values in plan.by_field.values()))
+    shape = np.broadcast_shapes(day.wishes.shape, *(values.shape for values in map(plan.values, DECISIONS)))
     plan = table.in_force(plan.map(lambda values: np.broadcast_to(values, shape)))
     seat_share = plan.alpha if day.seat_share is None else taken_from(day.seat_share, table.decided_in)
     rules, states, flows = list[PeriodRules](), list[list[State]](), list[PeriodFlows]()
@@ -57,11 +57,12 @@ def day_path(day: DayInputs, plan: Plan, algebra: Algebra = NUMBERS) -> DayPath:
         now, at = algebra.at("period", period), np.s_[..., period]
         tries, crowd = np.where(table.open[at], day.wishes[at], 0.0), day.crowd and day.crowd.at(period)
         given = Conditions(
-            rides, hours / count, tries, plan.take(at), now, crowd, table.pace[at], table.stopped[at], seat_share[at]
+            *(rides, hours / count, tries, plan.take(at), now, crowd),
+            *(table.pace[at], table.stopped[at], seat_share[at], WholeDay(clock, table, plan), period),
         )
         rules.append(day.scheme.under(given, now))
         if period == 0:
-            state = _first_state(rules[0], table)
+            state = rules[0].first_state(table.lines)
             first_open = table.open & (np.cumsum(table.open, axis=1) == 1) & (table.lines is None)
             opening_passes = np.where(first_open, state.backlog.offline[..., None] / clock.hours, 0.0)
         first = state
@@ -73,23 +74,21 @@ def day_path(day: DayInputs, plan: Plan, algebra: Algebra = NUMBERS) -> DayPath:
     conditions, leaving = [each.given for each in rules], rules[-1].abandonment
     waits = {line: day.scheme.waits(line, clock, conditions, states, leaving, algebra) for line in ByLine._fields}
     columns, by_period = rides.take(np.s_[..., None]), PeriodFlows(*map(side_by_side, zip(*flows, strict=True)))
-    rates = PeriodMeans(
+    rates = day.scheme.means(
         columns, table, plan, seat_share, day.wishes, by_period, opening_passes, day.scheme.abandonment(columns), waits
     )
     hours_after, overtime = after_closing(state, rules[-1], algebra)
-    closed = DayCounts(*hours_after, np.asarray(leaving.an_hour(*hours_after)), np.zeros(len(rides.capacity)))
+    none = np.zeros(len(rides.capacity))
+    closed = DayCounts(*hours_after, np.asarray(leaving.an_hour(*hours_after)), none, none)
     steps = [each for some in states for each in some]
+    settled = [(each.crowding, each.pressure) for each in steps]
+    settled += [each.passes.held for each in steps if each.passes and each.passes.held]
+    numbers, pressures = zip(*settled, strict=True)
     return DayPath(
         rates,
         closed,
         (clock.hours * rates.cost).sum(axis=-1) + closed.cost(rides),
         overtime,
-        np.concatenate(np.broadcast_arrays(*(each.crowding for each in steps)), axis=-1),
-        side_by_side([each.pressure for each in steps]),
+        np.concatenate(np.broadcast_arrays(*numbers), axis=-1),
+        side_by_side(pressures),
     )
-
-
-def _first_state(rules: PeriodRules, table: Timetable) -> State:
-    if table.lines:
-        return rules.service.from_counts(ByLine(table.lines.inline, table.lines.offline))
-    return rules.service.at_opening(rules.admission.at_opening())

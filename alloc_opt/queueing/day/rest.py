@@ -7,13 +7,19 @@ import numpy as np
 from alloc_opt.domain.arrays import Array, Indices
 from alloc_opt.domain.park import Counts
 from alloc_opt.queueing.day.park import DayPark
+from alloc_opt.queueing.day.timed.sold import sold_passes
 from alloc_opt.queueing.day.timetable import Clock, CountedLines, Timetable, latest
 
 _FEWEST_STEPS = 8
 
 
-def rest_of_day(day: DayPark, minute: int, counts: Counts, late_limit_minutes: float) -> tuple[DayPark, Indices]:
-    """The park from this minute on, and the whole day's period for each of its own. A repair also ends a period."""
+def rest_of_day(
+    day: DayPark, minute: int, counts: Counts, late_limit_minutes: float, quotas: Array | None = None
+) -> tuple[DayPark, Indices]:
+    """The park from this minute on, and the whole day's period for each of its own. A repair also ends a period.
+
+    With timed passes, `quotas` are those that were loaded for the whole day's periods.
+    """
     ends = np.cumsum(day.clock.minutes)
     repairs = minute + np.ceil(counts.down_minutes).astype(np.int64)
     edges = np.unique([minute, *ends[ends > minute], *repairs[repairs < ends[-1]]])
@@ -30,15 +36,21 @@ def rest_of_day(day: DayPark, minute: int, counts: Counts, late_limit_minutes: f
         _promised_hours(counts, day.rides.capacity * pace[:, 0]),
         np.full(len(decides), late_limit_minutes),
     )
+    clock = Clock.through(np.diff(edges).tolist(), _FEWEST_STEPS)
+    table = Timetable(is_open, whole.stopped[:, periods] | down, pace, latest(is_open), latest(decides))
+    if quotas is not None:
+        left = quotas[:, periods] * clock.hours / day.clock.hours[periods]
+        promised = np.array([lines.promised_hours[0], np.where(counts.offline >= 1, 0.0, np.inf)])
+        lines = lines._replace(promised_hours=promised, sold=sold_passes(day.rides, clock, table, counts, left))
     rest = replace(
         day,
-        clock=Clock.through(np.diff(edges).tolist(), _FEWEST_STEPS),
+        clock=clock,
         demand=day.demand[:, periods],
         given_attendance=day.given_attendance[periods],
         current_wait_minutes=day.current_wait_minutes[:, periods],
         current_alpha=day.current_alpha[:, periods],
         running=day.running[:, periods],
-        timetable=Timetable(is_open, whole.stopped[:, periods] | down, pace, latest(is_open), latest(decides), lines),
+        timetable=table._replace(lines=lines),
         alpha_in_force=counts.alpha,
     )
     return rest, periods

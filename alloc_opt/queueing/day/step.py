@@ -5,7 +5,7 @@ import numpy as np
 from alloc_opt.domain.arrays import Array
 from alloc_opt.queueing.day.algebra import NUMBERS, Algebra
 from alloc_opt.queueing.day.crowd import never_negative
-from alloc_opt.queueing.day.rules.scheme import PeriodRules
+from alloc_opt.queueing.day.scheme import PeriodRules
 from alloc_opt.queueing.day.smoothing import CORNER, positive_part, rounded
 from alloc_opt.queueing.day.state import ByLine, State
 
@@ -15,35 +15,18 @@ _FEW_GUESTS = 0.01  # the width of a closed line's corner
 
 def step(state: State, rules: PeriodRules, algebra: Algebra = NUMBERS) -> State:
     """The park one time step later."""
-    crowd, wishes = rules.given.crowd, rules.given.wishes
+    crowd, wishes, state = rules.given.crowd, rules.given.wishes, rules.before_step(state, algebra)
     if crowd is None:
-        return _step_of_rides(state, wishes, rules, algebra)
+        return rules.step(state, wishes, algebra)
 
     def attempt(crowding: Array) -> tuple[State, Array]:
         # Each ride gets an expression of its own, so that a Pyomo model's rides share nothing but the variable.
-        after = _step_of_rides(state, wishes * never_negative(crowding * np.ones(wishes.shape[-1])), rules, algebra)
+        after = rules.step(state, wishes * never_negative(crowding * np.ones(wishes.shape[-1])), algebra)
         pressure = crowd.pressure(after.means.joins, after.means.inline_queue)
         miss = (1 - crowd.retry_share) * crowding + pressure.sum(axis=-1, keepdims=True) - 1
         return after._replace(crowding=crowding, pressure=pressure), miss
 
     return algebra.settled(attempt, state.crowding, 1 - crowd.retry_share)
-
-
-def _step_of_rides(state: State, tries: Array, rules: PeriodRules, algebra: Algebra) -> State:
-    """Each ride one time step later, where so many guests an hour try it."""
-    given, admission, service, abandonment = rules
-    outflow = service.outflow(state)
-    inflow = admission.inflow(tries, state.backlog, outflow, algebra)
-    ride = service.whole_ride(state, inflow, outflow, algebra)
-    rise = ride.level - state.level
-    joins = admission.joins(inflow, outflow, rise, algebra)
-    seating = service.seating(state.backlog, ride, joins, algebra)
-    # The outflow took the lines to rise in balance. The no-shows that this missed are owed to the next step.
-    lines = zip(state.backlog, seating.backlog, given.balance, strict=True)
-    owed = abandonment.of_rise(*(after - before - share * rise for before, after, share in lines))
-    owed = algebra.named("no_shows_owed", given.unless_stopped(np.asarray(owed), lambda: 0.0))
-    means = service.means(state.backlog, ride, seating, joins, algebra)
-    return state._replace(level=ride.level, backlog=seating.backlog, owed=owed, means=means)
 
 
 def after_closing(state: State, rules: PeriodRules, algebra: Algebra) -> tuple[ByLine[Array], Array]:

@@ -41,6 +41,17 @@ class Clock(NamedTuple):
         return range(first, first + self.steps[period])
 
 
+class SoldPasses(NamedTuple):
+    """The timed passes that are held when a plan begins in the middle of a day. Each has a row for every ride."""
+
+    by_period: Array  # in which their return times fall
+    seats: Array  # that they take in each period, per hour
+    holders: Array  # when each time step begins, and when the last one ends
+    returned: Array  # those of the holders who have come back, and wait for the ride to run
+    late_hours: Array  # the most that any of them waits there
+    boarding: Array  # holders an hour, until now
+
+
 class CountedLines(NamedTuple):
     """The guests who are waiting when a plan begins in the middle of a day. Each has an item for every ride."""
 
@@ -48,6 +59,11 @@ class CountedLines(NamedTuple):
     offline: Array
     promised_hours: Array  # line by ride; infinite where nothing was promised
     late_limit_minutes: Array
+    sold: SoldPasses | None = None
+
+    def take(self, rides: Indices) -> "CountedLines":
+        sold = self.sold and SoldPasses._make(column[rides] for column in self.sold)
+        return CountedLines._make([*(np.take(column, rides, axis=-1) for column in self[:-1]), sold])
 
 
 class Timetable(NamedTuple):
@@ -74,7 +90,7 @@ class Timetable(NamedTuple):
         )
 
     def take(self, rides: Indices) -> "Timetable":
-        lines = self.lines and CountedLines(*(column[..., rides] for column in self.lines))
+        lines = self.lines and self.lines.take(rides)
         return Timetable._make([*(column[rides] for column in self[:-1]), lines])
 
 

@@ -11,32 +11,38 @@ from alloc_opt.queueing.day.crowd import Crowd
 from alloc_opt.queueing.day.measures import DayCounts
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.queueing.day.path import day_path
+from alloc_opt.queueing.day.timed.quotas import loading
 
 _AT_ONCE = 4000  # variants times rides: small enough for the processor's cache
 _OF_GUESTS = ("abandonment_rate", "tolerated_wait_minutes", "inline_wait_cost", "arrival_scv", "service_scv")
+OF_CHOICE = ("pass_user_share", "hour_value", "choice_sharpness")
 
 
-def counts_in_variants(parks: Sequence[DayPark], plans: Plan) -> Iterator[DayCounts]:
+def counts_in_variants(parks: Sequence[DayPark], plans: Plan, quotas: Array | None = None) -> Iterator[DayCounts]:
     """Each park's counts, plan by ride, to about seven digits.
 
     The parks may differ in their guests: in how many there are, and in how they behave. The rides must be the same.
+    With timed passes the plans' `quotas` are what stays, and the seats that holders take follow from them.
     """
     size = max(_AT_ONCE // plans.alpha.shape[1], 1)
     for start in range(0, len(parks), size):
-        yield from map(DayCounts._make, zip(*_side_by_side(parks[start : start + size], plans), strict=True))
+        yield from map(DayCounts._make, zip(*_side_by_side(parks[start : start + size], plans, quotas), strict=True))
 
 
-def _side_by_side(parks: Sequence[DayPark], plans: Plan) -> DayCounts:
+def _side_by_side(parks: Sequence[DayPark], plans: Plan, quotas: Array | None) -> DayCounts:
     """Variant by plan by ride."""
 
     def stacked(values: Sequence[Array | float]) -> Array:
         return np.array(values)[:, None]
 
     first, wishes = parks[0], stacked([park.wishes for park in parks])
-    rides = first.rides._replace(**{key: stacked([park.rides.column(key) for park in parks]) for key in _OF_GUESTS})
+    columns = {key: stacked([park.rides.column(key) for park in parks]) for key in _OF_GUESTS + OF_CHOICE}
+    rides = first.rides._replace(**columns)
     crowd = None
     if any(park.coupled for park in parks):
         shares = stacked([park.retry_share for park in parks])[..., None]
         crowd = Crowd(shares, stacked([park.attendance for park in parks]), wishes.sum(axis=-2))
     day = first.inputs._replace(rides=rides, wishes=wishes, crowd=crowd)
+    if quotas is not None:
+        plans = loading(day, plans, quotas, 2, PlainNumbers(tolerance=1e-3))
     return day_path(day, plans, PlainNumbers(tolerance=1e-7)).counts(first.clock)

@@ -134,6 +134,15 @@ class FindingPhrases:
         )
 
     @property
+    def without_pass(self) -> str:
+        """The subjects are the minutes of standing for each ride, and the rides taken. Each is against today's."""
+        (_, minutes, minutes_today), (_, rides, rides_today) = self._subjects
+        return (
+            f"they stand {amount(minutes)} minutes for each ride instead of {amount(minutes_today)}, and take "
+            f"{percent(abs(rides / rides_today - 1))} {'fewer' if rides < rides_today else 'more'} rides"
+        )
+
+    @property
     def excesses(self) -> str:
         return self._each(lambda each: f"{each.name} ({amount(each.value)} against {limit(each.against)})")
 

@@ -20,6 +20,9 @@ _NAMES_AND_UNITS = {
     "retry_share": ("the share who try again", "share"),
     RETRYING: ("the share who try again", "share"),
     "attendance": ("the attendance", "guests"),
+    "pass_user_share": ("the share who can take a pass", "share"),
+    "hour_value": ("what guests would pay not to stand for an hour", "money"),
+    "choice_sharpness": ("how alike guests choose", ""),
 }
 
 
@@ -48,4 +51,4 @@ def _name(case: StressCase) -> str:
         )
     if case.value is None:
         return f"{name} at {LEAST_TOLERANCE:g} minutes, or a tenth of today's longest wait where that is more"
-    return f"{name} at {percent(case.value) if unit == 'share' else f'{case.value:g} {unit}'}"
+    return f"{name} at {percent(case.value) if unit == 'share' else f'{case.value:g} {unit}'}".strip()

@@ -46,6 +46,11 @@ class Sample(NamedTuple):
         riders = self.while_open[:, line, at.RIDERS].sum()
         return float(self.while_open[:, line, field].sum() / riders) if riders else math.nan
 
+    def sign(self) -> Estimate:
+        """Under timed passes: the mean standby wait that was posted, as the guests who tried the ride saw it."""
+        counts = self.while_open[:, at.INLINE]
+        return ratio_of(60 * counts[:, at.SIGN_HOURS], counts[:, at.SIGNS])
+
     def passes(self) -> Estimate:
         return mean_of((self.while_open[:, at.OFFLINE, at.JOINED] + self.opening_passes) / self.units)
 
@@ -71,4 +76,5 @@ TALLIES: dict[str, Callable[[Sample], Estimate]] = {
     "offline_real_wait_minutes": lambda sample: sample.real_wait(at.OFFLINE),
     "inline_late_minutes": lambda sample: sample.lateness(at.INLINE),
     "offline_late_minutes": lambda sample: sample.lateness(at.OFFLINE),
+    "revenue": lambda sample: mean_of(sample.tally[:, at.OFFLINE, at.TAKINGS] / sample.units),
 }

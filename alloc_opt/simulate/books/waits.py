@@ -57,8 +57,8 @@ def tally_waits(log: Array, counts: Indices, book: RideBook) -> None:
                 period += 1
             riders, rider_hours, tally = 0, 0.0, book.tally[period, line]
             ends = 0.0 if period < 0 else book.ends[period] if period < last else np.inf
-            first = place
-            while place < head and guests[unsigned(place), at.JOINED_AT] < ends:
+            begins, first = -np.inf if period < 0 else book.ends[period - 1] if period else 0.0, place
+            while place < head and begins <= guests[unsigned(place), at.JOINED_AT] < ends:
                 wait, quote = (
                     guests[unsigned(place), at.LEFT_AT] - guests[unsigned(place), at.JOINED_AT],
                     guests[unsigned(place), at.QUOTE],

@@ -71,7 +71,7 @@ class ParkExperiment:
         """Ride by replica, for a day, with the no-shows to be expected from the guest-hours."""
         runs = self._replicas[plan][0].run.rides
         by_period = [
-            costs.expected(self._tallies(plan, ride), run.system)
+            costs.expected(self._tallies(plan, ride), run)
             for ride, (costs, run) in enumerate(zip(self._costs, runs, strict=True))
         ]
         return np.sum(by_period, axis=-1) / self.days_each
@@ -84,7 +84,10 @@ class ParkExperiment:
             differences = {place: mean_of(rival[ride] - planned[ride]) for place, rival in enumerate(rivals)}
             period_costs = request.costs.counted(tallies) / self.days_each
             bins = self.bins[ride], self.period_bins[ride]
-            rides.append(Observed(request, self.days_each, tallies, *bins, period_costs, differences, True))
+            sell_outs = [each.sell_outs[ride] for each in self._replicas[0] if each.sell_outs is not None]
+            rides.append(
+                Observed(request, self.days_each, tallies, *bins, period_costs, differences, True, tuple(sell_outs))
+            )
         totals = np.sum([ride.period_costs for ride in rides], axis=(0, 2))
         return ObservedPark(rides, mean_of(totals), [mean_of((rival - planned).sum(axis=0)) for rival in rivals])
 

@@ -6,17 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
-from alloc_opt.domain.arrays import Array, Mask
+from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.simulate.books import waits
-from alloc_opt.simulate.books.layout import FIELDS
+from alloc_opt.simulate.books.layout import FIELDS, OFFERED, OFFLINE, SERVED
 from alloc_opt.simulate.park.kernels import state
 from alloc_opt.simulate.park.kernels.choosing import Agenda, Lottery
 from alloc_opt.simulate.park.kernels.day import run_days
 from alloc_opt.simulate.park.kernels.state import ParkBooks, ParkState, Schedule, Structs, Wishes
+from alloc_opt.simulate.park.passes import loaded
 from alloc_opt.simulate.run import Breakdowns, Coupling, Run, System, generator
 
 # What each event costs, in the unit of `effort.default_effort`. They were timed on parks of twelve rides.
-_WISH, _RETRY, _SERVICE, _NO_SHOW, _GAMMA, _PERIOD = 3.0, 1.5, 4.5, 1.5, 3.0, 10.0
+_WISH, _RETRY, _SERVICE, _NO_SHOW, _GAMMA, _PERIOD, _PASS = 3.0, 1.5, 4.5, 1.5, 3.0, 10.0, 5.0
+_MOST_PASSES = 2e6
 _SLICE = 5e6  # effort between two looks at Ctrl-C and the progress bar, unless one day takes more
 _MOST_A_DAY = 3e8
 
@@ -55,10 +57,18 @@ class ParkRun:
         if self.breakdowns:
             per_day, rides["breakdown_hours"] = np.transpose(self.breakdowns)
             rides["breakdowns_per_hour"] = per_day / self.schedule.ends[-1]
-        room = np.array([run.guests_at_start for run in self.rides]) + 4 * state.BATCH
+        if self.has_timed_passes:  # guests then choose and give up where the passes are sold
+            rides["abandonment_rate"], rides["tolerated_wait_minutes"] = 0.0, np.inf
+            rides["opening_queue"] = rides["opening_counts"][:, OFFLINE] = 0
+        rides["log_reserve"] = [run.passes_loaded for run in self.rides]
+        room = np.array([run.guests_at_start for run in self.rides]) + 4 * state.BATCH + 2 * rides["log_reserve"]
         rides["log_end"] = np.cumsum(room)
         rides["log_start"] = rides["log_end"] - room
         return rides
+
+    @property
+    def has_timed_passes(self) -> bool:
+        return self.rides[0].passes is not None
 
     @cached_property
     def wishes_per_day(self) -> float:
@@ -71,8 +81,8 @@ class ParkRun:
         wishes, running = periods["arrival_rate"], np.exp(-rides["breakdowns_per_hour"] * rides["breakdown_hours"])
         running = running * (periods["capacity"] > 0)
         carried = np.minimum(wishes, periods["capacity"]) * running
-        walking = (wishes - carried) * np.isfinite(rides["tolerated_wait_minutes"])
-        no_shows = (wishes * running - carried) * np.isinf(rides["tolerated_wait_minutes"])
+        walks_on = np.array([run.guests_walk_on for run in self.rides])
+        walking, no_shows = (wishes - carried) * walks_on, (wishes * running - carried) * ~walks_on
         turned_away = np.maximum(walking, wishes * (1 - running))
         services = carried / np.maximum(rides["seats"], 1)
         hourly = _RETRY * turned_away * retry_share / (1 - retry_share) + _SERVICE * services + _NO_SHOW * no_shows
@@ -81,12 +91,14 @@ class ParkRun:
         )
         hourly += _GAMMA * gammas
         events = self.rides[0].hours @ hourly.sum(axis=1)
+        events += _PASS * rides["log_reserve"].sum()
         return float(_WISH * self.wishes_per_day + events + _PERIOD * periods.size)
 
     @property
     def is_feasible(self) -> bool:
-        """Whether it has neither no guests to simulate, nor too many."""
-        return self.wishes_per_day > 0 and self.effort_per_day <= _MOST_A_DAY
+        """Whether it has neither no guests to simulate, nor too many guests or passes."""
+        passes = sum(run.passes_loaded for run in self.rides)
+        return passes <= _MOST_PASSES and self.wishes_per_day > 0 and self.effort_per_day <= _MOST_A_DAY
 
 
 class ParkReplica:
@@ -96,6 +108,7 @@ class ParkReplica:
         self.run, self._follow, self._generator = run, follow_guests, generator(key)
         self.tally = np.zeros((len(run.rides), len(run.schedule.periods) + 1, 2, FIELDS))
         self.units = 0  # the days that the tally covers
+        self.sell_outs: Indices | None = None  # as `Passes` has them
         self._bins: tuple[Array, Array] | None = None
 
     def extend(self, days: int) -> Iterator[float]:
@@ -108,10 +121,16 @@ class ParkReplica:
         wishes = Wishes(sources, Agenda.empty(count), Lottery.empty(count), np.zeros(state.BATCH, state.WISH))
         log = np.empty((2, rides["log_end"][-1] * self._follow, 3))
         self._bins = bins = self.take_bins()
+        passes = loaded(run.rides) if run.has_timed_passes else None
+        if passes:
+            self.sell_outs = passes.sell_outs if self.sell_outs is None else self.sell_outs
+            passes = passes._replace(sell_outs=self.sell_outs)
         most = max(int(_SLICE / run.effort_per_day), 1)
         for done in range(0, max(days, 1), most):
             streams = self._generator.bit_generator.random_raw(min(most, days - done))
-            log = run_days(run.schedule, streams, park, wishes, log, ParkBooks(self.tally, *bins))
+            log = run_days(run.schedule, streams, park, passes, wishes, log, ParkBooks(self.tally, *bins))
+            if passes:  # no seats are set aside, so those of the passes are the ones that their holders took
+                self.tally[..., OFFLINE, OFFERED] = self.tally[..., OFFLINE, SERVED]
             self.units += len(streams)
             yield len(streams) * run.effort_per_day
 

@@ -9,8 +9,8 @@ from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.rides import Rides
 from alloc_opt.queueing.day.algebra import NUMBERS
 from alloc_opt.queueing.day.rules import corrections
-from alloc_opt.queueing.day.rules.scheme import VIRTUAL_QUEUE
 from alloc_opt.queueing.day.rules.service import nearness
+from alloc_opt.queueing.day.scheme import VIRTUAL_QUEUE
 from alloc_opt.queueing.day.smoothing import end_weight, level_far_below, rounded
 from alloc_opt.queueing.day.state import Conditions
 from alloc_opt.queueing.day.step import step

@@ -23,8 +23,8 @@ from alloc_opt.queueing.day.smoothing import CLOSED_SHARE, CORNER, both_open, po
 from alloc_opt.queueing.day.state import ByLine, Conditions, Inflow, Outflow, State, StepMeans
 from alloc_opt.queueing.two_lines import OVERSHOOT
 
-_LEAST_VARIANCE = 1e-4  # of capacity: rounds the corner at which a line with no randomness empties
-_NO_TRAIN = 1e-12  # seats: keeps the root differentiable on a ride without trains
+LEAST_VARIANCE = 1e-4  # of capacity: rounds the corner at which a line with no randomness empties
+NO_TRAIN = 1e-12  # seats: keeps the root differentiable on a ride without trains
 # `nearness` has the cut-off normal's value and slope at z = 0, and the exponential's value at z = -1.
 _SLOPE = 2 - math.pi / 2
 _BEND = _SLOPE - (1 - 2 / math.pi)
@@ -35,15 +35,15 @@ def nearness(z: Array) -> Array:
     return (2 / math.pi) / (1 + z * (_SLOPE + _BEND * z))
 
 
-def _reflected(free: Array, push: Array) -> Array:
+def reflected(free: Array, push: Array) -> Array:
     """The m > 0 with m = free + push/m."""
     return (free + (free**2 + 4 * push) ** 0.5) / 2
 
 
-def _next_level(free: Array, drift: Array, variance: Array, hours: Numbers) -> Array:
+def next_level(free: Array, drift: Array, variance: Array, hours: Numbers) -> Array:
     """One implicit step. `free` is where the level would go if the ride were never idle."""
     push = hours * variance / 2
-    return _reflected(free, push * nearness(2 * drift * _reflected(free, push) / variance))
+    return reflected(free, push * nearness(2 * drift * reflected(free, push) / variance))
 
 
 class WholeRide(NamedTuple):
@@ -104,12 +104,12 @@ class Service:
         damping = outflow.damping + inflow.damping
         free = state.level + (inflow.rate * hours - outflow.guests) / damping + inflow.rush / outflow.damping
         free = named("free_level", free)
-        variance = algebra.shared(inflow.rate * self._variability(inflow.chance) + _LEAST_VARIANCE * rides.capacity)
+        variance = algebra.shared(inflow.rate * self._variability(inflow.chance) + LEAST_VARIANCE * rides.capacity)
         drift = self._admission.if_empty(inflow.rate, state.level) - self._while_busy
-        level = named("level", unless_stopped(_next_level(free, drift, variance, hours / damping), state.level))
+        level = named("level", unless_stopped(next_level(free, drift, variance, hours / damping), state.level))
         busy = positive_part(1 - (level - free) * damping / (self._while_busy * hours))
         busy = named("busy", given.unless_stopped(busy, lambda: outflow.busy))
-        deviation = named("headway_deviation", (variance * (rides.seats + _NO_TRAIN) / given.capacity) ** 0.5)
+        deviation = named("headway_deviation", (variance * (rides.seats + NO_TRAIN) / given.capacity) ** 0.5)
         backlog = corrections.backlog(rides, level, busy, deviation)
         backlog = unless_stopped(backlog, state.backlog.inline + state.backlog.offline)
         return WholeRide(level, named("backlog", backlog), busy, variance, OVERSHOOT * deviation)
@@ -134,7 +134,7 @@ class Service:
             line, other, share = ByLine._fields[own], 1 - own, given.balance[own]
             at_empty = self._admission.if_empty(joins, before[own] / (share + CLOSED_SHARE))
             free = algebra.shared(ride.backlog - stuck.shortest(before[other], service[other]) + ride.overshoot)
-            level = _next_level(free, at_empty - service[own] / given.hours, ride.variance, given.hours)
+            level = next_level(free, at_empty - service[own] / given.hours, ride.variance, given.hours)
             level = named(f"{line}_level_alone", level)
             alone, ease = rounded(level, ride.overshoot), corner * stuck.shortened_by(service[other])
             lack = named(f"{line}_below_balance", positive_part(share * ride.backlog - alone + ease))
@@ -161,10 +161,10 @@ class Service:
         inline = leaving.inline.mean_length(before.inline, after.inline) + passing.inline
         offline = leaving.offline.mean_length(before.offline, after.offline) + passing.offline
         passes = after.offline - before.offline + leaving.offline.in_step(offline) + seating.offline_riders
-        flows = (
+        taken, inline_service, offline_service = (
             algebra.shared(given.unless_stopped(flow, lambda: 0.0) / given.hours) for flow in (passes, *seating.seats)
         )
-        return StepMeans(inline, offline, 1 - ride.busy, joins, *flows)
+        return StepMeans(inline, offline, 1 - ride.busy, joins, taken, inline_service, offline_service)
 
     def _passing_guests(self, ride: WholeRide, algebra: Algebra) -> ByLine[Array]:
         """The guests in each line who only wait for the next train, or are being served."""

@@ -15,11 +15,11 @@ One guest is followed for about every twenty minutes, and stands for all who joi
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from alloc_opt.domain.arrays import Array, Numbers
+from alloc_opt.domain.arrays import Array, Indices, Numbers
 from alloc_opt.domain.rides import Rides
 from alloc_opt.queueing.day.algebra import Algebra, mean_of_all, nonzero, side_by_side
 from alloc_opt.queueing.day.rules.abandonment import Abandonment
@@ -29,7 +29,7 @@ from alloc_opt.queueing.day.timetable import Clock
 from alloc_opt.queueing.two_lines import blend
 
 WINDOW_MINUTES = 20
-_EXACT_PERIODS = 6  # periods further ahead are merged, into stretches of a sixth of the time until them
+EXACT_PERIODS = 6  # periods further ahead are merged, into stretches of a sixth of the time until them
 _TRICKLE = 1e-3 * CLOSED_SHARE  # of capacity: keeps a line that stands still from giving 0/0
 _LEAST_RATE = 1e-5  # of no-shows, at which the stretching is still well rounded
 _MOST_EXPONENT = 25.0
@@ -46,17 +46,30 @@ class RealWaits(NamedTuple):
     joins: Array  # per hour
 
 
+class LineWaits(Protocol):
+    """One line of every ride through a day. Its waits are in hours."""
+
+    def posted(self, rides: Rides, queues: ByLine[Array], idle: Array, alpha: Array, capacity: Array) -> Array:
+        """What guests are told in each period, given that period's means."""
+
+    @property
+    def by_period(self) -> RealWaits: ...
+
+    def of_last_in_line(self, guests: Array) -> Array:
+        """The wait of the last of the guests who are there at the start."""
+
+
 class _Stretch(NamedTuple):
     hours: float
     service: Array  # per hour, while the line has guests
     capacity: Array
 
 
-def _stretching_rate(rate: Array | None) -> Array | None:
-    return None if rate is None else rate + positive_part(_LEAST_RATE - rate)
+def stretching_rate(rate: Array) -> Array:
+    return rate + positive_part(_LEAST_RATE - rate)
 
 
-def _until_boarding(rides: Rides) -> Array:
+def until_boarding(rides: Rides) -> Array:
     """The wait of a guest who finds the ride idle, counted in seats: half a train, or one service."""
     return rides.seats / 2 + (rides.seats == 0)
 
@@ -76,7 +89,10 @@ class Waits:
         self._line, self._rides, self._clock, self._algebra = line, conditions[0].rides, clock, algebra
         self._given, self._virtual = conditions, line == "offline"
         self._steps = [[each.means for each in some] for some in states]
-        rates = [_stretching_rate(each.rate) for each in (abandonment.inline, abandonment.offline)]
+        rates = [
+            None if each.rate is None else stretching_rate(each.rate)
+            for each in (abandonment.inline, abandonment.offline)
+        ]
         self._rate, self._other_rate = reversed(rates) if self._virtual else rates  # None where nobody gives up
         self._other_at_closing = states[-1][-1].backlog[not self._virtual]
         self._stretches: dict[float, Array] = {}
@@ -90,7 +106,7 @@ class Waits:
         balanced = self._balanced_hours(rides, alpha) * (queues.inline + queues.offline)
         share = 1 - alpha if self._virtual else alpha
         ahead = (queues[self._virtual] + CLOSED_SHARE * balanced) / (share + CLOSED_SHARE)
-        return (ahead + idle * _until_boarding(rides)) / capacity
+        return (ahead + idle * until_boarding(rides)) / capacity
 
     def _balanced_hours(self, rides: Rides, alpha: Array) -> Array:
         """The line's wait in balance, for each hour that the whole ride would take to carry all who wait."""
@@ -120,7 +136,7 @@ class Waits:
         """The stretches of the day after a period, with later periods merged."""
         first = period + 1
         while first < len(self._periods):
-            some = self._periods[first : first + max((first - period) // _EXACT_PERIODS, 1)]
+            some = self._periods[first : first + max((first - period) // EXACT_PERIODS, 1)]
             hours, first = sum(each.hours for each in some), first + len(some)
             service = mean_of_all([each.service * (len(some) * each.hours / hours) for each in some])
             yield some[0] if len(some) == 1 else _Stretch(hours, service, some[0].capacity)
@@ -201,6 +217,11 @@ class Waits:
         found = [self._of_period(period) for period in range(len(self._given))]
         return RealWaits(*map(side_by_side, zip(*found, strict=True)))
 
+    def _windows(self, period: int) -> list[Indices]:
+        """A period's steps, in the groups for each of which one guest is followed."""
+        steps = self._clock.steps[period]
+        return np.array_split(np.arange(steps), min(math.ceil(self._clock.minutes[period] / WINDOW_MINUTES), steps))
+
     def _of_period(self, period: int) -> RealWaits:
         """A closed line is read as on the sign: with `CLOSED_SHARE` of the seats, and its balanced length."""
         rides, given, steps, share = self._rides, self._given[period], self._steps[period], self._share(period)
@@ -209,9 +230,8 @@ class Waits:
         later = self._rates(period, _TRICKLE + CLOSED_SHARE * (CLOSED_SHARE / (CLOSED_SHARE + share)) ** 2)
         balanced = self._balanced_hours(rides, given.plan.alpha)
         few = _STRAGGLERS * (share + 0.1) * capacity
-        count = min(math.ceil(self._clock.minutes[period] / WINDOW_MINUTES), len(steps))
-        weights, reals, lates, joined = [], [], [], []
-        for window in np.array_split(np.arange(len(steps)), count):
+        windows, weights, reals, lates, joined = self._windows(period), [], [], [], []
+        for window in windows:
             some, hours = [steps[index] for index in window], len(window) * given.hours
             named = self._algebra.at("step", self._clock.steps_of(period)[window[0]]).named
             flows = [each.offline_joins if self._virtual else each.joins - each.offline_joins for each in some]
@@ -224,11 +244,11 @@ class Waits:
             wait = named(f"{line}_real_hours", wait)
             joins = named(f"{line}_window_joins", positive_part(mean_of_all(flows)))
             weight = rounded(joins, 3 * few) * hours + (few * hours if window[-1] == len(steps) - 1 else 0)
-            wait = wait + mean_of_all([each.idle for each in some]) * _until_boarding(rides) / capacity
+            wait = wait + mean_of_all([each.idle for each in some]) * until_boarding(rides) / capacity
             weights.append(named(f"{line}_window_riders", weight * riding))
             reals.append(weights[-1] * wait)
             lates.append(weights[-1] * (wait - ahead / ((share + CLOSED_SHARE) * capacity)))
-            joined.append(joins * (count * len(window) / len(steps)))
+            joined.append(joins * (len(windows) * len(window) / len(steps)))
         riders = mean_of_all(weights)
         return RealWaits(mean_of_all(reals) / riders, mean_of_all(lates) / riders, mean_of_all(joined))
 
@@ -243,7 +263,6 @@ class Waits:
         )
 
     def of_last_in_line(self, guests: Array) -> Array:
-        """The wait of the last of the guests who are there at the start."""
         hours, service, capacity = self._periods[0]
         spread = np.minimum(guests / 2, self._rides.capacity / 60) + _TRICKLE
         service = service + _TRICKLE * capacity

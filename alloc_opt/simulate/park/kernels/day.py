@@ -9,12 +9,11 @@ from alloc_opt.simulate.park.kernels.chance import Stream, duration, exponential
 from alloc_opt.simulate.park.kernels.choosing import enter, write_guide
 from alloc_opt.simulate.park.kernels.guests import run_rides, run_wishes
 from alloc_opt.simulate.park.kernels.log import book_waits, with_room
-from alloc_opt.simulate.park.kernels.ride import ON_TIME, due, join, set_conditions, settle
-from alloc_opt.simulate.park.kernels.state import ParkBooks, ParkState, Schedule, Struct, Structs, Wishes
+from alloc_opt.simulate.park.kernels.passes import book_passes, open_office, reset_held
+from alloc_opt.simulate.park.kernels.ride import BEFORE_OPENING, ON_TIME, due, join, set_conditions, settle
+from alloc_opt.simulate.park.kernels.state import ParkBooks, ParkState, Passes, Schedule, Struct, Structs, Wishes
 from alloc_opt.simulate.park.kernels.wishes import draw_batch, open_sources, set_rates
 from alloc_opt.simulate.rules import giving_up
-
-_BEFORE_OPENING = -1e-300
 
 
 @lean_helper
@@ -28,17 +27,17 @@ def _open(ride: Struct, period: Struct, stream: Stream, log: Array) -> None:
     ride.no_shows_wait = ride.seats > 0 and giving_up(ride, 1.0, 0.0) == 0
     ride.breakdown_stream, ride.breaks_at = exponential(ride.breakdown_stream, ride.breakdowns_per_hour)
     ride.now = ride.since = ride.headways = ride.repaired_at = 0.0
-    ride.next_train = 1
+    ride.next_train, ride.return_at = 1, math.inf
     for line in range(2):
         ride.service_stream, ride.work[line] = duration(ride.service_stream, ride.service_scv)
         ride.counts[line, at.UNTALLIED] = ride.counts[line, at.HEAD] = ride.counts[line, at.TAIL] = ride.log_start
     set_conditions(ride, period.capacity, period.alpha, False)
     for _ in range(ride.opening_queue):
-        join(ride, _BEFORE_OPENING, log)
+        join(ride, BEFORE_OPENING, log)
     for line in range(2):
         for _ in range(ride.opening_counts[line]):
             ride.line = line
-            join(ride, _BEFORE_OPENING, log)
+            join(ride, BEFORE_OPENING, log)
             if log.shape[1] > 0:  # what they were told is not known
                 log[line, ride.counts[line, at.TAIL] - 1, at.QUOTE] = math.inf
     ride.sums[at.INLINE, at.WISHES] = ride.counts[at.INLINE, at.WAITING] + ride.counts[at.OFFLINE, at.WAITING]
@@ -96,16 +95,26 @@ def _set_retries(park: ParkState, periods: Structs) -> None:
 
 @kernel
 def run_days(
-    schedule: Schedule, streams: Stream, park: ParkState, wishes: Wishes, log: Array, books: ParkBooks
+    schedule: Schedule,
+    streams: Stream,
+    park: ParkState,
+    passes: Passes | None,
+    wishes: Wishes,
+    log: Array,
+    books: ParkBooks,
 ) -> Array:
     """One day for each stream. Returns the log, which may be a new one."""
     rides, ends, count = park.rides, schedule.ends, len(schedule.periods)
     for day in range(len(streams)):
         stream, own = spawn(streams[day])
         open_sources(wishes, own)
+        if passes is not None:
+            reset_held(passes)
         for index in range(len(rides)):
             stream, own = spawn(stream)
             _open(rides[index], schedule.periods[0, index], own, log)
+            if passes is not None:
+                open_office(passes, index, rides[index], schedule.attendance[0], spawn(~own)[1], log)
             park.standing[0] += rides[index].counts[at.INLINE, at.WAITING]
         _book_sums(rides, count, books.tally)
 
@@ -123,15 +132,18 @@ def run_days(
                     if drawn == 0:
                         break
                     log = with_room(rides, log, books, ends)
-                    run_wishes(park, wishes.batch, drawn, schedule.attendance[row], schedule.retry_share, log)
-                run_rides(park, now + ON_TIME, log)
+                    run_wishes(park, passes, wishes.batch, drawn, schedule.attendance[row], schedule.retry_share, log)
+                run_rides(park, passes, now + ON_TIME, log)
             for index in range(len(rides)):
                 settle(rides[index], end, log)
             _book_sums(rides, row, books.tally)
 
         _switch(park, schedule.periods[count - 1], end, log)
-        run_rides(park, math.inf, log)
+        run_rides(park, passes, math.inf, log)
         _book_sums(rides, count, books.tally)
         for index in range(len(rides) if log.shape[1] else 0):
             book_waits(rides, index, log, books, ends)
+        if passes is not None:
+            for index in range(len(rides)):
+                book_passes(passes, index, ends, books.tally[index])
     return log

@@ -1,36 +1,55 @@
-"""What becomes of a wish: it is lost, or its guest joins, walks on, or tries another ride."""
+"""What becomes of a wish: it is lost, or its guest joins, walks on, or tries another ride.
+
+`passes` is None for a virtual queue. Numba then compiles none of the code for timed passes.
+"""
 
 import math
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.runtime.compiled import lean_helper, unsigned
-from alloc_opt.simulate.books.layout import INLINE, MISSED, WISHES
+from alloc_opt.simulate.books.layout import INLINE, MISSED, OFFLINE, WAITING, WISHES
 from alloc_opt.simulate.park.kernels.chance import uniform
 from alloc_opt.simulate.park.kernels.choosing import FIRST, drawn_ride, enter
+from alloc_opt.simulate.park.kernels.passes import STANDS, WALKS_ON, choose, come_back, note_boarding
 from alloc_opt.simulate.park.kernels.ride import due, join, next_event
-from alloc_opt.simulate.park.kernels.state import ParkState, Structs
+from alloc_opt.simulate.park.kernels.state import ParkState, Passes, Structs
 
 
 @lean_helper
-def run_rides(park: ParkState, until: float, log: Array) -> None:
+def run_rides(park: ParkState, passes: Passes | None, until: float, log: Array) -> None:
     """All that is due before a time, in order."""
     agenda = park.agenda
     while agenda.times[FIRST] < until:
         index = agenda.rides[FIRST]
         ride = park.rides[unsigned(index)]
-        park.standing[0] -= next_event(ride, log)
+        if passes is None:
+            park.standing[0] -= next_event(ride, log)
+        elif ride.return_at <= ride.service_at:
+            come_back(passes, index, ride, log)
+        else:
+            holders = ride.counts[OFFLINE, WAITING]
+            park.standing[0] -= next_event(ride, log)
+            note_boarding(passes, index, holders - ride.counts[OFFLINE, WAITING], ride.now)
         enter(agenda, index, due(ride))
 
 
 @lean_helper
-def run_wishes(park: ParkState, batch: Structs, count: int, attendance: float, retry_share: float, log: Array) -> None:
+def run_wishes(
+    park: ParkState,
+    passes: Passes | None,
+    batch: Structs,
+    count: int,
+    attendance: float,
+    retry_share: float,
+    log: Array,
+) -> None:
     """Each step of a wish takes the next number of its own stream, and so the same number under every plan."""
     rides, agenda, retries, standing = park
     for place in range(count):
         wish = batch[unsigned(place)]
         now, index = wish.time, wish.ride
         if agenda.times[FIRST] < now:
-            run_rides(park, now, log)
+            run_rides(park, passes, now, log)
         ride = rides[unsigned(index)]
         ride.sums[INLINE, WISHES] += 1
         stream, share = uniform(wish.stream)
@@ -42,12 +61,21 @@ def run_wishes(park: ParkState, batch: Structs, count: int, attendance: float, r
                 next_event(ride, log)
                 if ride.service_at == math.inf:  # the last guest gave up, so no train is due any more
                     enter(agenda, index, due(ride))
-            stream, share = uniform(stream)
-            if share < ride.chance:
-                standing[0] += ride.line == INLINE
-                if join(ride, now, log):
-                    enter(agenda, index, due(ride))
-                break
+            if passes is None:
+                stream, share = uniform(stream)
+                if share < ride.chance:
+                    standing[0] += ride.line == INLINE
+                    if join(ride, now, log):
+                        enter(agenda, index, due(ride))
+                    break
+            elif ride.chance > 0:
+                was_due = due(ride)
+                stream, choice = choose(passes, index, ride, now, attendance, stream, log)
+                if choice != WALKS_ON:
+                    standing[0] += choice == STANDS
+                    if due(ride) != was_due:
+                        enter(agenda, index, due(ride))
+                    break
             ride.sums[INLINE, MISSED] += 1
             stream, share = uniform(stream)
             if share >= retry_share:

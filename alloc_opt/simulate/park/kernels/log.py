@@ -30,10 +30,11 @@ def with_room(rides: Structs, log: Array, books: ParkBooks, ends: Array) -> Arra
     for index in range(len(rides) if log.shape[1] else 0):
         ride = rides[index]
         counts = ride.counts
-        if max(counts[0, TAIL], counts[1, TAIL]) + BATCH <= ride.log_end:
+        if max(counts[0, TAIL], counts[1, TAIL]) + BATCH + ride.log_reserve <= ride.log_end:
             continue
         book_waits(rides, index, log, books, ends)
-        needed = max(counts[0, TAIL] - counts[0, HEAD], counts[1, TAIL] - counts[1, HEAD]) + BATCH
+        needed = max(counts[0, TAIL] - counts[0, HEAD], counts[1, TAIL] - counts[1, HEAD])
+        needed += BATCH + ride.log_reserve
         target = log
         if 2 * needed > ride.log_end - ride.log_start:
             for other in range(len(rides)):

@@ -24,6 +24,7 @@ from alloc_opt.simulate.rules import (
 )
 
 ON_TIME = 1e-9  # hours: a train that is due as a period ends belongs to that period, whatever rounding says
+BEFORE_OPENING = -1e-300
 
 
 @lean_helper
@@ -76,7 +77,7 @@ def _plan_service(ride: Struct) -> None:
 @lean_helper
 def due(ride: Struct) -> float:
     """When the park must next look at the ride. A no-show that cannot move the standby line can wait."""
-    return ride.service_at if ride.no_shows_wait else min(ride.service_at, ride.quit_at)
+    return min(ride.return_at, ride.service_at if ride.no_shows_wait else min(ride.service_at, ride.quit_at))
 
 
 @lean_helper

@@ -7,7 +7,7 @@ import numpy as np
 from alloc_opt.domain.arrays import Array, Indices
 from alloc_opt.simulate.books.layout import FIELDS
 from alloc_opt.simulate.park.kernels.choosing import Agenda, Lottery
-from alloc_opt.simulate.run import Period, System
+from alloc_opt.simulate.run import PassRules, Period, System
 
 Struct = Any  # one item of a structured array, whose fields a kernel reads and writes as attributes
 Structs = Any
@@ -26,6 +26,7 @@ RIDE = np.dtype(
         ("line", np.int64),
         # The next no-show and the next train or service; infinite if none is coming.
         *_fields(float, "quit_at", "service_at"),
+        ("return_at", float),  # of the next timed pass that is sold
         ("now", float),  # up to which the sums and the next three are reckoned
         ("patience", float),  # the no-shows to be expected before the next one comes
         ("quitting", float),  # no-shows an hour
@@ -42,6 +43,7 @@ RIDE = np.dtype(
         ("headways", float),  # that had passed at `since`. Train n leaves when n have.
         *_fields(np.int64, "next_train", "serving"),
         *_fields(np.int64, "log_start", "log_end"),  # its part of the park's log
+        ("log_reserve", np.int64),  # rows for holders of timed passes, who come back whether or not wishes arise
         *_fields(float, "breaks_at", "repaired_at"),
         *_fields(np.uint64, "patience_stream", "service_stream", "quitter_stream", "breakdown_stream"),
         # What does not change.
@@ -61,6 +63,32 @@ RIDE = np.dtype(
 SOURCE = np.dtype([("stream", np.uint64), *_fields(float, "scv", "rate", "due", "expected")])
 WISH = np.dtype([("time", float), ("ride", np.int64), ("stream", np.uint64)])
 PERIOD = np.dtype(_fields(float, *Period._fields))
+
+# One timed pass. `sold_at` is infinite while it is unsold, and `held_until` is its time, or when its holder gives up.
+SLOT = np.dtype([*_fields(float, "time", "sold_at", "held_until"), ("presold", np.int64)])
+KEYS_OF_OFFICE = ("abandonment_rate", "inline_wait_cost", "offline_wait_cost", "tolerated_wait_minutes")
+# Where one ride's timed passes are sold.
+OFFICE = np.dtype(
+    [
+        *_fields(np.int64, "first", "end"),  # its part of the park's slots
+        *_fields(np.int64, "on_offer", "next_return", "sold_until"),  # places among them
+        *_fields(float, "boarding", "boarded_at", "sold_out_at"),
+        # What does not change.
+        *_fields(float, *PassRules._fields, *KEYS_OF_OFFICE, "first_boarding", "first_capacity"),
+        *_fields(np.int64, "opening_queue", "first_open"),
+    ]
+)
+TICKS_AN_HOUR = 720  # a pass that is used or given up leaves the park's count at the nearest tick
+
+
+class Passes(NamedTuple):
+    """The timed passes of one copy of the park."""
+
+    offices: Structs
+    slots: Structs
+    held: Indices  # two items: the passes held in the park, and the first tick that this does not yet allow for
+    released: Indices  # at each tick
+    sell_outs: Indices  # ride by minute: the days on which it sold out then. The last minute stands for never.
 
 
 class Schedule(NamedTuple):

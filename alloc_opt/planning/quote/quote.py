@@ -1,16 +1,19 @@
-"""The waits to post, from the counts in line."""
+"""`quote`, and its waits under a virtual queue."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
+
+from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.rules import by_period, clock_time
 from alloc_opt.domain.schema import Day, Ride, Scenario, shares_today
 from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs.keys import validated
 from alloc_opt.inputs.plans.documents import stored_result
-from alloc_opt.inputs.plans.plan import read_plan
+from alloc_opt.inputs.plans.plan import GivenPlan, read_plan
 from alloc_opt.planning.arguments import PlanLike, ScenarioLike, checked_alpha, plannable, ride_index, scenario_of
 from alloc_opt.queueing.two_lines import joins_inline, plain_wait, refined_wait
 from alloc_opt.results.plan import Result
@@ -41,12 +44,17 @@ def quote(
     The share is `alpha`, or that of `plan`, which is anything that `evaluate` takes. Without either it is the
     ride's `current_alpha`, and without that the optimal plan's. `at`, such as "14:30", asks for the day plan's α
     and capacity at that time. A result, in the place of the scenario, brings its own plan, and nothing is solved.
+
+    With timed passes, `offline` counts the passes sold whose return time is still to come, and `at` is needed.
     """
     result = scenario if isinstance(scenario, Result) else None
     scenario = scenario.provenance.scenario if isinstance(scenario, Result) else scenario_of(scenario)
     index = ride_index(scenario, ride)
     given = scenario.rides[index]
-    _check(inline, offline, alpha, at, plan)
+    _check(inline, offline, alpha, None if scenario.has_timed_passes else at, plan)
+    if scenario.day and scenario.has_timed_passes:
+        known = plan if plan is not None else result or _own_plan(scenario)
+        return _of_timed_passes(scenario, scenario.day, index, (inline, offline), alpha, at, known, progress)
     running, warnings = _running(scenario, given, at)
     today = set(shares_today(given, 1) or ())
     source: Literal["argument", "current_alpha", "plan"]
@@ -60,10 +68,10 @@ def quote(
             + ("." if plan is not None else ", or --alpha, or set one current_alpha for the whole day.")
         )
     elif (known := plan if plan is not None else result or _own_plan(scenario)) is not None:
-        source, (share, extra, notices) = "plan", _given(known, scenario, index, at)
-        warnings += notices
+        read = _given(known, scenario, index, at)
+        source, (share, extra), warnings = "plan", _in_force(read.plan, scenario, index, at), warnings + read.notices
     else:
-        source, (share, extra) = "plan", _solved(plannable(scenario), index, at, progress)
+        source, (share, extra) = "plan", _in_force(_solved(plannable(scenario), progress), scenario, index, at)
     capacity = given.capacity * running + extra
     virtual = plain_wait(offline, capacity * (1 - share)) if share < 1 else None
     stands = joins_inline(inline, offline, share, given.inline_wait_cost, given.offline_wait_cost)
@@ -80,6 +88,39 @@ def quote(
         joins="inline" if stands else "offline",
         warnings=(*warnings, *_past_closing(scenario.day, given, at, posted)),
     )
+
+
+def _of_timed_passes(
+    scenario: Scenario,
+    day: Day,
+    index: int,
+    counts: tuple[int, int],
+    alpha: float | None,
+    at: str | None,
+    plan: PlanLike | None,
+    progress: Progress,
+) -> Quote:
+    """The next return time follows from the quotas of the whole day."""
+    from alloc_opt.planning.horizons.day import DayHorizon
+    from alloc_opt.planning.quote.timed import timed_quote
+
+    if at is None:
+        raise InputError("The next return time depends on the time of day. Give --at HH:MM.")
+    horizon, ride = DayHorizon(scenario, day), scenario.rides[index]
+    warnings = _running(scenario, ride, at)[1]
+    if alpha is not None:
+        chosen = horizon.today.changed(alpha=np.where(np.isfinite(horizon.today.alpha), horizon.today.alpha, alpha))
+        chosen.alpha[index] = checked_alpha(alpha)
+    elif plan is not None:
+        given = _given(plan, scenario, index, at)
+        chosen, warnings = horizon.given(given), warnings + given.notices
+    else:
+        chosen = _solved(plannable(scenario), progress)
+    chosen = horizon.park.as_run(chosen)
+    quotas, source = horizon.park.quotas(chosen), "plan" if alpha is None else "argument"
+    found = timed_quote(horizon.park, day, chosen, quotas, index, day.minutes_open(at), counts)
+    late = _past_closing(day, ride, at, {"standby line": found.inline_wait_minutes})
+    return found.model_copy(update={"alpha_from": source, "warnings": (*warnings, *late)})
 
 
 def _past_closing(day: Day | None, ride: Ride, at: str | None, waits: Mapping[str, float | None]) -> Iterator[str]:
@@ -152,27 +193,30 @@ def _own_plan(scenario: Scenario) -> Path | None:
     return None
 
 
-def _given(plan: PlanLike, scenario: Scenario, index: int, at: str | None) -> tuple[float, float, tuple[str, ...]]:
+def _given(plan: PlanLike, scenario: Scenario, index: int, at: str | None) -> GivenPlan:
     given = read_plan(plan, scenario, at)
     if index in given.down:
         raise InputError(
             f"In this plan {shown(scenario.rides[index].name)} is down at {at}, so it has no waits to post. "
             "If it runs again, give --alpha in place of --plan and --at, or replan."
         )
+    return given
+
+
+def _in_force(plan: Plan, scenario: Scenario, index: int, at: str | None) -> tuple[float, float]:
+    """One ride's α and extra capacity at that time."""
     where = (index, scenario.day.period_at(at)) if scenario.day and at is not None else index
-    return float(given.plan.alpha[where]), float(given.plan.extra[where]), given.notices
+    return float(plan.alpha[where]), float(plan.extra[where])
 
 
-def _solved(scenario: Scenario, index: int, at: str | None, progress: Progress) -> tuple[float, float]:
+def _solved(scenario: Scenario, progress: Progress) -> Plan:
     if scenario.day:
         progress(_SOLVING, 0, 0)
     from alloc_opt.planning.horizons.choice import horizon_of
 
-    period = scenario.day.period_at(at) if scenario.day and at is not None else 0
     horizon = horizon_of(scenario)
     deadline = horizon.deadline(None)
     solution = horizon.optimiser.best(deadline, horizon.starts(horizon.rivals(deadline)))
     if solution is None:
         raise InputError("The scenario has no feasible plan to quote from. Give --alpha, or run solve to see why.")
-    now = solution.plan.map(horizon.park.by_ride).take((index, period))
-    return float(now.alpha), float(now.extra)
+    return solution.plan

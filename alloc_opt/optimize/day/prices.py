@@ -1,0 +1,48 @@
+"""Prices for timed passes: where the search for them starts, and their rounding to what a park would post."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from alloc_opt.domain.arrays import Array
+from alloc_opt.domain.plan import Plan
+from alloc_opt.optimize.day.paths import Surroundings, tried
+from alloc_opt.queueing.day.park import DayPark
+
+_LEVELS = np.array([0, 0.03, 0.06, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1])  # of the range of prices
+_MOST_HOURS = 4.0  # of standing: next to nobody pays more than that is worth, so no start is dearer
+_SAME_PRICE = 1e-6
+
+
+def chooses_prices(day: DayPark) -> bool:
+    return bool((day.box.low.price < day.box.high.price).any())
+
+
+def posted(day: DayPark, price: Array) -> tuple[Array, Array]:
+    """The next lower and higher prices to post: halves below 10, whole ones to 100, and then two digits; or a bound."""
+    step = np.where(price < 10, 0.5, 10 ** np.floor(np.log10(np.maximum(price, 10)) - 1))
+    lower, higher = np.floor(price / step + _SAME_PRICE) * step, np.ceil(price / step - _SAME_PRICE) * step
+    low, high = day.box.low.price, day.box.high.price
+    return np.clip(lower, low, high), np.clip(higher, low, high)
+
+
+def _cheapest(day: DayPark, around: Surroundings, prices: Array) -> Plan:
+    """The plan with each ride's best of these prices. One that breaks a limit is chosen only for want of a better."""
+    found = tried(day, np.repeat(around.plan.alpha[None], len(prices), axis=0), around, prices)
+    return around.plan.changed(price=prices[found.scores(around).argmin(axis=0), np.arange(len(day.names))])
+
+
+def with_best_prices(day: DayPark, around: Surroundings) -> Plan:
+    """The surroundings' plan, with each ride's best price from across its range. Far too high a price has no slope."""
+    if not chooses_prices(day):
+        return around.plan
+    low, high = day.box.low.price, day.box.high.price
+    reach = np.minimum(high - low, _MOST_HOURS * day.per_ride(day.rides.hour_value))
+    return _cheapest(day, around, np.concatenate([around.plan.price[None], low + _LEVELS[:, None, None] * reach]))
+
+
+def roundings(day: DayPark, around: Surroundings) -> Iterator[Plan]:
+    """The surroundings' plan with prices to post: each ride's better neighbour, and then all lower and all higher."""
+    neighbours = posted(day, around.plan.price)
+    yield _cheapest(day, around, np.array(neighbours))
+    yield from (around.plan.changed(price=each) for each in neighbours)

@@ -1,0 +1,1 @@
+"""The waits to post, from the counts in line."""
