@@ -4,7 +4,10 @@ import datetime as dt
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import get_args
 
+from alloc_opt.domain.rules import TIMED_PASSES
+from alloc_opt.domain.schema import SchemeName
 from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs.logs.options import LAYOUTS, MINUTES_IN, LogOptions, one_of, zone_of
 from alloc_opt.planning.arguments import checked_alpha
@@ -12,7 +15,7 @@ from alloc_opt.planning.calibration.calibrate import calibrated
 from alloc_opt.planning.calibration.choices import Choices, date_of, hours_of, ratio_of, weekdays_of
 from alloc_opt.report.files.fitted_scenario import Calibration
 from alloc_opt.report.sentences.findings import sentence
-from alloc_opt.results.calibration import ASSUMED
+from alloc_opt.results.calibration import ASSUMED, ASSUMED_OF_DAY
 from alloc_opt.runtime.interrupts import interruptible
 from alloc_opt.runtime.progress import Progress, silent
 
@@ -34,6 +37,7 @@ def calibrate(
     hours: str | Iterable[str] = (),
     assumptions: Mapping[str, float] | None = None,
     wait_ratio: float | str | None = None,
+    scheme: str | None = None,
     layout: str | None = None,
     time_column: str | None = None,
     date_column: str | None = None,
@@ -55,13 +59,18 @@ def calibrate(
     """A day scenario whose demand reproduces the log's median day, for one ride or for those of the table `rides`.
 
     `log` is a file, a folder, or several. `capacity`, `alpha` and `seats` are for rides that have none in the table.
-    `assumptions` sets the ride keys that a log cannot show, such as `abandonment_rate` and the costs. The other
+    `assumptions` sets the keys that a log cannot show, such as `abandonment_rate` and the costs, and with timed passes
+    `pass_price`, `hour_value`, `pass_user_share` and `choice_sharpness`. The other
     arguments are the command's flags. The result has the `scenario`, the fit of its `rides`, and `to_yaml()`.
     """
-    if unknown := set(assumptions or ()) - set(ASSUMED):
-        raise InputError(f"{shown(min(unknown))} is not an assumption; expected one of {', '.join(ASSUMED)}.")
+    known, of_rides = (*ASSUMED, "pass_price", *ASSUMED_OF_DAY), dict(assumptions or {})
+    if unknown := set(of_rides) - set(known):
+        raise InputError(f"{shown(min(unknown))} is not an assumption; expected one of {', '.join(known)}.")
+    of_day: dict[str, float | str] = {key: of_rides.pop(key) for key in ASSUMED_OF_DAY if key in of_rides}
+    if one_of("--scheme", scheme, get_args(SchemeName)) == TIMED_PASSES:
+        of_day["scheme"] = TIMED_PASSES
     given = {"capacity": capacity, "seats": seats, "current_alpha": None if alpha is None else checked_alpha(alpha)}
-    defaults = {key: value for key, value in given.items() if value is not None} | dict(assumptions or {})
+    defaults = {key: value for key, value in given.items() if value is not None} | of_rides
     choices = Choices(
         date_of("--from", from_date),
         date_of("--to", to_date),
@@ -70,6 +79,7 @@ def calibrate(
         one_of("--zeros", zeros, ("open", "closed")),
         one_of("--riders-per", riders_per, ("hour", "reading", "total")),
         ratio_of(wait_ratio),
+        of_day,
     )
     headers = (time_column, date_column, wait_column, ride_column, status_column, timed_column, riders_column)
     named = zip(("time", "date", "wait", "ride", "status", "timed", "riders"), headers, strict=True)

@@ -52,6 +52,10 @@ def calibrate(
     tolerated_wait_minutes: Annotated[
         float | None, _assumption("wait at which half of the guests walk on (60)")
     ] = None,
+    scheme: flag.Scheme = None,
+    pass_price: Annotated[float | None, Option(metavar="X", help="Today's price of a timed pass.")] = None,
+    hour_value: Annotated[float | None, _assumption("sum that guests would pay not to stand for an hour")] = None,
+    pass_user_share: Annotated[float | None, _assumption("share of guests who can take a timed pass (1)")] = None,
     layout: Annotated[
         str | None,
         Option(metavar="long|wide|across", help="A row for each reading, a column for each ride, or times across."),
@@ -95,6 +99,9 @@ def calibrate(
             "offline_holding_cost": offline_holding_cost,
             "inline_wait_cost": inline_wait_cost,
             "tolerated_wait_minutes": tolerated_wait_minutes,
+            "pass_price": pass_price,
+            "hour_value": hour_value,
+            "pass_user_share": pass_user_share,
         }
         try:
             fit = alloc_opt.calibrate(
@@ -110,6 +117,7 @@ def calibrate(
                 hours=hours or (),
                 assumptions={key: value for key, value in assumed.items() if value is not None},
                 wait_ratio=wait_ratio,
+                scheme=scheme,
                 layout=layout,
                 time_column=time_column,
                 date_column=date_column,

@@ -298,7 +298,7 @@ def quote(
     path: flag.Scenario,
     ride: Annotated[str, Option(metavar="NAME", help="The ride.")],
     inline: Annotated[int, Option(metavar="N", help="Guests in the standby line.")],
-    offline: Annotated[int, Option(metavar="N", help="Guests in the virtual queue.")],
+    offline: Annotated[int, Option(metavar="N", help="Guests in the virtual queue, or timed passes sold for later.")],
     alpha: flag.Alpha = None,
     at: Annotated[str | None, Option(metavar="HH:MM", help="Use the day plan's share at this time.")] = None,
     plan: flag.Plan = None,
@@ -347,11 +347,12 @@ def check(
 @app.command()
 def new(
     file: Annotated[Path, Argument(metavar="FILE", help="The scenario to write: .xlsx or .yaml.", readable=False)],
+    scheme: flag.Scheme = None,
     debug: flag.Debug = False,
 ) -> None:
     """Write a commented scenario that solves as it stands."""
     with Invocation(debug) as run:
         from alloc_opt.report.files.starters import write_starter
 
-        write_starter(file)
+        write_starter(file, scheme)
         run.err.say(f"Wrote {file}. Put in your own figures, then run: alloc-opt solve {file}")

@@ -51,6 +51,9 @@ Plan = Annotated[
         metavar="FILE", help="A result.json, periods.csv or plan.xlsx, or a table of rides by times.", readable=False
     ),
 ]
+Scheme = Annotated[
+    str | None, Option(metavar="virtual_queue|timed_passes", help="How the park runs its passes (virtual_queue).")
+]
 Verbose = Annotated[bool, Option("--verbose", help="Show each phase with its time, and IPOPT's own log.")]
 Debug = Annotated[bool, Option("--debug", help="Show a traceback on failure.")]
 

@@ -4,7 +4,7 @@ import math
 import re
 
 from alloc_opt.domain.measures import BUDGET_UNITS
-from alloc_opt.domain.schema import Day, Scenario
+from alloc_opt.domain.schema import PASS_DEFAULTS, Day, Scenario
 from alloc_opt.errors import exact
 from alloc_opt.results.plan import Result, RideResult
 from alloc_opt.results.sensitivity import Sensitivity
@@ -25,6 +25,12 @@ KEY_NAMES = {
     "current_wait_minutes": "wait today",
     "retry_share": "the share who try again",
     "attendance": "the attendance",
+    "pass_price": "price of a pass",
+    "pass_price_min": "lowest price",
+    "pass_price_max": "highest price",
+    "pass_user_share": "the share who can take a pass",
+    "hour_value": "what guests would pay not to stand for an hour",
+    "choice_sharpness": "how alike guests choose",
 }
 # Control characters move a terminal's cursor, and the marks of direction reorder the figures beside a name.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -147,6 +153,7 @@ def day_in_words(scenario: Scenario) -> str:
     assert day
     shared = not all(ride.demand for ride in scenario.rides)
     own = ", unless a ride has its own" * any(ride.demand for ride in scenario.rides)
+    given = PASS_DEFAULTS | day.model_dump(exclude_none=True)
     sentences = (
         f"The day opens at {day.opens}, and has {counted(len(day.demand), 'period')} of {day.period_minutes} minutes.",
         shared and f"Demand is {rounded(day.demand)} times the arrival rate{own}.",
@@ -155,6 +162,12 @@ def day_in_words(scenario: Scenario) -> str:
         day.max_late_minutes and f"No line may run more than {exact(day.max_late_minutes)} minutes late.",
         day.retry_share and f"Of the guests who walk on, {percent(day.retry_share)} try a ride again at once.",
         day.attendance and f"The attendance is {exact(day.attendance)}.",
+        day.has_timed_passes
+        and f"Passes are timed, and {percent(given['pass_user_share'])} of guests can take one, with a choice "
+        f"sharpness of {exact(given['choice_sharpness'])}.",
+        day.passes_at_once and f"A guest may hold {exact(day.passes_at_once)} at once.",
+        day.hour_value
+        and f"The median guest would pay {priced(exact(day.hour_value), scenario.currency)} not to stand for an hour.",
     )
     return " ".join(each for each in sentences if isinstance(each, str))
 

@@ -13,7 +13,7 @@ from alloc_opt.domain.measures import BUDGET_UNITS
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import listed
 from alloc_opt.report.figures import amount, budget_amount, counted, line_wait, minutes, money, per, percent, printable
-from alloc_opt.report.summaries import fits
+from alloc_opt.report.summaries import fits, passes
 from alloc_opt.report.summaries.changes import changes, late_in_line, later_changes, unchanged
 from alloc_opt.report.summaries.guests import (
     RIDES_INTERACT,
@@ -24,14 +24,14 @@ from alloc_opt.report.summaries.guests import (
     rides_interact,
 )
 from alloc_opt.report.summaries.headline import headline, nearest_notice, plan_shown
-from alloc_opt.report.summaries.lateness import running_late, worst_cell
-from alloc_opt.report.summaries.periods import total_passes, worst_columns
+from alloc_opt.report.summaries.lateness import running_late, worse_off_warning, worst_cell
+from alloc_opt.report.summaries.periods import passes_title, total_passes, worst_columns
 from alloc_opt.report.summaries.stress import STRESS_NOTE, assumption_rows, other_cases
 from alloc_opt.report.summaries.verdicts import verdict_summary
 from alloc_opt.results.calibration import FittedDay
 from alloc_opt.results.plan import Result, RideResult
 
-_MOST_ROWS = 24
+_MOST_ROWS, _MOST_WINDOWS = 24, 18
 
 
 class Terminal:
@@ -85,6 +85,8 @@ def show_plan(out: Terminal, result: Result) -> None:
     if result.replanned:
         _show_changes(out, result, result.replanned.at)
     _show_headline(out, result)
+    if passes.is_timed(result):
+        _show_passes(out, result)
     _show_guests(out, result)
     _show_stress(out, result)
     _show_rides(out, result)
@@ -105,10 +107,26 @@ def _show_headline(out: Terminal, result: Result) -> None:
     subject = "The plan" if result.replanned else f"{result.name}: {result.status}. The plan"
     subject = "The nearest plan" if result.status == "nearest" else subject
     out.say(f"{subject} costs {money(result.cost, result)} {per(result)}.", "bold")
-    for late in filter(None, (late_in_line(result), running_late(result))):
+    for late in filter(None, (worse_off_warning(result), late_in_line(result), running_late(result))):
         out.say(late, "bold red")
     for paragraph in headline(result):
         out.say(paragraph)
+
+
+def _show_passes(out: Terminal, result: Result) -> None:
+    headers, rows = passes.ride_table(result)
+    out.say()
+    out.table([fill(header, 12) for header in headers], rows[:_MOST_ROWS])
+    rides, starts = result.rides[:_MOST_ROWS], [period.start for period in result.rides[0].periods or ()]
+    out.say()
+    if len(starts) <= _MOST_WINDOWS:
+        quotas = ([ride.name, *(f"{period.quota:,}" for period in ride.periods or ())] for ride in rides)
+        out.table([f"{passes.quota_title(result)},\nto return from", *starts], quotas)
+    if len(starts) > _MOST_WINDOWS or len(rides) < len(result.rides):
+        out.say("plan.xlsx has the quotas of every ride and return window.")
+    out.say()
+    out.table(passes.group_headers(result), (row.cells for row in passes.group_rows(result)))
+    out.say(passes.group_note(result))
 
 
 def _show_guests(out: Terminal, result: Result) -> None:
@@ -162,8 +180,8 @@ def _show_rides(out: Terminal, result: Result) -> None:
             "" if ride.inline_seats is None or ride.periods else f"{ride.inline_seats}/{given.seats}"
         ),
         "Extra\nriders": lambda given, ride: amount(ride.extra_capacity) if ride.extra_capacity else "",
-        "Passes\nto issue": lambda given, ride: (
-            "" if (passes := total_passes(result, ride)) is None else f"{passes:,.0f}"
+        passes_title(result).replace(" ", "\n", 1): lambda given, ride: (
+            "" if (taken := total_passes(result, ride)) is None else f"{taken:,.0f}"
         ),
         "Standby\nminutes": lambda given, ride: "" if ride.periods else line_wait(ride, "inline"),
         "Virtual\nminutes": lambda given, ride: "" if ride.periods else line_wait(ride, "offline"),
@@ -223,6 +241,13 @@ def show_quote(out: Terminal, quote: Any) -> None:
         "Standby line:  "
         + ("closed" if quote.inline_wait_minutes is None else f"{minutes(quote.inline_wait_minutes)} minutes")
     )
+    if quote.sold_out is not None:
+        price = f", at a price of {quote.pass_price:g}" if quote.pass_price else ""
+        offer = f"return at {quote.return_at}, in {minutes(quote.offline_wait_minutes)} minutes{price}"
+        out.say("Passes:        " + ("sold out" if quote.sold_out else f"{offer}; {quote.passes_left:,} left"))
+        if not quote.sold_out:
+            out.say(f"Most guests who are offered one will {'stand' if quote.joins == 'inline' else 'take it'}.")
+        return
     virtual = (
         f"{minutes(quote.offline_wait_minutes)} minutes, "
         f"or {minutes(quote.offline_wait_refined_minutes)} allowing for no-shows ahead"
@@ -233,6 +258,7 @@ def show_quote(out: Terminal, quote: Any) -> None:
 
 def show_scenario(out: Terminal, scenario: Scenario) -> None:
     day = f", {counted(len(scenario.day.demand), 'period')} from {scenario.day.opens}" if scenario.day else ""
+    day += ", timed passes" * scenario.has_timed_passes
     out.say(
         f"{scenario.name}: no problems. {counted(len(scenario.rides), 'ride')}, "
         f"{counted(len(scenario.budgets), 'budget')}{day}.",

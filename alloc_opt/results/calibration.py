@@ -15,6 +15,9 @@ ASSUMED = {
     "inline_wait_cost": 1.0,
     "tolerated_wait_minutes": 60.0,
 }
+# With timed passes these take their place: guests wait hours for a return time, and most of them come back.
+ASSUMED_WITH_TIMED_PASSES = {"abandonment_rate": 0.05, "offline_holding_cost": 0.0, "inline_wait_cost": 8.0}
+ASSUMED_OF_DAY = ("pass_user_share", "hour_value", "choice_sharpness")  # with timed passes, where they are given
 
 
 # The ride keys that a fit sets, whatever the ride table says.

@@ -99,7 +99,7 @@ class Observed:
 
     @property
     def cost_shortfall(self) -> float:
-        """Against the sizes of the cost's parts, which cancel at a ride that gains guests from others or sells passes."""
+        """Against the sizes of the cost's parts, which cancel where a ride gains guests or sells passes."""
         cost, waiting, takings = self.cost, self.waiting_cost.mean, TALLIES["revenue"](self.whole()).mean
         size = abs(waiting) + abs(cost.mean + takings - waiting) + takings
         return shortfall(cost.halfwidth, max(TARGET * size, self._negligible_cost))

@@ -51,14 +51,17 @@ def deterrence(system: System, period: Period) -> tuple[float, float]:
 def pass_odds(office: Office, sign: float, return_hours: float) -> float:
     """Under timed passes: the odds (W_I/U)^k that a guest who joins takes the pass on offer, which feels like U."""
     weight = office.offline_wait_cost / office.inline_wait_cost
-    return (sign / (5 / 60 + return_hours * weight + office.price / office.hour_value)) ** office.choice_sharpness
+    ratio = sign / (5 / 60 + return_hours * weight + office.price / office.hour_value)
+    return ratio**4 if office.choice_sharpness == 4 else ratio**office.choice_sharpness  # the first is much quicker
 
 
 @inlined
 def chance_of_joining(office: Office, sign: float, odds: float) -> float:
     """Under timed passes: 2^(-V/τ), where V = W_I/(1 + odds)^(1/k). The odds are 0 if no pass is offered."""
-    felt = sign * (1 + odds) ** (-1 / office.choice_sharpness) if odds > 0 else sign
-    return math.exp(-60 * math.log(2) * felt / office.tolerated_wait_minutes)
+    relief = (
+        math.sqrt(math.sqrt(1 + odds)) if office.choice_sharpness == 4 else (1 + odds) ** (1 / office.choice_sharpness)
+    )
+    return math.exp(-60 * math.log(2) * sign / (relief * office.tolerated_wait_minutes))
 
 
 # Service: who gets the seats?
@@ -112,4 +115,5 @@ def standby_sign(standing: int, capacity: float, boarding: float) -> float:
 @inlined
 def boarding_rate(before: float, hours: float, boarded: int) -> float:
     """b, so many hours after it was last reckoned, as so many holders board. Its time constant is 15 minutes."""
-    return before * math.exp(-4 * hours) + 4 * boarded
+    x = 4 * hours  # between two trains, its series gives exp(-x) to four digits and more quickly
+    return before * (1 - x * (1 - x / 2 * (1 - x / 3)) if x < 0.2 else math.exp(-x)) + 4 * boarded

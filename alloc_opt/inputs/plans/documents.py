@@ -15,7 +15,7 @@ from alloc_opt.inputs.plans.grid import carry_over, is_grid
 from alloc_opt.inputs.plans.layouts import DECIDING_COLUMNS, Slot
 from alloc_opt.inputs.plans.quotas import with_quota_sheet
 from alloc_opt.inputs.plans.sources import read_table
-from alloc_opt.inputs.plans.written import PLAN_SHEETS, QUOTAS, Written, is_note, written_rows
+from alloc_opt.inputs.plans.written import GRID, PLAN_SHEETS, QUOTAS, Written, is_note, written_rows
 from alloc_opt.inputs.tables.cell_values import Cell, RideNames
 from alloc_opt.inputs.tables.table import Row, Table
 from alloc_opt.inputs.tables.workbook import Workbook
@@ -132,9 +132,10 @@ def _of_table(source: Any, book: Workbook | None, names: RideNames, findings: Fi
     if written and len(sheets) > 1:
         _, totals, summary = read(sheets[1])
         if summary:
+            editable = QUOTAS if book and QUOTAS in book.sheets else GRID
             for place, what in summary.edits(totals, decisions=True):
                 findings.add(
-                    place, f"{what}, but this sheet only sums up the day. Undo that, and edit the sheet Operators."
+                    place, f"{what}, but this sheet only sums up the day. Undo that, and edit the sheet {editable}."
                 )
             findings.notices += _unused_edits(summary, totals)
     return Document(table.label, slots, bool(columns.keys() & {"passes", "sold"}), table.delimiter)

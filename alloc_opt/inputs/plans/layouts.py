@@ -23,7 +23,7 @@ _HEADERS = {
     "offline_seats": ("virtual_seats",),  # of a train; a result's `offline_seats` are an hour's
     "extra": ("extra_capacity", "added_riders"),
     "passes": ("passes",),
-    "quota": ("quota", "passes_to_load"),
+    "quota": ("quota", "passes_to_load", "passes_still_to_load"),
     "price": ("pass_price", "price"),
     "sold": ("passes_sold",),
     "running": ("running", "runs_at"),

@@ -56,7 +56,7 @@ def _when(slot: Slot, names: RideNames) -> tuple[int | None, int | None]:
 
 
 class QuotaReader:
-    """Gathers the quotas and prices of a plan's slots. A ride whose share was edited follows that, and not its quotas."""
+    """Gathers the quotas and prices of a plan's slots. A ride whose share was edited follows that instead."""
 
     def __init__(self, scenario: Scenario, periods: int, numbers: Numbers, findings: Findings) -> None:
         self._scenario, self._numbers, self._findings = scenario, numbers, findings
@@ -129,7 +129,7 @@ class QuotaReader:
         findings, names = self._findings, [ride.name for ride in self._scenario.rides]
         if self._ignored:
             findings.notices.append(
-                f"{label}: its quotas and prices were ignored, since the scheme is not {TIMED_PASSES}."
+                f"{label}: its quotas and prices were ignored, as the scheme is not {TIMED_PASSES}."
             )
         for ride in sorted(self._share_edited & self._quota_edited.keys()):
             findings.add(

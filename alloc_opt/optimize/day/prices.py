@@ -6,12 +6,13 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.plan import Plan
-from alloc_opt.optimize.day.paths import Surroundings, tried
+from alloc_opt.optimize.day.paths import Surroundings, movable_cost, tried
 from alloc_opt.queueing.day.park import DayPark
 
 _LEVELS = np.array([0, 0.03, 0.06, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1])  # of the range of prices
 _MOST_HOURS = 4.0  # of standing: next to nobody pays more than that is worth, so no start is dearer
 _SAME_PRICE = 1e-6
+_NO_GAIN = 2e-5  # of the cost that a plan can move
 
 
 def chooses_prices(day: DayPark) -> bool:
@@ -26,10 +27,11 @@ def posted(day: DayPark, price: Array) -> tuple[Array, Array]:
     return np.clip(lower, low, high), np.clip(higher, low, high)
 
 
-def _cheapest(day: DayPark, around: Surroundings, prices: Array) -> Plan:
-    """The plan with each ride's best of these prices. One that breaks a limit is chosen only for want of a better."""
-    found = tried(day, np.repeat(around.plan.alpha[None], len(prices), axis=0), around, prices)
-    return around.plan.changed(price=prices[found.scores(around).argmin(axis=0), np.arange(len(day.names))])
+def _cheapest(day: DayPark, around: Surroundings, prices: Array, reluctance: float = 0.0) -> Plan:
+    """The plan with each ride's best of these prices, where leaving the first costs `reluctance`."""
+    scores = tried(day, np.repeat(around.plan.alpha[None], len(prices), axis=0), around, prices).scores(around)
+    scores[0] -= reluctance
+    return around.plan.changed(price=prices[scores.argmin(axis=0), np.arange(len(day.names))])
 
 
 def with_best_prices(day: DayPark, around: Surroundings) -> Plan:
@@ -42,7 +44,11 @@ def with_best_prices(day: DayPark, around: Surroundings) -> Plan:
 
 
 def roundings(day: DayPark, around: Surroundings) -> Iterator[Plan]:
-    """The surroundings' plan with prices to post: each ride's better neighbour, and then all lower and all higher."""
-    neighbours = posted(day, around.plan.price)
-    yield _cheapest(day, around, np.array(neighbours))
+    """The surroundings' plan with prices to post: each ride's best, and then all rounded down and all rounded up.
+
+    A ride keeps today's price unless another gains something, so that one which sells no passes gets no odd price.
+    """
+    neighbours, (low, high) = posted(day, around.plan.price), day.box
+    today = np.clip(day.per_ride(day.rides.pass_price), low.price, high.price)
+    yield _cheapest(day, around, np.array([today, *neighbours]), _NO_GAIN * movable_cost(day, around.plan))
     yield from (around.plan.changed(price=each) for each in neighbours)

@@ -5,7 +5,8 @@ from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 
-from alloc_opt.domain.schema import Ride
+from alloc_opt.domain.rules import PRICE_KEYS
+from alloc_opt.domain.schema import Day, Ride, Scenario
 from alloc_opt.errors import InputError, did_you_mean, listed, shown
 from alloc_opt.inputs.keys import validated
 from alloc_opt.inputs.logs.options import LogOptions
@@ -31,9 +32,12 @@ def calibrated(
     progress: Progress,
 ) -> tuple[FittedDay, list[Finding]]:
     """`defaults` are ride keys for every ride."""
-    validated(Ride, {"name": "Ride", "arrival_rate": 1, "capacity": 1} | ASSUMED | defaults)
     table_notes = list[str]()
     rides = table_rides(table, table_notes) if table else []
+    # Refused before the log is read: a bad assumption, or a price that this scheme cannot take.
+    for prices in [{}, *({key: each[key] for key in PRICE_KEYS if key in each} for each in rides)]:
+        any_ride = validated(Ride, {"name": "Ride", "arrival_rate": 1, "capacity": 1} | ASSUMED | defaults | prices)
+        validated(Scenario, {"rides": [any_ride], "day": validated(Day, {"demand": [1], **choices.day})})
     if table and ride:
         names = [each["name"] for each in rides]
         if not (rides := [each for each in rides if each["name"] in matches(ride, names)]):

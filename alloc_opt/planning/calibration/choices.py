@@ -21,6 +21,7 @@ class Choices(NamedTuple):
     zeros: str | None  # "open" or "closed"
     riders_per: str | None  # "hour", "reading" or "total"
     wait_ratio: float | str | None  # real waits over posted ones, or `FROM_LOG`
+    day: Mapping[str, float | str]  # the scheme, and those of its keys that are given
 
 
 def date_of(flag: str, value: dt.date | str | None) -> dt.date | None:

@@ -9,10 +9,12 @@ from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.domain.plan import Plan, seat_share
 from alloc_opt.domain.rides import Rides
 from alloc_opt.domain.rules import MOST_HALVINGS, by_period
-from alloc_opt.domain.schema import Ride, shares_today
+from alloc_opt.domain.schema import Day, Ride, shares_today
 from alloc_opt.planning.calibration.median_day import MedianDay
 from alloc_opt.queueing.day.measures import PeriodMeans
 from alloc_opt.queueing.day.path import DayInputs, day_path
+from alloc_opt.queueing.day.timed.counted import tries_for_each_join
+from alloc_opt.queueing.day.timed.scheme import TIMED_PASSES
 from alloc_opt.queueing.day.timetable import Clock, Timetable
 from alloc_opt.queueing.two_lines import blend, offline_share
 from alloc_opt.runtime.progress import phase
@@ -50,13 +52,15 @@ class Fit(NamedTuple):
 class Fitter:
     """The unknowns of a case are each hour's load, and then its opening queue in hours of capacity."""
 
-    def __init__(self, cases: Sequence[Case]) -> None:
+    def __init__(self, cases: Sequence[Case], scheme: Day) -> None:
+        """Of the day `scheme`, only the way in which it runs its passes counts."""
+        self._timed = scheme.has_timed_passes
         hours, days = len(cases[0].day.minutes), [case.day for case in cases]
-        self._rides, self._clock = Rides.of([case.ride for case in cases]), Clock.of(60, hours)
+        self._rides, self._clock = Rides.of([case.ride for case in cases], scheme), Clock.of(60, hours)
         rides = self._rides.take(np.s_[:, None])
         self._running = np.array([by_period(case.ride.running, hours) for case in cases])
         self._alpha = np.array([shares_today(case.ride, hours) for case in cases], float)
-        self._share, self._open = seat_share(self._alpha, rides.seats), self._running > 0
+        self._share, self._open = seat_share(self._alpha, rides.seats * (not self._timed)), self._running > 0
         self._ratio, step = np.array([[case.ratio] for case in cases]), np.array([[day.step] for day in days])
         self._minutes = np.where(self._open, [day.minutes for day in days], np.nan)
         self._unrounded = np.array([day.unrounded for day in days])
@@ -93,9 +97,15 @@ class Fitter:
         every, flat = np.tile(cases, len(points)), points.reshape(-1, points.shape[-1])
         rides = self._rides.take(every)
         rides = rides._replace(opening_queue=flat[:, -1] * rides.capacity)
-        wishes, alpha = flat[:, :-1] * rides.capacity[:, None] * self._tries[every], self._alpha[every]
-        day = DayInputs(rides, self._clock, Timetable.of(self._running[every]), wishes, seat_share=self._share[every])
-        return day_path(day, Plan.of(alpha)).means
+        joins, alpha, running = flat[:, :-1] * rides.capacity[:, None], self._alpha[every], self._running[every]
+        day = DayInputs(
+            rides, self._clock, Timetable.of(running), joins * self._tries[every], seat_share=self._share[every]
+        )
+        if self._timed:
+            columns = rides.take(np.s_[:, None])
+            tries = tries_for_each_join(columns, joins, columns.capacity * running * alpha, self._counted_at[every])
+            day = day._replace(wishes=joins * tries, scheme=TIMED_PASSES)
+        return day_path(day, Plan.of(alpha, price=rides.pass_price[:, None] + 0 * alpha)).means
 
     def _on_sign(self, means: PeriodMeans, cases: Indices) -> Array:
         found = means.inline_wait_minutes.reshape(-1, *self._alpha[cases].shape)

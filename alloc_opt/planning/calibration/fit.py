@@ -18,7 +18,14 @@ from alloc_opt.planning.calibration.choices import FROM_LOG, Choices
 from alloc_opt.planning.calibration.demand import QUIET_LOAD, Case, Fitter
 from alloc_opt.planning.calibration.given_rides import Values
 from alloc_opt.planning.calibration.usual_day import UsualDay, date_of_day
-from alloc_opt.results.calibration import ASSUMED, FITTED_KEYS, FittedDay, FittedHour, FittedRide
+from alloc_opt.results.calibration import (
+    ASSUMED,
+    ASSUMED_WITH_TIMED_PASSES,
+    FITTED_KEYS,
+    FittedDay,
+    FittedHour,
+    FittedRide,
+)
 from alloc_opt.results.findings import Code, Finding, Subject, about
 
 _STANDBY_ONLY = 1.0  # the share that is assumed where none is given
@@ -31,6 +38,7 @@ class ParkFit:
 
     def __init__(self, log: Log, given: Mapping[str, Values], defaults: Values, choices: Choices) -> None:
         self._log, self._defaults, self._choices = log, defaults, choices
+        self._scheme = Day.model_validate({"demand": [1], **choices.day})  # a day with no more than its scheme
         self._logged_as = {values["name"]: name for name, values in given.items()}
         self._day = day = UsualDay(log, self._logged_as, choices)
         self._names = list(day.rides)
@@ -44,7 +52,7 @@ class ParkFit:
         self._pairs = [extras.timed_pairs(each) for each in self._readings]
         self._all_pairs = extras.TimedPairs(*map(sum, zip(*self._pairs, strict=True)))
         self._cases = self._cases_of(self._readings)
-        self._fitter = Fitter(self._cases)
+        self._fitter = Fitter(self._cases, self._scheme)
         self._fit = self._fitter.fit()
         self._medians = np.array([case.day.minutes for case in self._cases])
         self._misses = other_days.misses(self._fit.minutes, self._medians, self._fitter.floor)
@@ -54,7 +62,8 @@ class ParkFit:
     def _template(self, own: Values) -> Ride:
         is_open, pace = self._day.is_open(own["name"]), own.get("running", 1.0)
         kept = {key: value for key, value in own.items() if key not in FITTED_KEYS}
-        inherited = {"current_alpha": _STANDBY_ONLY} | ASSUMED | self._defaults
+        assumed = ASSUMED | ASSUMED_WITH_TIMED_PASSES if self._scheme.has_timed_passes else ASSUMED
+        inherited = {"current_alpha": _STANDBY_ONLY} | assumed | self._defaults
         values = {key: value for key, value in inherited.items() if TWINS.get(key) not in own} | kept
         running = tuple((is_open * (pace if isinstance(pace, float) and pace else 1.0)).tolist())
         ride = validated(Ride, values | {"arrival_rate": 1, "running": 1.0 if set(running) == {1} else running})
@@ -121,6 +130,7 @@ class ParkFit:
             "opens": self._day.clock(self._day.hours.start),
             "demand": (total / sum(ride.arrival_rate for ride in rides)).round(4).tolist(),
             "max_late_minutes": GRACE_MINUTES,
+            **self._choices.day,
         }
         day |= {} if spread is None else {"demand_spread": spread}
         rides = rides if len(rides) > 1 else [rides[0].model_copy(update={"demand": None})]
@@ -151,7 +161,9 @@ class ParkFit:
         earlier, later = np.full(self._medians.shape, np.nan), daily[len(daily) - len(unseen) :]
         if len(unseen):
             cases = self._cases_of([each.only(day.calendar.day(each.seconds) < unseen[0]) for each in self._readings])
-            earlier = np.where([np.isfinite(case.day.minutes) for case in cases], Fitter(cases).fit().minutes, np.nan)
+            earlier = np.where(
+                [np.isfinite(case.day.minutes) for case in cases], Fitter(cases, self._scheme).fit().minutes, np.nan
+            )
         errors = self._misses / np.maximum(self._medians, np.maximum(floor, 1))
         rides = [
             FittedRide(
@@ -233,7 +245,7 @@ class ParkFit:
                 yield Subject(ride.name, float(np.median(full)), ride.capacity)
 
     def _short_of_seats(self) -> Iterator[Subject]:
-        for ride in self._rides:
+        for ride in () if self._scheme.has_timed_passes else self._rides:
             alpha = min(shares_today(ride, 1) or ())
             if (share := float(seat_share(alpha, ride.seats or 0))) < 0.98 * alpha:
                 yield Subject(ride.name, share, alpha)

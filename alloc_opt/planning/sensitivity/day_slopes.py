@@ -21,7 +21,7 @@ from alloc_opt.queueing.day.crowd import Crowd
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.queueing.day.path import day_path
 
-_OF_WISHES = ("arrival_rate", "capacity", "tolerated_wait_minutes")
+_OF_WISHES = ("arrival_rate", "capacity", "tolerated_wait_minutes", "pass_price")
 
 
 class DaySlopes(Slopes):
@@ -81,7 +81,7 @@ class DaySlopes(Slopes):
             return self.of_ride_key("capacity") * park.rides.capacity / park.running.mean(axis=1)
         if key == "current_offline_share":
             return self._of_offline_share()
-        slopes = super().of_ride_key(key)
+        slopes = self._of_fixed_price() if key == "pass_price" else super().of_ride_key(key)
         if key not in (*_OF_WISHES, "current_alpha", "current_wait_minutes"):
             return slopes
         values = park.rides.column(key) if key in _OF_WISHES else getattr(park, key)
@@ -92,6 +92,13 @@ class DaySlopes(Slopes):
             change[ride] = values[ride] if size else 1.0
             slopes[ride] += self._through_wishes(partial(self._moved, key, values, change)) / (size or 1.0)
         return slopes
+
+    def _of_fixed_price(self) -> Array:
+        """Today's price is the plan's too, on a ride with no highest price."""
+        park, plan = self._park, self._solution.plan
+        step = NUDGE * np.maximum(plan.price[:, 0], 1)
+        high, low = (self._lagrangian(park, plan.changed(price=plan.price + each[:, None])) for each in (step, -step))
+        return np.where(np.isinf(park.rides.pass_price_max), (high - low) / (2 * step), 0.0)
 
     def _of_offline_share(self) -> Array:
         shares = 1 - self._park.current_alpha

@@ -26,7 +26,14 @@ ASSUMED_ERRORS = {
     "tolerated_wait_minutes": 0.5,
     "missed_ride_cost": 0.5,
 }
-_DAY_ERRORS = {"retry_share": 0.5, "attendance": 0.15}
+_DAY_ERRORS = {
+    "retry_share": 0.5,
+    "attendance": 0.15,
+    "pass_user_share": 0.25,
+    "hour_value": 0.5,
+    "choice_sharpness": 0.5,
+}
+_SHARES = ("retry_share", "pass_user_share")
 _EFFORT = 2600  # in `Runner.effort`: every ride of a 12-ride park
 
 
@@ -39,8 +46,8 @@ def assumed_errors(horizon: Horizon) -> dict[Key, float]:
         if field not in horizon.unused_keys and any(getattr(ride, field) for ride in rides)
     }
     for field, error in _DAY_ERRORS.items():
-        if value := getattr(day, field, None):
-            errors[Key("day", "", field)] = min(error, (1 - value) / value / 2) if field == "retry_share" else error
+        if (value := getattr(day, field, None)) and not (field in _SHARES and value == 1):
+            errors[Key("day", "", field)] = min(error, (1 - value) / value / 2) if field in _SHARES else error
     return errors
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import singledispatch
+from functools import partial, singledispatch
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,8 @@ from alloc_opt.planning.sensitivity.day_slopes import DaySlopes
 from alloc_opt.planning.sensitivity.resolving.points import Answer, Point, mean_alpha
 from alloc_opt.planning.sensitivity.resolving.runner import Runner
 from alloc_opt.planning.sensitivity.slopes import Slopes
+from alloc_opt.queueing.day.park import DayPark
+from alloc_opt.queueing.day.variants import OF_CHOICE
 from alloc_opt.results.sensitivity import Elasticity, Step
 
 STEP = 0.1
@@ -95,12 +97,14 @@ def _ride_inputs(horizon: Horizon, solution: Solution, slopes: Slopes) -> Iterat
         own = [getattr(ride, key) for ride in scenario.rides]
         values = np.array([np.mean(value) if isinstance(value, tuple) else value for value in own], float)
         given = np.flatnonzero(np.isfinite(values))
-        if key in horizon.unused_keys or (key == "running" and all(value == 1 for value in own)):
+        if key in horizon.unused_keys or not len(given) or (key == "running" and all(value == 1 for value in own)):
             continue
         slope = slopes.of_ride_key(key)
         steps = np.where(
             values == 0, _steps_from_zero(park.rides, key), sharp if key in ("arrival_rate", "capacity") else STEP
         )
+        if key == "pass_price" and np.isinf(park.rides.hour_value).all():  # no price can be tried
+            continue
         # A constraint that does not bind changes nothing, and seats come only whole.
         steps = steps * ((slope != 0) | (key in _ALWAYS_COUNT)) * (key != "seats")
         for index in given.tolist():
@@ -126,6 +130,18 @@ def _crowd_inputs(horizon: DayHorizon, slopes: DaySlopes) -> Iterator[_Studied]:
         guests = float(park.given_attendance.mean())
         response = slopes.of_crowd(lambda amount: replace(park, given_attendance=park.given_attendance * (1 + amount)))
         yield _Studied(Key("day", "", "attendance"), guests, response / guests, response, STEP)
+    for key in OF_CHOICE if park.has_timed_passes else ():
+        if 0 < (value := float(park.rides.column(key)[0])) < np.inf:
+            response = slopes.of_crowd(partial(_with_more, park, key))
+            # A key that is left to its default cannot be multiplied, and a share cannot pass 1.
+            step = STEP * (
+                getattr(horizon.day, key) is not None and (key != "pass_user_share" or value * (1 + STEP) <= 1)
+            )
+            yield _Studied(Key("day", "", key), value, response / value, response, step)
+
+
+def _with_more(park: DayPark, key: str, share: float) -> DayPark:
+    return replace(park, rides=park.rides._replace(**{key: park.rides.column(key) * (1 + share)}))
 
 
 @singledispatch

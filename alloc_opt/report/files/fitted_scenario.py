@@ -7,11 +7,11 @@ import zlib
 from collections.abc import Iterator
 from typing import Any
 
-from alloc_opt.domain.schema import STRESS_KEYS, Ride
+from alloc_opt.domain.schema import PASS_DEFAULTS, STRESS_KEYS, Ride
 from alloc_opt.errors import exact
 from alloc_opt.report.files.storage import csv_bytes
 from alloc_opt.report.summaries.fits import fit_summary, unseen_summary
-from alloc_opt.results.calibration import ASSUMED, FITTED_KEYS, FittedDay
+from alloc_opt.results.calibration import ASSUMED, ASSUMED_OF_DAY, FITTED_KEYS, FittedDay
 
 _SEAL = "# calibrate replaces this file only while it is unedited: "
 _TABLE_SEAL = "# The same holds for the ride table: "
@@ -81,6 +81,11 @@ def _day(fit: FittedDay) -> Iterator[str]:
     assert day
     yield from ("day:", f'  opens: "{day.opens}"', "  period_minutes: 60")
     yield f"  max_late_minutes: {exact(day.max_late_minutes)}"
+    if day.has_timed_passes:
+        yield f"  scheme: {day.scheme}"
+        for key in ASSUMED_OF_DAY:
+            if (value := getattr(day, key) if getattr(day, key) is not None else PASS_DEFAULTS.get(key)) is not None:
+                yield f"  {key}: {exact(value)}  # assumption, on which the fit depends"
     if fit.demand_spread is not None:
         yield f"  demand_spread: {exact(fit.demand_spread)}  # from the log's quiet and busy days"
     yield "  demand:  # multiples of arrival_rate" + (

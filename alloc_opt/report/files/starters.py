@@ -3,8 +3,12 @@
 import os
 from importlib.resources import as_file, files
 from pathlib import Path
+from typing import get_args
 
+from alloc_opt.domain.rules import TIMED_PASSES
+from alloc_opt.domain.schema import SchemeName
 from alloc_opt.errors import InputError
+from alloc_opt.inputs.logs.options import one_of
 from alloc_opt.report.files.storage import check_folder, replace_files
 
 
@@ -14,7 +18,8 @@ def check_target(path: Path, example: str = "park.yaml") -> None:
     check_folder(path.parent, [path.name], ())
 
 
-def write_starter(path: Path) -> None:
+def write_starter(path: Path, scheme: str | None = None) -> None:
+    timed = one_of("--scheme", scheme, get_args(SchemeName)) == TIMED_PASSES
     as_workbook = path.suffix.lower() == ".xlsx"
     if not as_workbook:
         check_target(path, "park.xlsx or park.yaml")
@@ -25,8 +30,8 @@ def write_starter(path: Path) -> None:
         from alloc_opt.inputs.load import load
         from alloc_opt.report.workbook.scenario import scenario_workbook
 
-        with as_file(files(__package__) / "starter_day.yaml") as starter:
+        with as_file(files(__package__) / ("starter_timed.yaml" if timed else "starter_day.yaml")) as starter:
             content = scenario_workbook(load(starter))
     else:
-        content = (files(__package__) / "starter.yaml").read_bytes()
+        content = (files(__package__) / ("starter_timed.yaml" if timed else "starter.yaml")).read_bytes()
     replace_files(path.parent, {path.name: content})

@@ -13,7 +13,7 @@ from alloc_opt.errors import exact, listed
 from alloc_opt.report import figures as text
 from alloc_opt.report.html import plan_charts, sensitivity_charts
 from alloc_opt.report.html.panel import INK, STANDBY, Panel, clock_ticks
-from alloc_opt.report.summaries import changes, fits, guests, lateness, periods, savings, stress, verdicts
+from alloc_opt.report.summaries import changes, fits, guests, lateness, passes, periods, savings, stress, verdicts
 from alloc_opt.report.summaries.headline import headline, nearest_notice, plan_shown
 from alloc_opt.results.calibration import FittedDay, FittedRide
 from alloc_opt.results.plan import CHARTED_RIDES, Result
@@ -55,7 +55,7 @@ def environment() -> Environment:
     ):
         found.filters[helper.__name__] = helper
     wording = {"changes": changes, "guests": guests, "lateness": lateness, "periods": periods, "savings": savings}
-    wording |= {"stress": stress, "verdicts": verdicts}
+    wording |= {"passes": passes, "stress": stress, "verdicts": verdicts}
     found.globals |= wording | {"budget_units": BUDGET_UNITS, "headline_paragraphs": headline}
     return found
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from alloc_opt.report.figures import amount, minutes, money_unit, per, priced
 from alloc_opt.report.summaries.lateness import late_minutes
+from alloc_opt.report.summaries.passes import HOLDERS_NOTE
 from alloc_opt.report.summaries.savings import baseline
 from alloc_opt.results.plan import GuestsDay, Result
 
@@ -77,6 +78,11 @@ def guest_figures(result: Result) -> Iterator[tuple[str, float | None, float | N
     for label, field, cost in rows:
         saving = getattr(today, cost) - getattr(plan, cost) if cost and today else None
         yield label, figures[0].get(field), figures[1][field], saving
+    if plan.revenue or result.current_revenue:
+        unit, takings, before = money_unit(result), plan.revenue or 0.0, result.current_revenue
+        notional = None if before is None or result.current_cost is None else result.current_cost + before
+        yield f"Cost of time and lost rides, {unit}", notional, result.cost + takings, None
+        yield f"Less cash from passes, {unit}", before, takings, None if before is None else takings - before
     total = None if result.current_cost is None else result.current_cost - result.cost
     yield f"Total cost, {money_unit(result)}", result.current_cost, result.cost, total
 
@@ -132,6 +138,8 @@ def guest_rows(result: Result) -> list[GuestRow]:
 
 
 def guest_notes(result: Result) -> Iterator[str]:
+    if result.provenance.scenario.has_timed_passes:
+        yield HOLDERS_NOTE
     if result.replanned:
         yield "Real waits and lateness are those of guests who join from now on, and not of those already in line."
     if result.current_guests and any(ride.offline_holding_cost < 0 for ride in result.provenance.scenario.rides):

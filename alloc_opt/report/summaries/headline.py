@@ -2,6 +2,7 @@
 
 from alloc_opt.report.figures import standing
 from alloc_opt.report.summaries.guests import after_closing, rides_taken
+from alloc_opt.report.summaries.passes import cash
 from alloc_opt.report.summaries.savings import moved_baseline, saving
 from alloc_opt.report.summaries.stress import stress_summary
 from alloc_opt.results.plan import Result
@@ -11,6 +12,7 @@ def headline(result: Result) -> list[str]:
     """Short paragraphs: the saving, what guests get, and how sure that is."""
     paragraphs = (
         [saving(result)],
+        [cash(result)],
         [moved_baseline(result)],
         [rides_taken(result), after_closing(result)],
         [stress_summary(result), standing(result)],

@@ -1,4 +1,4 @@
-"""How much longer guests wait than they were told."""
+"""How much longer guests wait than they were told, and the warnings that stand at the top of a report."""
 
 import re
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from alloc_opt.report.figures import minutes
 from alloc_opt.report.summaries.periods import LINES, WorstColumn, worst
 from alloc_opt.results.plan import Result, RideResult
 
+WORSE_OFF = "Guests without a pass are over 10% worse off"
 _UNSEEN_MINUTES = 0.05  # reports give a tenth of a minute
 
 
@@ -62,7 +63,13 @@ def running_late(result: Result) -> str:
     ) + (f" {lines} more than {exact(limit)} minutes late." if others else "")
 
 
+def worse_off_warning(result: Result) -> str:
+    """The warning on guests without a timed pass, if there is one, is the result's first."""
+    return next((each for each in result.warnings[:1] if each.startswith(WORSE_OFF)), "")
+
+
 def lateness_warning(result: Result) -> str:
-    """A warning on lateness, if there is one, is the result's first."""
-    first = result.warnings[0] if result.warnings and result.cost_per == "day" else ""
+    """A warning on lateness, if there is one, comes before all others but that."""
+    others = result.warnings[bool(worse_off_warning(result)) :]
+    first = others[0] if others and result.cost_per == "day" else ""
     return first if re.search(r"\blate(r|ness)?\b|max_late_minutes", first) else ""

@@ -50,6 +50,11 @@ def total_passes(result: Result, *rides: RideResult) -> float | None:
     return sum(filter(None, counts)) if counts and None not in counts else None
 
 
+def passes_title(result: Result) -> str:
+    """What the guests who take a pass are called. A timed pass is loaded whether or not anyone takes it."""
+    return "Passes taken" if result.provenance.scenario.has_timed_passes else "Passes to issue"
+
+
 def has_real_waits(result: Result) -> bool:
     return any(worst(ride, f"{line}_real_wait_minutes") for ride in result.rides for line in LINES)
 

@@ -23,7 +23,8 @@ class SavingCase(NamedTuple):
 
 
 def baseline(result: Result) -> str:
-    return "carrying on" if result.replanned else "today's split"
+    today = "today's passes" if result.provenance.scenario.has_timed_passes else "today's split"
+    return "carrying on" if result.replanned else today
 
 
 def predicted_saving(result: Result) -> float | None:

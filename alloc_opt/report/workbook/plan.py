@@ -17,12 +17,15 @@ from alloc_opt.report.summaries.guests import (
     rides_interact,
 )
 from alloc_opt.report.summaries.headline import headline, nearest_notice, plan_shown
-from alloc_opt.report.summaries.lateness import lateness_warning, running_late
+from alloc_opt.report.summaries.lateness import lateness_warning, running_late, worse_off_warning
+from alloc_opt.report.summaries.passes import HOLDERS_NOTE, is_timed
+from alloc_opt.report.summaries.periods import passes_title
 from alloc_opt.report.summaries.savings import moved_baseline, saving
 from alloc_opt.report.summaries.stress import STRESS_NOTE, assumption_rows, stress_rows
 from alloc_opt.report.summaries.verdicts import VERDICT_RULE, figure_name, figure_unit
 from alloc_opt.report.workbook.operator_sheets import operators_sheet, waits_sheet
 from alloc_opt.report.workbook.plan_sheets import periods_sheet, plan_sheet
+from alloc_opt.report.workbook.quota_sheet import groups_sheet, quota_sheet
 from alloc_opt.report.workbook.sheets import AS_GIVEN, FINE, MONEY, NOTE, SENTENCE, SHARE, TEXT, WHOLE, Book, span
 from alloc_opt.results.plan import Result
 
@@ -40,6 +43,8 @@ def _read_first(result: Result) -> Iterator[tuple[str, str]]:
     if notice := nearest_notice(result):
         yield "Nearest plan", notice
         yield from (("Conflict", conflict.message) for conflict in result.conflicts)
+    if warning := worse_off_warning(plan):
+        yield "Without a pass", warning
     if not plan.replanned:
         yield from (("Lateness", text) for text in (running_late(plan), lateness_warning(plan)) if text)
 
@@ -123,7 +128,10 @@ def _cross_check(book: Book, result: Result) -> None:
     measures = {
         name: measure
         for name, measure in REPORTED.items()
-        if measure.halfwidth and (is_day or not measure.day_only) and name not in unlike
+        if measure.halfwidth
+        and (is_day or not measure.day_only)
+        and name not in unlike
+        and (is_timed(result) or not measure.timed_only)
     }
     columns = [("Ride", TEXT), ("Verdict", AS_GIVEN), ("Closed-form standby share", SHARE)]
     for measure in measures.values():
@@ -190,8 +198,10 @@ def _notes(whole: Result) -> Iterator[tuple[str, str]]:
     if scenario.day and result.rides:
         yield (
             "Passes",
-            "Passes to issue are the guests who join the virtual queue, no-shows and the opening queue included. "
-            "The columns headed only Passes count the virtual seats on offer.",
+            f"{passes_title(result)} are the guests who join the virtual queue, no-shows and the opening queue "
+            "included. The columns headed only Passes count the virtual seats on offer."
+            + f" {HOLDERS_NOTE}"
+            * is_timed(result),
         )
         yield (
             "Waits",
@@ -208,12 +218,20 @@ def _notes(whole: Result) -> Iterator[tuple[str, str]]:
 def workbook_bytes(result: Result) -> bytes:
     out, plan, scenario = io.BytesIO(), plan_shown(result), result.provenance.scenario
     book = Book(out, result.name, scenario.currency)
-    if first := list(_read_first(result)):
-        book.sheet("Read first", _NOTE_COLUMNS, first)
+    first = list(_read_first(result))
+    if is_timed(plan):
+        quota_sheet(book, plan, [nearest_notice(result), "Read the next sheet before you load these." * bool(first)])
+    if first:
+        sheet = book.sheet("Read first", _NOTE_COLUMNS, first)
+        if nearest_notice(result):
+            sheet.activate()
     if plan.replanned:
         _change_now(book, plan, plan.replanned.at)
     plan_sheet(book, plan, [RIDES_INTERACT] * rides_interact(plan))
-    if scenario.day and plan.rides:
+    if is_timed(plan):
+        periods_sheet(book, plan)
+        groups_sheet(book, plan)
+    elif scenario.day and plan.rides:
         grid = operators_sheet(book, plan)
         if not (first or plan.replanned):
             grid.activate()

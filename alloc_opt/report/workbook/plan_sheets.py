@@ -4,7 +4,15 @@ from collections.abc import Iterable, Iterator
 
 from alloc_opt.domain.plan import ALPHA
 from alloc_opt.domain.schema import Ride, mean_share_today
-from alloc_opt.report.summaries.periods import in_period, length, passes_to_issue, total_passes, worst, worst_columns
+from alloc_opt.report.summaries.periods import (
+    in_period,
+    length,
+    passes_title,
+    passes_to_issue,
+    total_passes,
+    worst,
+    worst_columns,
+)
 from alloc_opt.report.workbook.sheets import AS_GIVEN, FINE, MONEY, SENTENCE, SHARE, TEXT, WHOLE, Book, span
 from alloc_opt.results.plan import PeriodResult, Result, RideResult
 
@@ -44,7 +52,7 @@ def plan_sheet(book: Book, result: Result, notes: Iterable[str]) -> None:
         yield from _seats(given, ride)
         yield "Added riders (per hour)", FINE, ride.extra_capacity
         if ride.periods:
-            yield f"Passes to issue ({unit})", WHOLE, total_passes(result, ride)
+            yield f"{passes_title(result)} ({unit})", WHOLE, total_passes(result, ride)
         for column in worst_of:
             found = worst(ride, column.measure)
             yield f"{column.title} (minutes)", FINE, found.minutes if found else None
@@ -55,6 +63,7 @@ def plan_sheet(book: Book, result: Result, notes: Iterable[str]) -> None:
         yield "Give up (of the virtual queue)", SHARE, ride.fullest.abandonment_probability
         if ride.periods:
             yield f"Missed rides ({unit})", WHOLE, ride.missed_rides
+        yield f"Takings ({book.money} {unit})", MONEY, ride.revenue
         yield f"Cost ({book.money} {unit})", MONEY, ride.cost
         if result.replanned:
             yield "Standby share in force", SHARE, in_force[ride.name]
@@ -76,7 +85,7 @@ def _period_cells(given: Ride, period: PeriodResult, result: Result) -> Iterator
     """The columns up to "Length" are read back as a plan, so their headers are fixed."""
     yield "Ride", TEXT, given.name
     yield "From", AS_GIVEN, period.start
-    yield "Passes to issue (in the period)", WHOLE, passes_to_issue(period, result)
+    yield f"{passes_title(result)} (in the period)", WHOLE, passes_to_issue(period, result)
     yield "Return time to expect (minutes)", WHOLE, period.offline_real_wait_minutes if period.running else None
     yield from _seats(given, period)
     yield ALPHA.label, SHARE, period.alpha

@@ -2,12 +2,12 @@
 
 import io
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, get_args
 
 from pydantic import BaseModel
 
-from alloc_opt.domain.rules import by_period
-from alloc_opt.domain.schema import Day, Ride, Scenario, is_by_period, kind_of, unit_of
+from alloc_opt.domain.rules import PASS_KEYS, by_period
+from alloc_opt.domain.schema import Day, Ride, Scenario, SchemeName, is_by_period, kind_of, unit_of
 from alloc_opt.errors import exact
 from alloc_opt.inputs.tables.scenario_book import BUDGET_WORDS, BUDGETS, DEMAND, RIDES, SETTINGS
 from alloc_opt.report.workbook.sheets import HEADER, fit_row, new_workbook, write
@@ -20,9 +20,9 @@ _LABELS = {
     "abandonment_cost": "No-show cost",
 }
 # These are always a ride's own. The others stand under Settings where all rides agree.
-_OWN = ("capacity", "seats", "current_offline_share", "current_alpha", "current_wait_minutes")
+_OWN = ("capacity", "seats", "current_offline_share", "current_alpha", "current_wait_minutes", "pass_price")
 _OFFERED = ("inline_wait_cost", "max_inline_wait_minutes")  # as settings, even where they are not set
-_DAY_SETTINGS = ("max_alpha_step", "max_late_minutes", "retry_share", "attendance", "demand_spread")
+_DAY_SETTINGS = ("max_alpha_step", "max_late_minutes", "retry_share", "attendance", "demand_spread", "scheme")
 _SPARE_ROWS = 200  # that have the formats and checks of the rows above them
 _ASSUMED = "Every figure here is an assumption until you replace it with your own."
 
@@ -36,6 +36,7 @@ def _meaning(model: type[BaseModel], key: str) -> str:
         (model.model_fields[key].description or "")
         .replace("`", "")
         .replace("Day plans: t", "T")
+        .replace("Timed passes: t", "T")
         .replace("α", "the standby share")
     )
 
@@ -50,6 +51,8 @@ def _check(model: type[BaseModel], key: str) -> dict[str, Any] | None:
     """A drop-down, or a warning on a share outside its range. A list of shares is text, so it is only a warning."""
     if kind_of(model, key) == "flag":
         return {"validate": "list", "source": ["yes", "no"]}
+    if key == "scheme":
+        return {"validate": "list", "source": list(get_args(SchemeName))}
     if key == "currency":
         return {"validate": "list", "source": ["$", "€", "£", "¥"], "show_error": False}
     if unit_of(model, key) != "share":
@@ -171,6 +174,10 @@ def scenario_workbook(scenario: Scenario) -> bytes:
         "The park": [(Scenario, key, getattr(scenario, key)) for key in ("name", "currency", "whole_seats")],
         "For every ride": [(Ride, key, rows[0].get(key)) for key in shared],
     }
-    writer.settings(sections | ({"The day": [(Day, key, getattr(day, key)) for key in _DAY_SETTINGS]} if day else {}))
+    if day:
+        sections["The day"] = [
+            (Day, key, getattr(day, key)) for key in _DAY_SETTINGS + PASS_KEYS * day.has_timed_passes
+        ]
+    writer.settings(sections)
     writer.book.close()
     return out.getvalue()

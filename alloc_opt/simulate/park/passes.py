@@ -19,6 +19,7 @@ def slots_of(run: Run) -> Structs:
         if len(slots):
             slots["time"] = end - hours + (places + 0.5) * (hours / len(slots))
             slots["presold"] = (places + 1) * sold // len(slots) - places * sold // len(slots)
+        slots["sold_at"] = np.inf
         found.append(slots)
     return np.concatenate(found)
 
@@ -34,6 +35,7 @@ def loaded(runs: Sequence[Run]) -> Passes:
     offices["end"] = np.cumsum(list(map(len, slots)))
     offices["first"] = offices["end"] - list(map(len, slots))
     offices["opening_queue"] = [run.opening_queue for run in runs]
+    offices["has_presold"] = [any(each.sold) for each in given]
     offices["first_boarding"] = [each.boarding for each in given]
     offices["first_open"] = [np.argmax([period.capacity > 0 for period in run.periods]) for run in runs]
     offices["first_capacity"] = [

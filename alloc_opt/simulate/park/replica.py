@@ -17,7 +17,7 @@ from alloc_opt.simulate.park.passes import loaded
 from alloc_opt.simulate.run import Breakdowns, Coupling, Run, System, generator
 
 # What each event costs, in the unit of `effort.default_effort`. They were timed on parks of twelve rides.
-_WISH, _RETRY, _SERVICE, _NO_SHOW, _GAMMA, _PERIOD, _PASS = 3.0, 1.5, 4.5, 1.5, 3.0, 10.0, 5.0
+_WISH, _RETRY, _SERVICE, _NO_SHOW, _GAMMA, _PERIOD, _PASS = 3.0, 1.5, 4.5, 1.5, 3.0, 10.0, 4.0
 _MOST_PASSES = 2e6
 _SLICE = 5e6  # effort between two looks at Ctrl-C and the progress bar, unless one day takes more
 _MOST_A_DAY = 3e8

@@ -59,13 +59,16 @@ def whole_quotas(day: DayInputs, path: DayPath) -> Array:
 
 
 def sell_out_hours(day: DayInputs, path: DayPath) -> Array:
-    """The hours from the start until each ride's last pass is taken. NaN if it goes unsold, or if there is none."""
+    """The hours from the start until each ride's last pass is taken. NaN if it mostly goes unsold, or there is none."""
     means, clock = timed_means(path), day.clock
     steps = [of_passes(each) for some in means.returns.steps for each in some]
     unsold, wanted = (side_by_side([getattr(each, field) for each in steps]) for field in ("unsold", "wanted"))
     lengths = np.repeat(clock.hours / clock.steps, clock.steps)
-    runs_out = (wanted >= unsold) & (unsold > _LAST_PASS)
-    hours = np.cumsum(lengths) - lengths * (1 - unsold / np.maximum(wanted, _LAST_PASS))
+    on_sale = unsold > _LAST_PASS
+    # In the last window, the chance that its very last pass is taken is the share of them all that are.
+    is_last = on_sale & (np.cumsum(on_sale[..., ::-1], axis=-1)[..., ::-1] == 1)
+    runs_out = on_sale & (wanted >= unsold * np.where(is_last, 0.5, 1.0))
+    hours = np.cumsum(lengths) - lengths * np.maximum(1 - unsold / np.maximum(wanted, _LAST_PASS), 1e-6)
     first = np.take_along_axis(hours, runs_out.argmax(axis=-1)[..., None], axis=-1)[..., 0]
     at_opening = (unsold[..., 0] <= _LAST_PASS) & (means.offline_joins.sum(axis=-1) > _LAST_PASS)
     return np.where(at_opening, 0.0, np.where(runs_out.any(axis=-1), first, np.nan))

@@ -126,7 +126,7 @@ class TimedRules:
     def _seen(self, before: PassState, flows: Flows, lines: Lines, elapsed: float, algebra: Algebra) -> Seen:
         """What guests find in the middle of a step that ends with these lines."""
         given, named = self.given, algebra.named
-        holders = named("holders", (before.booked + lines.booked) / 2)
+        holders = named("holders", (before.booked + lines.booked) / 2 + NOBODY)
         return Seen(
             standing=named("mean_standing", (before.standing + lines.standing) / 2),
             sign_rate=named("sign_rate", sign_rate(given.capacity, self._smoothed(before, lines, 0.5))),

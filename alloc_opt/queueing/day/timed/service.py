@@ -20,7 +20,7 @@ from alloc_opt.queueing.day.timed.admission import Flows
 from alloc_opt.queueing.day.timed.windows import Windows
 from alloc_opt.queueing.two_lines import OVERSHOOT
 
-_LEAST_PUSH = 1e-6  # guests squared: rounds the corner at which a queue that nobody joins runs empty
+_LEAST_PUSH = 1e-6  # guests squared: rounds the corner of an empty queue. Its root is taken off again.
 
 
 class Lines(NamedTuple):
@@ -60,8 +60,8 @@ class TimedService:
         given, rides, hours, named = self._given, self._given.rides, self._given.hours, algebra.named
         free = before.booked * self._kept + passes * (hours * self._joiners_kept) - self._seats * self._seat_hours
         free, push = named("free_booked", free), passes * (hours / 2) + _LEAST_PUSH
-        booked = named("booked", reflected(free, push))
-        ahead = named("booked_ahead", booked**2 / (booked**2 + push))
+        queue = algebra.shared(reflected(free, push))
+        booked, ahead = named("booked", queue - _LEAST_PUSH**0.5), named("booked_ahead", queue**2 / (queue**2 + push))
         boarding = named("pass_boarding", self._seats + self._reserved - (booked - free) / self._seat_hours)
 
         free = named("free_level", state.level + (joins - passes + boarding - given.capacity) * hours)

@@ -47,7 +47,7 @@ class _Pace(NamedTuple):
 
 
 class StandbyWaits(Waits):
-    """The standby line. The seats that holders leave it change within a period, so its pace is followed more closely."""
+    """The standby line. The seats that holders leave it change within a period, so it is followed closely."""
 
     def posted(self, rides: Rides, queues: ByLine[Array], idle: Array, alpha: Array, capacity: Array) -> Array:
         return side_by_side([mean_of_all([of_passes(each).sign_hours for each in some]) for some in self._steps])

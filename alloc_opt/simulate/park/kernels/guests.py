@@ -7,10 +7,10 @@ import math
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.runtime.compiled import lean_helper, unsigned
-from alloc_opt.simulate.books.layout import INLINE, MISSED, OFFLINE, WAITING, WISHES
+from alloc_opt.simulate.books.layout import INLINE, MISSED, WISHES
 from alloc_opt.simulate.park.kernels.chance import uniform
 from alloc_opt.simulate.park.kernels.choosing import FIRST, drawn_ride, enter
-from alloc_opt.simulate.park.kernels.passes import STANDS, WALKS_ON, choose, come_back, note_boarding
+from alloc_opt.simulate.park.kernels.passes import STANDS, WALKS_ON, choose, next_timed_event
 from alloc_opt.simulate.park.kernels.ride import due, join, next_event
 from alloc_opt.simulate.park.kernels.state import ParkState, Passes, Structs
 
@@ -24,12 +24,8 @@ def run_rides(park: ParkState, passes: Passes | None, until: float, log: Array) 
         ride = park.rides[unsigned(index)]
         if passes is None:
             park.standing[0] -= next_event(ride, log)
-        elif ride.return_at <= ride.service_at:
-            come_back(passes, index, ride, log)
         else:
-            holders = ride.counts[OFFLINE, WAITING]
-            park.standing[0] -= next_event(ride, log)
-            note_boarding(passes, index, holders - ride.counts[OFFLINE, WAITING], ride.now)
+            park.standing[0] -= next_timed_event(passes, index, ride, agenda.times[FIRST], log)
         enter(agenda, index, due(ride))
 
 

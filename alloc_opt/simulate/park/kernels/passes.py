@@ -7,42 +7,45 @@ holds the guests who have come back, and these board first. Nobody gives up ther
 import math
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.runtime.compiled import lean_helper, unsigned
+from alloc_opt.runtime.compiled import inlined, lean_helper, unsigned
 from alloc_opt.simulate.books import layout as at
 from alloc_opt.simulate.books.layout import INLINE, OFFLINE, TAIL, WAITING
-from alloc_opt.simulate.park.kernels.chance import Stream, exponential, uniform
-from alloc_opt.simulate.park.kernels.ride import BEFORE_OPENING, join
-from alloc_opt.simulate.park.kernels.state import TICKS_AN_HOUR, Passes, Struct
+from alloc_opt.simulate.park.kernels.chance import Stream, uniform
+from alloc_opt.simulate.park.kernels.ride import BEFORE_OPENING, join, next_event
+from alloc_opt.simulate.park.kernels.state import TICKS_AN_HOUR, Passes, Struct, Structs
 from alloc_opt.simulate.rules import boarding_rate, chance_of_joining, pass_odds, standby_sign
 
 WALKS_ON, STANDS, TAKES_PASS = range(3)
 
 
-@lean_helper
+@inlined
 def _hold(passes: Passes, office: Struct, ride: Struct, place: int, now: float, stream: Stream) -> Stream:
     """A guest takes the pass of this slot. Whether they will give up is settled at once."""
     slot = passes.slots[unsigned(place)]
-    stream, patience = exponential(stream, office.abandonment_rate)
-    slot.sold_at, slot.held_until = now, min(now + patience, slot.time)
+    stream, draw = uniform(stream)
+    slot.sold_at, slot.held_until = now, slot.time
+    if draw < office.abandonment_rate * (slot.time - now):  # or their patience is surely longer
+        slot.held_until = min(now - math.log(1 - draw) / office.abandonment_rate, slot.time)
     office.sold_until = max(office.sold_until, place + 1)
     if slot.time < ride.return_at:
         office.next_return, ride.return_at = place, slot.time
-    passes.held[0] += 1
-    passes.released[max(int(slot.held_until * TICKS_AN_HOUR + 0.5), passes.held[1])] += 1
+    if office.passes_at_once < math.inf:
+        passes.held[0] += 1
+        passes.released[max(int(slot.held_until * TICKS_AN_HOUR + 0.5), passes.held[1])] += 1
     return stream
 
 
-@lean_helper
+@inlined
 def _on_offer(passes: Passes, office: Struct, now: float) -> int:
     """The earliest unsold slot whose time has not gone by. It is the ride's `end` if there is none."""
     place, slots = office.on_offer, passes.slots
-    while place < office.end and (slots[unsigned(place)].time < now or slots[unsigned(place)].sold_at < math.inf):
+    while place < office.end and (slots[unsigned(place)].time < now or slots[unsigned(place)].presold):
         place += 1
     office.on_offer = place
     return place
 
 
-@lean_helper
+@inlined
 def _held_at(passes: Passes, now: float) -> int:
     """H: the passes that guests hold in the whole park."""
     held = passes.held
@@ -52,7 +55,7 @@ def _held_at(passes: Passes, now: float) -> int:
     return held[0]
 
 
-@lean_helper
+@inlined
 def choose(
     passes: Passes, index: int, ride: Struct, now: float, attendance: float, stream: Stream, log: Array
 ) -> tuple[Stream, int]:
@@ -68,16 +71,17 @@ def choose(
     offered = office.pass_user_share
     if office.passes_at_once < math.inf:
         offered -= _held_at(passes, now) / (attendance * office.passes_at_once)
-    place, odds = _on_offer(passes, office, now), 0.0
-    if offer_draw < offered and place < office.end:
+    place, odds = _on_offer(passes, office, now) if offer_draw < offered else office.end, 0.0
+    if place < office.end:
         odds = pass_odds(office, sign, passes.slots[unsigned(place)].time - now)
     # Most guests join a short line whatever they are offered, which is quick to see.
-    sure = now < 0 or join_draw < 1 - sign * 60 / office.tolerated_wait_minutes
+    sure = now < 0 or sign * 60 < (1 - join_draw) * office.tolerated_wait_minutes
     if not (sure or join_draw < chance_of_joining(office, sign, odds)):
         return stream, WALKS_ON
     if pass_draw * (1 + odds) < odds:
         _hold(passes, office, ride, place, now, stream)
-        if _on_offer(passes, office, now) == office.end:
+        office.on_offer = place + 1
+        if (_on_offer(passes, office, now) if office.has_presold else place + 1) == office.end:
             office.sold_out_at = max(now, 0.0)
         return stream, TAKES_PASS
     ride.line = INLINE
@@ -87,18 +91,20 @@ def choose(
     return stream, STANDS
 
 
-@lean_helper
-def come_back(passes: Passes, index: int, ride: Struct, log: Array) -> None:
+@inlined
+def _come_back(slots: Structs, office: Struct, ride: Struct, log: Array) -> None:
     """The next sold pass's time has come. Its holder joins those who board first, unless they have given up."""
-    office, slots = passes.offices[unsigned(index)], passes.slots
     slot, row = slots[unsigned(office.next_return)], ride.counts[OFFLINE, TAIL]
     comes = slot.held_until == slot.time
-    if comes:
-        ride.line = OFFLINE
-        join(ride, max(slot.time, ride.now), log)
-        ride.sums[OFFLINE, at.JOINED] -= 1  # they are booked as of their sale
-    else:
-        ride.counts[OFFLINE, TAIL] += 1
+    if comes:  # their hours at the ride count from their own time, whatever the ride's sums have reached
+        if ride.seats > 0 and ride.service_at < math.inf:
+            ride.counts[OFFLINE, WAITING] += 1
+        else:
+            ride.line = OFFLINE
+            join(ride, max(slot.time, ride.now), log)
+            ride.sums[OFFLINE, at.JOINED] -= 1  # they are booked as of their sale
+        ride.sums[OFFLINE, at.AREA] += ride.now - slot.time
+    ride.counts[OFFLINE, TAIL] = row + 1
     if log.shape[1] > 0:
         told = math.inf if slot.presold else slot.time - slot.sold_at
         log[OFFLINE, row, at.JOINED_AT], log[OFFLINE, row, at.LEFT_AT] = slot.sold_at, slot.held_until
@@ -110,9 +116,18 @@ def come_back(passes: Passes, index: int, ride: Struct, log: Array) -> None:
 
 
 @lean_helper
-def note_boarding(passes: Passes, index: int, holders: int, now: float) -> None:
+def next_timed_event(passes: Passes, index: int, ride: Struct, now: float, log: Array) -> int:
+    """The holders who are back by now, and then any train or service. Returns how many left the standby line."""
     office = passes.offices[unsigned(index)]
-    office.boarding, office.boarded_at = boarding_rate(office.boarding, now - office.boarded_at, holders), now
+    while ride.return_at <= now:
+        _come_back(passes.slots, office, ride, log)
+    if ride.service_at > now:
+        return 0
+    holders = ride.counts[OFFLINE, WAITING]
+    from_standby = next_event(ride, log)
+    boarded = holders - ride.counts[OFFLINE, WAITING]
+    office.boarding, office.boarded_at = boarding_rate(office.boarding, now - office.boarded_at, boarded), now
+    return from_standby
 
 
 @lean_helper
@@ -128,8 +143,7 @@ def open_office(passes: Passes, index: int, ride: Struct, attendance: float, str
     office = passes.offices[index]
     office.on_offer, office.sold_until, office.sold_out_at = office.first, office.first, math.inf
     office.boarding, office.boarded_at = office.first_boarding, 0.0
-    for place in range(office.first, office.end):
-        passes.slots[place].sold_at = math.inf
+    for place in range(office.first, office.end if office.has_presold else 0):
         if passes.slots[place].presold:
             stream = _hold(passes, office, ride, place, BEFORE_OPENING, stream)
             ride.sums[INLINE, at.WISHES] += 1
@@ -140,7 +154,7 @@ def open_office(passes: Passes, index: int, ride: Struct, attendance: float, str
 
 @lean_helper
 def book_passes(passes: Passes, index: int, ends: Array, tally: Array) -> None:
-    """Add a day's sales, hours held and no-shows to a ride's tally, which is period by line by field."""
+    """Add a day's sales, hours held and no-shows to a ride's tally, and make its passes unsold again."""
     office, sold_in = passes.offices[index], 0
     for place in range(office.first, office.sold_until):
         slot = passes.slots[place]
@@ -158,5 +172,6 @@ def book_passes(passes: Passes, index: int, ends: Array, tally: Array) -> None:
             now, period = ends[period], period + 1
         tally[period, OFFLINE, at.AREA] += slot.held_until - now
         tally[period, OFFLINE, at.GAVE_UP] += slot.held_until < slot.time
+        slot.sold_at = math.inf
     never = passes.sell_outs.shape[1] - 1
     passes.sell_outs[index, int(min(60 * office.sold_out_at, never))] += 1

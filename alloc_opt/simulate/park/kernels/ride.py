@@ -76,8 +76,10 @@ def _plan_service(ride: Struct) -> None:
 
 @lean_helper
 def due(ride: Struct) -> float:
-    """When the park must next look at the ride. A no-show that cannot move the standby line can wait."""
-    return min(ride.return_at, ride.service_at if ride.no_shows_wait else min(ride.service_at, ride.quit_at))
+    """When the park must next look at the ride. Until the next train, what cannot move the standby line can wait."""
+    if ride.no_shows_wait:
+        return ride.service_at if ride.service_at < math.inf else ride.return_at
+    return min(ride.service_at, ride.quit_at, ride.return_at)
 
 
 @lean_helper

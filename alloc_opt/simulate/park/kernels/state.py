@@ -75,7 +75,7 @@ OFFICE = np.dtype(
         *_fields(float, "boarding", "boarded_at", "sold_out_at"),
         # What does not change.
         *_fields(float, *PassRules._fields, *KEYS_OF_OFFICE, "first_boarding", "first_capacity"),
-        *_fields(np.int64, "opening_queue", "first_open"),
+        *_fields(np.int64, "opening_queue", "first_open", "has_presold"),
     ]
 )
 TICKS_AN_HOUR = 720  # a pass that is used or given up leaves the park's count at the nearest tick

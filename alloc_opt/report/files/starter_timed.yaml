@@ -1,0 +1,28 @@
+# A day with timed passes. Every figure is an assumption until you replace it with your own.
+name: Summer Saturday with timed passes
+currency: $
+defaults:                       # for every ride that does not set its own
+  abandonment_rate: 0.05        # an hour: about one holder in seven never uses a pass for three hours later
+  abandonment_cost: 15          # of one no-show
+  missed_ride_cost: 10          # of a ride that a guest wanted and did not join
+  inline_holding_cost: 4        # of a guest who stands for an hour
+  offline_holding_cost: 0       # of a guest who holds a pass for an hour
+  inline_wait_cost: 8           # guests mind standing eight times as much as waiting for a return time
+  tolerated_wait_minutes: 60    # half of the guests walk on at this standby wait
+  alpha_min: 0.4                # the standby line keeps at least this share of the seats
+  pass_price_max: 20            # remove it to keep today's prices
+rides:
+  # Long standby lines sell passes, so each ride has a limit a little above today's longest wait.
+  # arrival_rate is the guests who join either line in an hour, while the sign shows current_wait_minutes.
+  - {name: Comet, arrival_rate: 1600, capacity: 1600, seats: 32, current_offline_share: 0.25, current_wait_minutes: 45,
+     pass_price: 12, max_inline_wait_minutes: 53}
+  - {name: Flume, arrival_rate: 1000, capacity: 1000, seats: 20, current_offline_share: 0.25, current_wait_minutes: 30,
+     pass_price: 8, max_inline_wait_minutes: 37}
+whole_seats: true
+day:
+  opens: "10:00"
+  demand: [1.15, 1.15, 1.15, 1.1, 1.05, 1, 0.95, 0.85]
+  scheme: timed_passes
+  pass_user_share: 0.7          # of guests have the app
+  hour_value: 15                # what the median guest would pay not to stand for an hour
+  choice_sharpness: 4           # the higher, the more alike guests choose
