@@ -134,7 +134,7 @@ class QuotaReader:
         for ride in sorted(self._share_edited & self._quota_edited.keys()):
             findings.add(
                 self._quota_edited[ride].place,
-                f"This was changed, and so were the seats of {shown(names[ride])}. Undo one, since each sets the other.",
+                f"This was changed, and so were the seats of {shown(names[ride])}. Undo one: each sets the other.",
             )
         if not self._minutes.any():
             return None
