@@ -22,7 +22,9 @@ NOBODY = 0.01  # guests: keeps the logarithm of an empty line finite
 _LAST_PASS = 0.5  # guests: the width of the corner at which a ride that nobody asks for sells out
 _NO_PASS = 1e-9
 # By chance, a short standby line's variance is its length squared, and a long one's this many times its length.
-_DISPERSION = 6.0
+# Guests' choices hold it steady once passes are booked ahead, and not while they only fill unsold slots.
+_STEADY_DISPERSION, _FREE_DISPERSION = 1.0, 6.5
+_UNSOLD_PUSHBACK = 0.1  # how much a pass counts as moving the lines while it only fills an unsold slot
 _EMPTY_SEAT = 10  # guests: how far each empty seat counts as lying between a line and its being moved by a choice
 
 
@@ -57,8 +59,9 @@ class Seen(NamedTuple):
     holders: Array
     return_hours: Array
     joins: Numbers  # in the whole step, as are the next two
-    choosers: Array  # whose choice of a line moves the standby line and the return time
+    choosers: Array
     empty_seats: Numbers
+    ahead: Numbers  # the share of further passes that would put off the next return time, and not fill an unsold slot
 
 
 class TimedAdmission:
@@ -77,7 +80,9 @@ class TimedAdmission:
         joins = algebra.named("joins", choosers + tries * (1 - offered * on_sale) * choices.joins_otherwise)
         return Flows(joins, algebra.named("passes_taken", choosers * choices.takes_pass), choosers, wanted)
 
-    def response(self, standing: Array, sign_rate: Array, felt_pass: Array, algebra: Algebra) -> Choices:
+    def response(
+        self, standing: Array, sign_rate: Array, felt_pass: Array, ahead: Numbers, algebra: Algebra
+    ) -> Choices:
         """What guests choose behind so many in the standby line on average, whose sign divides them by `sign_rate`.
 
         The line is a deviation longer for half of the guests, and a deviation shorter for the others.
@@ -85,7 +90,8 @@ class TimedAdmission:
         rides, sharpness = self._given.rides, self._given.rides.choice_sharpness
         guests = algebra.shared(standing + NOBODY)
         sign = algebra.shared(guests / sign_rate)
-        spread = 1 / (1.1 + guests / _DISPERSION) + rides.seats**2 / (12 * guests**2 + 4 * rides.seats**2)
+        dispersion = _FREE_DISPERSION + (_STEADY_DISPERSION - _FREE_DISPERSION) * ahead
+        spread = 1 / (1.1 + guests / dispersion) + rides.seats**2 / (12 * guests**2 + 4 * rides.seats**2)
         spread = algebra.shared((spread / (1 + spread**2) ** 0.5) ** 0.5)
         declines, felt = [], []
         for wait in (sign * (1 - spread), sign * (1 + spread)):
@@ -103,9 +109,10 @@ class TimedAdmission:
 
         The logistic curve of taking a pass is read at its mean slope between the two shares, so no step overshoots.
         """
-        rides, moved = self._given.rides, seen.choosers / 2  # by the middle of the step
+        rides = self._given.rides
+        moved = seen.choosers / 2 * (_UNSOLD_PUSHBACK + (1 - _UNSOLD_PUSHBACK) * seen.ahead)  # by the step's middle
         felt = algebra.named("felt_pass_hours", felt_pass_hours(rides, self._given.plan.price, seen.return_hours))
-        response = self.response(seen.standing, seen.sign_rate, felt, algebra)
+        response = self.response(seen.standing, seen.sign_rate, felt, seen.ahead, algebra)
         # By how much ln(W_I/U) would fall if all who choose took a pass, against none.
         each_pass = (
             seen.return_hours / (seen.holders + moved / 2 + 1) * rides.offline_wait_cost / rides.inline_wait_cost

@@ -17,7 +17,15 @@ from alloc_opt.queueing.day.measures import PeriodMeans
 from alloc_opt.queueing.day.rules.abandonment import Abandonment
 from alloc_opt.queueing.day.rules.waits import LineWaits
 from alloc_opt.queueing.day.state import ByLine, Choices, Conditions, PassMeans, PassState, State, StepMeans
-from alloc_opt.queueing.day.timed.admission import NOBODY, Flows, Seen, TimedAdmission, before_any_line, still_on_sale
+from alloc_opt.queueing.day.timed.admission import (
+    NOBODY,
+    Flows,
+    Seen,
+    TimedAdmission,
+    before_any_line,
+    felt_pass_hours,
+    still_on_sale,
+)
 from alloc_opt.queueing.day.timed.measures import TimedMeans
 from alloc_opt.queueing.day.timed.service import Lines, TimedService
 from alloc_opt.queueing.day.timed.waits import SIGN_HOURS, sign_rate, timed_waits
@@ -25,7 +33,6 @@ from alloc_opt.queueing.day.timed.windows import Windows
 from alloc_opt.queueing.day.timetable import CountedLines
 
 _OPENING_GROUPS, _OPENING_CORRECTIONS = 5, 2  # in which the opening queue chooses, and for each of them
-_UNSOLD_PUSHBACK = 0.1  # how much a pass counts as moving the lines while it only fills an unsold slot
 
 
 class TimedRules:
@@ -39,15 +46,24 @@ class TimedRules:
     def first_state(self, lines: CountedLines | None) -> State:
         rides, none = self.given.rides, np.zeros(np.shape(self.given.rides.capacity)[-1])
         if lines and lines.sold:
-            standing, holders, booked, choices = lines.inline, lines.offline, none, before_any_line(rides)
+            standing, holders, booked, boarding = lines.inline, lines.offline, none, lines.sold.boarding
             level, backlog, busy = self._service.counted(standing)
-            boarding = lines.sold.boarding
+            choices = self._counted_choice(standing, boarding)
         else:
             holders, choices = self._opening_choice()
             level = backlog = standing = rides.opening_queue - holders
             booked, boarding, busy = holders, none, np.where(rides.opening_queue > 0, 1.0, 0.0)
         state = State.at_start(level, ByLine(backlog, holders), ByLine(standing, holders), 1 - busy)
         return state._replace(passes=PassState(booked, standing, boarding, choices, none, rides.pass_user_share))
+
+    def _counted_choice(self, standing: Array, boarding: Array) -> Choices:
+        """What guests choose behind the lines that were counted, once the first few new passes are taken."""
+        given, algebra = self.given, self._algebra.apart("counted")
+        holders = given.rides.capacity * (given.hours / 4)
+        felt = felt_pass_hours(given.rides, given.plan.price, self._windows.return_hours(holders, 0.0))
+        return self._admission.response(
+            standing, sign_rate(given.capacity, boarding), algebra.named("felt", felt), 1.0, algebra
+        )
 
     def _opening_choice(self) -> tuple[Array, Choices]:
         """The passes that the opening queue takes. Its guests choose one after another, and none walks on."""
@@ -61,7 +77,7 @@ class TimedRules:
                 choosers = now.named("choosers", offered * still_on_sale(unsold, offered * choices.takes_pass))
                 holders = now.named("holders", passes + choosers * choices.takes_pass / 2 + NOBODY)
                 standing, wait = (number + 0.5) * group - holders + NOBODY, self._windows.return_hours(holders, 0.0)
-                seen = Seen(standing, given.capacity, holders, wait, 0.0, choosers, 0.0)
+                seen = Seen(standing, given.capacity, holders, wait, 0.0, choosers, 0.0, 1.0)
                 choices = self._admission.corrected(choices, seen, now)
             wanted = offered * choices.takes_pass
             passes = algebra.named("opening_passes", passes + wanted * still_on_sale(unsold, wanted))
@@ -133,8 +149,9 @@ class TimedRules:
             holders=holders,
             return_hours=named("return_hours", self._windows.return_hours(holders, elapsed + given.hours / 2)),
             joins=flows.joins * given.hours,
-            choosers=flows.choosers * (_UNSOLD_PUSHBACK + (1 - _UNSOLD_PUSHBACK) * lines.ahead) * given.hours,
+            choosers=flows.choosers * given.hours,
             empty_seats=(1 - lines.busy) * given.capacity * given.hours,
+            ahead=lines.ahead,
         )
 
     def _smoothed(self, before: PassState, lines: Lines, part: float) -> Array:
