@@ -25,6 +25,7 @@ _NO_PASS = 1e-9
 # Guests' choices hold it steady once passes are booked ahead, and not while they only fill unsold slots.
 _STEADY_DISPERSION, _FREE_DISPERSION = 1.0, 6.5
 _UNSOLD_PUSHBACK = 0.1  # how much a pass counts as moving the lines while it only fills an unsold slot
+_LEAST_SLOPE = 3e-3  # keeps the root of a share of 0 differentiable
 _EMPTY_SEAT = 10  # guests: how far each empty seat counts as lying between a line and its being moved by a choice
 
 
@@ -105,10 +106,7 @@ class TimedAdmission:
         )
 
     def corrected(self, guess: Choices, seen: Seen, algebra: Algebra) -> Choices:
-        """One step of Newton's method, from a guess towards the choices that are the response to their own lines.
-
-        The logistic curve of taking a pass is read at its mean slope between the two shares, so no step overshoots.
-        """
+        """From a guess and the lines that it gives, nearly the choices that are the response to their own lines."""
         rides = self._given.rides
         moved = seen.choosers / 2 * (_UNSOLD_PUSHBACK + (1 - _UNSOLD_PUSHBACK) * seen.ahead)  # by the step's middle
         felt = algebra.named("felt_pass_hours", felt_pass_hours(rides, self._given.plan.price, seen.return_hours))
@@ -118,13 +116,28 @@ class TimedAdmission:
             seen.return_hours / (seen.holders + moved / 2 + 1) * rides.offline_wait_cost / rides.inline_wait_cost
         )
         pushback = moved * (1 / (seen.standing + _EMPTY_SEAT * seen.empty_seats + 1) + each_pass / felt)
-        slope = (guess.takes_pass + response.takes_pass) / 2 - guess.takes_pass * response.takes_pass
         joining = algebra.shared(1 + self._deterrence * seen.joins / (2 * seen.sign_rate))
-        dampings = (joining, joining, 1 + rides.choice_sharpness * slope * pushback)
-        return Choices._make(
-            algebra.named(name, old + (new - old) / damping)
-            for name, old, new, damping in zip(Choices._fields, guess, response, dampings, strict=True)
+        found = (
+            *(old + (new - old) / joining for old, new in zip(guess[:2], response[:2], strict=True)),
+            _balanced_share(
+                guess.takes_pass, response.takes_pass, algebra.shared(pushback), rides.choice_sharpness, algebra
+            ),
         )
+        return Choices._make(map(algebra.named, Choices._fields, found))
+
+
+def _balanced_share(guess: Array, response: Array, pushback: Array, sharpness: Array, algebra: Algebra) -> Array:
+    """The share s whose odds are the response's, times exp(k·pushback·(guess - s)), by two steps of Newton's method."""
+
+    def nearer(share: Array, answer: Array) -> Array:
+        """The logistic curve's slope is read between the two shares, and more steeply the further apart they are."""
+        slope = (share * (1 - share) * answer * (1 - answer) + _LEAST_SLOPE**2) ** 0.5 + (share - answer) ** 2 / 2
+        return algebra.shared(share + (answer - share) / (1 + sharpness * pushback * slope))
+
+    first = nearer(guess, response)
+    shift = algebra.shared(pushback * (guess - first))  # of ln(W_I/U), which levels off as the logarithm does
+    odds = algebra.shared(response * algebra.exp(sharpness * shift / (1 + shift**2 / 4) ** 0.5))
+    return nearer(first, algebra.shared(odds / (odds + 1 - response)))
 
 
 def before_any_line(rides: Rides) -> Choices:

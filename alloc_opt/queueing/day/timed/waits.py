@@ -97,9 +97,8 @@ class StandbyWaits(Waits):
             sign = named("inline_window_sign", mean_of_all([of_passes(each).sign_hours for each in steps]))
             ahead = mean_of_all([each.inline_queue for each in steps]) + CLOSED_SHARE * given.capacity * sign
             ahead = named("inline_ahead", ahead)
-            # As wide as the places of those who join in the window lie apart, but never wider than the line.
-            spread = paces[0].service * (paces[0].hours / 2**0.5) + few
-            spread = named("inline_spread", spread * ahead / (spread + ahead) + few * paces[0].hours)
+            # A triangle this wide has the variance of the places of those who join in the window.
+            spread = named("inline_spread", (joins + few) * (paces[0].hours / 2**0.5))
             wait = named("inline_real_hours", self._wait_behind(ahead, paces, spread, 0.5))
             weight = (joins + few) * paces[0].hours
             sums.append((weight, weight * wait, weight * (wait - sign), joins * paces[0].hours))

@@ -76,7 +76,10 @@ class Windows:
     def _changes(self) -> list[tuple[Array, Array]]:
         """The seats until each stretch's end, and by how much the hours for each seat change there."""
         seats = [each.seats + _TRICKLE * self._capacity * each.hours for each in self._ahead]
-        paces = [each.hours / own for each, own in zip(self._ahead, seats, strict=True)]
+        # Time counts only while some seat is still to come, since no return time lies after the last.
+        later = np.cumsum(np.broadcast_arrays(*(each.seats for each in self._ahead[::-1])), axis=0)[::-1]
+        counts = [1.0, *(some / (some + _TRICKLE * self._capacity) for some in later[1:])]
+        paces = [each.hours * part / own for each, part, own in zip(self._ahead, counts, seats, strict=True)]
         shared, ends = self._algebra.shared, np.cumsum(np.broadcast_arrays(*seats), axis=0)
         return [(shared(end), shared(b - a)) for end, a, b in zip(ends, paces, [*paces[1:], np.zeros(1)], strict=True)]
 
@@ -85,7 +88,7 @@ class Windows:
         return (self._all_seats - self.seats * self.stretched(elapsed)) / self.growth(elapsed) - holders
 
     def return_hours(self, holders: Array, elapsed: float) -> Array:
-        """W_O behind so many holders. It ends at closing time."""
+        """W_O behind so many holders. It ends with the last window that has seats."""
         shared, seats, most = self._algebra.shared, self.seats + _TRICKLE * self._capacity, self._capacity * _BLUR_HOURS
         place = shared(holders * self.growth(elapsed) + seats * self.stretched(elapsed))
         spread = shared(holders / (holders + most) * (most * self.growth(elapsed)))
