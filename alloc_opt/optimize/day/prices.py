@@ -6,7 +6,7 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.plan import Plan
-from alloc_opt.optimize.day.paths import Surroundings, movable_cost, tried
+from alloc_opt.optimize.day.paths import Surroundings, Tried, movable_cost, tried
 from alloc_opt.queueing.day.park import DayPark
 
 _LEVELS = np.array([0, 0.03, 0.06, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1])  # of the range of prices
@@ -27,28 +27,29 @@ def posted(day: DayPark, price: Array) -> tuple[Array, Array]:
     return np.clip(lower, low, high), np.clip(higher, low, high)
 
 
-def _cheapest(day: DayPark, around: Surroundings, prices: Array, reluctance: float = 0.0) -> Plan:
-    """The plan with each ride's best of these prices, where leaving the first costs `reluctance`."""
-    scores = tried(day, np.repeat(around.plan.alpha[None], len(prices), axis=0), around, prices).scores(around)
-    scores[0] -= reluctance
-    return around.plan.changed(price=prices[scores.argmin(axis=0), np.arange(len(day.names))])
+def _tried_at(day: DayPark, around: Surroundings, prices: Array) -> Tried:
+    return tried(day, np.repeat(around.plan.alpha[None], len(prices), axis=0), around, prices)
 
 
 def with_best_prices(day: DayPark, around: Surroundings) -> Plan:
     """The surroundings' plan, with each ride's best price from across its range. Far too high a price has no slope."""
-    if not chooses_prices(day):
-        return around.plan
     low, high = day.box.low.price, day.box.high.price
     reach = np.minimum(high - low, _MOST_HOURS * day.per_ride(day.rides.hour_value))
-    return _cheapest(day, around, np.concatenate([around.plan.price[None], low + _LEVELS[:, None, None] * reach]))
+    prices = np.concatenate([around.plan.price[None], low + _LEVELS[:, None, None] * reach])
+    best = _tried_at(day, around, prices).scores(around).argmin(axis=0)
+    return around.plan.changed(price=prices[best, np.arange(len(best))])
 
 
 def roundings(day: DayPark, around: Surroundings) -> Iterator[Plan]:
-    """The surroundings' plan with prices to post: each ride's best, and then all rounded down and all rounded up.
+    """The surroundings' plan with prices to post: the nearest, and then all rounded down and all rounded up.
 
-    A ride keeps today's price unless another gains something, so that one which sells no passes gets no odd price.
+    A ride keeps today's price where that makes no difference, so that one which sells no passes gets no odd price.
     """
-    neighbours, (low, high) = posted(day, around.plan.price), day.box
+    price, (low, high) = around.plan.price, day.box
+    lower, higher = posted(day, price)
+    nearest = np.where(price - lower <= higher - price, lower, higher)
     today = np.clip(day.per_ride(day.rides.pass_price), low.price, high.price)
-    yield _cheapest(day, around, np.array([today, *neighbours]), _NO_GAIN * movable_cost(day, around.plan))
-    yield from (around.plan.changed(price=each) for each in neighbours)
+    found = _tried_at(day, around, np.array([nearest, today]))
+    (gain,), (excess,) = np.diff(found.priced(around), axis=0), np.diff(found.excess, axis=0)
+    stays = (np.abs(gain) < _NO_GAIN * movable_cost(day, around.plan)) & (excess <= 0)
+    yield from (around.plan.changed(price=each) for each in (np.where(stays[:, None], today, nearest), lower, higher))

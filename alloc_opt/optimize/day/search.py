@@ -132,7 +132,7 @@ class DaySearch:
         self._reprice(self._simple_paths, [plan.alpha for plan in guesses])
         if prices.chooses_prices(day):
             self._try_other_prices()
-        if not quick:
+        if not (quick or day.has_timed_passes):  # whose cost has few valleys
             self._scatter()
         found = self._best and self._rounded(self._best, guesses, priced)
         return found and replace(found, iterations=self._solver.iterations, cut_short=self._cut_short)
@@ -220,7 +220,9 @@ class DaySearch:
         if prices.chooses_prices(day):
             guide = replace(fractional, plan=next(prices.roundings(day, Surroundings.of(day, fractional))))
             self._box = day.box.with_price_held(guide.plan.price)
-        whole = choose_day_seats(day, guide, paths, self._solver, self._finished, self._deadline)
+        whole = choose_day_seats(
+            day, guide, [] if day.has_timed_passes else paths, self._solver, self._finished, self._deadline
+        )
         constants = self._fallbacks if whole is None else []
         paths += [plan.alpha for plan in constants]
         # A limit may hold only thanks to the other rides, so that no seats on its own ride mend what rounding broke.
@@ -253,6 +255,8 @@ class DaySearch:
             known = np.array([solution.plan.alpha for solution in self._found] + given)
             paths = [starts.nearby_paths(day, best.plan.alpha), known, np.repeat(simple, len(day.arrivals), axis=1)]
             start, saving = starts.best_paths(day, np.concatenate(paths), Surroundings.of(day, best))
+            if day.has_timed_passes:  # a saving that only the prices promise seldom comes, and a run is dear
+                saving = best.cost - self._solver.cost_of(start)
             if saving <= self._worthwhile(best):
                 return
             self._try(start, 1e-4)

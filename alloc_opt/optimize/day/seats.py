@@ -25,6 +25,7 @@ from alloc_opt.solvers.linear.choice import choose
 _ROUNDS = 40
 _NODES = 5  # of one choice: further rounds gain more than a deeper search does
 _PATHS = 400  # in one choice, beyond a few for each ride
+_SCATTERED = 200
 _GAP = 2e-4  # of the cost that a plan can move
 
 
@@ -39,8 +40,9 @@ def choose_day_seats(
 ) -> Solution | None:
     """`guides` are further paths of α. `finish` settles the continuous variables and checks the plan."""
     plan, best = fractional.plan, None
-    simple = np.repeat(starts.simple_paths(day), len(plan.alpha), axis=1)
-    paths = np.concatenate([_roundings(day, plan.alpha), np.reshape(guides, (-1, *plan.alpha.shape)), simple])
+    others = _scattered(day, plan.alpha) if day.has_timed_passes else starts.simple_paths(day)
+    others = np.broadcast_to(others, (len(others), *plan.alpha.shape))
+    paths = np.concatenate([_roundings(day, plan.alpha), np.reshape(guides, (-1, *plan.alpha.shape)), others])
     around, gap = Surroundings.of(day, fractional), _GAP * movable_cost(day, fractional.plan)
     for _ in range(3):  # new extra capacity may allow other seats
         plan = _descend(day, plan, paths, around._replace(plan=plan), solver, gap, deadline)
@@ -74,6 +76,16 @@ def _roundings(day: DayPark, alpha: Array) -> Array:
         for spare in (1, 2)
     ]
     return np.array(counts + kept) / seats
+
+
+def _scattered(day: DayPark, alpha: Array) -> Array:
+    """Seeded paths within a seat or so of this one.
+
+    Under timed passes, a limit on lateness ties each period's seats to the next one's, and few roundings keep it.
+    Mending the nearest takes fewer rounds than coming back from a simple path that does keep it.
+    """
+    reach = np.linspace(0.5, 1.5, _SCATTERED)[:, None, None] / np.maximum(day.lattice[:, None], 1)
+    return alpha + reach * np.random.default_rng(0).uniform(-1, 1, (_SCATTERED, *alpha.shape))
 
 
 def _moves(day: DayPark, alpha: Array) -> Array:
