@@ -97,9 +97,8 @@ def accuracy(first: int = 0, end: int = 50) -> None:
     for figure, allowed in ALLOWED.items():
         if sizes := errors[figure]:
             within = np.count_nonzero(np.less_equal(sizes, allowed))
-            print(
-                f"{figure}: {within} of {len(sizes)} within {allowed}; median {np.median(sizes):.3g}, worst {max(sizes):.3g}"
-            )
+            spread = f"median {np.median(sizes):.3g}, worst {max(sizes):.3g}"
+            print(f"{figure}: {within} of {len(sizes)} within {allowed}; {spread}")
 
 
 def speed() -> None:

@@ -20,7 +20,6 @@ rides:
      max_inline_wait_minutes: 43}
   - {name: Flume, capacity: 1800, seats: 32, arrival_rate: 2100, max_inline_wait_minutes: 25}
   - {name: Carousel, capacity: 2000, seats: 36, arrival_rate: 1100, current_alpha: 1, alpha_min: 1}
-whole_seats: true
 day:
   opens: "09:00"
   demand: [0.7, 1, 1.15, 1.2, 1.2, 1.1, 1.1, 1.05, 1, 0.95, 0.85, 0.7]

@@ -167,7 +167,8 @@ class Day:
         if park.passes_at_once is None:
             return True
         room = park.attendance * park.passes_at_once * park.pass_user_share
-        return self.chance.random() < 1 - self.passes_held / room
+        redeemed = sum(len(station.returned) for station in self.stations)  # by holders who now wait at the ride
+        return self.chance.random() < 1 - (self.passes_held - redeemed) / room
 
     def choose(self, station, may_walk_on):
         """A guest stands in line, takes a pass or walks on. Returns whether they joined."""

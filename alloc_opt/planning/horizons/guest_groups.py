@@ -4,9 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.prediction import Prediction
+from alloc_opt.queueing.day.algebra import side_by_side
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.queueing.day.timed.quotas import timed_means
+from alloc_opt.queueing.day.timed.waits import of_passes
 from alloc_opt.results.findings import Code, Finding, Subject
 from alloc_opt.results.plan import WISHES_OF_A_GUEST, GuestGroup, GuestsDay
 
@@ -19,22 +22,27 @@ def guest_groups(park: DayPark, prediction: Prediction, hours: float, riders: fl
 
     Both kinds try rides equally often. Those without a pass join the standby line as if nobody were offered one.
     """
-    means, lengths = timed_means(park.path(prediction.plan)), park.clock.hours
-    waits, at_start = means.waits["inline"].by_period.real, park.in_line_at_start
-    if park.timetable.lines:  # who was counted in a line is not known
-        at_start = park.timetable.lines.inline
-    all_joins, standby_joins = means.of_steps("standby_joins"), means.joins - means.returns.taken
-    first_wait = park.rides.opening_queue / park.rides.capacity / 2 + waits[:, 0] * (park.timetable.lines is not None)
-    opening_passes = (means.offline_joins - means.returns.taken) @ lengths
-    stood = park.summed(standby_joins * waits) + (at_start - opening_passes) @ first_wait
+    means, clock = timed_means(park.path(prediction.plan)), park.clock
+    steps = [each for some in means.returns.steps for each in some]
+    lengths = np.repeat(clock.hours / clock.steps, clock.steps)
+    stand = side_by_side([each.joins - each.offline_joins for each in steps]) * lengths
+    stand_without = side_by_side([of_passes(each).standby_joins for each in steps]) * lengths
+    late = np.repeat(means.waits["inline"].by_period.late, clock.steps, axis=-1)
+    waits = np.maximum(side_by_side([of_passes(each).sign_hours for each in steps]) + late, 0)
+    # Those who are there at the start wait for half of the standby line, on average.
+    at_start = park.timetable.lines.inline if park.timetable.lines else park.rides.opening_queue
+    standing = at_start - (means.offline_joins - means.returns.taken) @ clock.hours
+    first_wait = waits[:, 0] * standing / (2 * np.maximum(steps[0].inline_queue, 1))
+    stood, stood_without = (
+        (joins * waits).sum() + first @ first_wait for joins, first in ((stand, standing), (stand_without, at_start))
+    )
     # What the whole park would come to if each guest fared as one without a pass does.
-    hours_without = hours * (park.summed(all_joins * waits) + at_start @ first_wait) / stood if stood > 0 else 0.0
-    without = np.array([60 * hours_without, park.summed(all_joins) + at_start.sum()])
+    without = np.array([60 * hours * stood_without / stood if stood > 0 else 0.0, stand_without.sum() + at_start.sum()])
     wishes = park.summed(park.wishes) + park.in_line_at_start.sum()
     guests = park.attendance.max() if np.isfinite(park.attendance).all() else max(wishes, 1.0) / WISHES_OF_A_GUEST
     share = float(park.rides.pass_user_share[0])
 
-    def group(share: float, totals: np.ndarray) -> GuestGroup:
+    def group(share: float, totals: Array) -> GuestGroup:
         minutes, rides = (np.maximum(totals, 0) / guests).tolist()
         return GuestGroup(share=share, inline_minutes=minutes, rides=rides)
 

@@ -18,7 +18,6 @@ rides:
      pass_price: 12, max_inline_wait_minutes: 53}
   - {name: Flume, arrival_rate: 1000, capacity: 1000, seats: 20, current_offline_share: 0.25, current_wait_minutes: 30,
      pass_price: 8, max_inline_wait_minutes: 37}
-whole_seats: true
 day:
   opens: "10:00"
   demand: [1.15, 1.15, 1.15, 1.1, 1.05, 1, 0.95, 0.85]

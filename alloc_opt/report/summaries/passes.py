@@ -30,9 +30,9 @@ def merge_ratio(period: PeriodResult) -> str:
     """Pass holders to standby guests."""
     holders, standby = 1 - period.alpha, period.alpha
     if not (period.quota or period.passes_sold) or not holders:
-        return "standby only"
+        return "0 to 1"
     if standby < 0.005:
-        return "passes only"
+        return "1 to 0"
     return " to ".join(f"{round(each / min(holders, standby), 1):g}" for each in (holders, standby))
 
 
