@@ -94,7 +94,7 @@ def evaluate(
             for index, ride in enumerate(scenario.rides)
         }
         if given.quotas is not None:
-            options["quotas"] = [list(map(number, row)) for row in given.quotas.tolist()]
+            options["quotas"] = [list(map(number, row)) for row in given.quotas.by_period.tolist()]
     provenance = Provenance.of(scenario, seed, simulate=simulate, arrivals=arrivals, **options)
     return worded(evaluated(scenario, shares, effort, provenance))
 

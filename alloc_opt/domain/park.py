@@ -196,3 +196,10 @@ class Counts(NamedTuple):
     offline: Array
     alpha: Array  # the share in force; NaN where it is not given
     down_minutes: Array  # until the ride runs again
+
+
+class LoadedPasses(NamedTuple):
+    """The timed passes of the plan that a park is running."""
+
+    quotas: Array  # ride by period
+    overdue: Array  # each ride's holders whose return time has passed, and who still wait for it to run

@@ -36,6 +36,8 @@ def parse_key(text: str) -> Key:
         )
     known = list(MODELS[section].model_fields) if section else ["format", "name", "currency", "whole_seats", "rides"]
     if field not in known:
+        if section in ("rides", "defaults") and field in Day.model_fields:
+            raise ValueError(f"{field} is a key of the day, and not of a ride. Write day.{field}.")
         options = known if section else known + [f"rides.*.{key}" for key in Ride.model_fields]
         raise ValueError(f"Unknown key {shown(field)}.{did_you_mean(field, options)}")
     return Key(section, tidy(name), field)

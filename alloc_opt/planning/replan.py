@@ -20,6 +20,7 @@ from alloc_opt.optimize.solution import Solution
 from alloc_opt.planning.arguments import Effort
 from alloc_opt.planning.assess import Assessment
 from alloc_opt.planning.horizons.day import DayHorizon
+from alloc_opt.planning.horizons.given_quotas import loaded_passes
 from alloc_opt.planning.horizons.nearest import nearest
 from alloc_opt.planning.horizons.rest_of_day import RestOfDay
 from alloc_opt.planning.solve import assessed, assessed_nearest, infeasible
@@ -48,8 +49,8 @@ def rest_of(scenario: Scenario, at: str, counts: Counts, given: GivenPlan | None
     if given is None:  # with no changes planned, the share in force would stay
         unchanging = ~(np.ptp(standing.alpha, axis=1) > 0)
         standing = standing.changed(alpha=np.where(unchanging[:, None], in_force[:, None], standing.alpha))
-    quotas = whole_day.park.quotas(whole_day.park.as_run(standing)) if day.has_timed_passes else None
-    return RestOfDay(scenario, day, day.minutes_open(at), counts._replace(alpha=in_force), standing, quotas)
+    loaded = loaded_passes(whole_day.park, standing, given) if day.has_timed_passes else None
+    return RestOfDay(scenario, day, day.minutes_open(at), counts._replace(alpha=in_force), standing, loaded)
 
 
 def replanned(
@@ -95,6 +96,7 @@ def _rides_now(horizon: RestOfDay, solution: Solution) -> Iterator[RideNow]:
     counts, prediction = horizon.counts, Prediction(horizon.park, solution.plan)
     rates = prediction.rates
     assert horizon.park.timetable.lines
+    sold = horizon.park.timetable.lines.sold
     promised = np.isfinite(horizon.park.timetable.lines.promised_hours)
     inline, offline = np.where(promised, [rates.limited(each)[:, 0] for each in PROMISES], np.nan)
     differs = (np.abs(prediction.plan.alpha - horizon.today.alpha) > SAME_PLAN) & rates.open
@@ -108,6 +110,7 @@ def _rides_now(horizon: RestOfDay, solution: Solution) -> Iterator[RideNow]:
             alpha=prediction.plan.alpha[index, 0],
             inline_late_minutes=number(inline[index]),
             offline_late_minutes=number(offline[index]),
+            passes_unsold=round(sold.unsold[index]) if sold else None,
             differs_from=horizon.period_starts[differs[index].argmax()] if differs[index].any() else None,
         )
 

@@ -242,7 +242,7 @@ def show_quote(out: Terminal, quote: Any) -> None:
         + ("closed" if quote.inline_wait_minutes is None else f"{minutes(quote.inline_wait_minutes)} minutes")
     )
     if quote.sold_out is not None:
-        price = f", at a price of {quote.pass_price:g}" if quote.pass_price else ""
+        price = f", at a price of {quote.pass_price:,.2f}" if quote.pass_price else ""
         offer = f"return at {quote.return_at}, in {minutes(quote.offline_wait_minutes)} minutes{price}"
         out.say("Passes:        " + ("sold out" if quote.sold_out else f"{offer}; {quote.passes_left:,} left"))
         if not quote.sold_out:

@@ -292,6 +292,7 @@ class RideNow(Record):
     inline_late_minutes: float | None
     offline_late_minutes: float | None
     differs_from: str | None = None  # the first period in which the new plan is not the old one
+    passes_unsold: int | None = None  # the timed passes that the old plan has still on sale
 
 
 class Replanned(Record):

@@ -57,6 +57,7 @@ class TimedPasses(NamedTuple):
     quotas: tuple[int, ...]  # still to sell, by the period of their return time
     sold: tuple[int, ...]  # before the run begins
     boarding: float = 0.0  # holders an hour, until then
+    overdue: int = 0  # further holders, who are at the ride from the start
 
 
 class Coupling(NamedTuple):
@@ -153,7 +154,7 @@ class Run:
 
     @property
     def passes_loaded(self) -> int:
-        return sum(self.passes.quotas) + sum(self.passes.sold) if self.passes else 0
+        return sum(self.passes.quotas) + sum(self.passes.sold) + self.passes.overdue if self.passes else 0
 
     @property
     def needs_park_clock(self) -> bool:

@@ -5,7 +5,7 @@ import pytest
 import yaml
 from pytest import approx
 
-from alloc_opt import InputError, evaluate, load, write_report
+from alloc_opt import InputError, evaluate, load, load_result, write_report
 from tests.support.commands import covers
 from tests.support.timed import short_day
 
@@ -172,3 +172,39 @@ def test_calibrate_fits_a_log_under_timed_passes(cli, write):
     (ride,) = evaluate("fit.yaml", arrivals=2e5).rides
     assert ride.pass_price == 4
     assert [period.simulated.inline_sign_minutes for period in ride.periods] == approx(waits, rel=0.12, abs=2)
+
+
+def test_edits_count_on_a_renamed_or_copied_quota_sheet_and_a_lost_one_is_refused(planned, report):
+    def costed(change):
+        book = openpyxl.load_workbook(report / "plan.xlsx")
+        change(book)
+        book.save(report.parent / "edited.xlsx")
+        return evaluate(planned.provenance.scenario, plan=report.parent / "edited.xlsx", simulate=False)
+
+    def edit(sheet):
+        sheet.title, sheet["D3"], sheet["F2"] = "Saturday", 100, "free"
+
+    for chosen in (lambda book: book["Quotas"], lambda book: book.copy_worksheet(book["Quotas"])):
+        comet, kite = costed(lambda book, chosen=chosen: edit(chosen(book))).rides
+        assert (comet.periods[1].quota, comet.pass_price, kite.pass_price) == (100, 0, 2)
+    with pytest.raises(InputError, match="Quotas is gone"):
+        costed(lambda book: book.remove(book["Quotas"]))
+    for cells, cause in (({"Quotas_F2": None}, "price is missing"), ({"Quotas_F1": "New price"}, "another header")):
+        with pytest.raises(InputError, match=cause):
+            evaluate(planned.provenance.scenario, plan=edited(report, **cells), simulate=False)
+
+
+def test_holders_whom_a_breakdown_kept_waiting_stay_ahead_in_a_later_quote_and_plan(cli, write):
+    write("park.json", short_day(current_alpha=0.5).model_dump_json(exclude_defaults=True))
+    counts = "name,inline,offline,down_minutes\nComet,150,300,%d\nKite,40,0,0"
+    words = ["replan", "park.json", "--arrivals", 1e5, "--counts"]
+    told = cli(*words, write("now.csv", counts % 45), "--at", "10:20", "--out", "first").stdout
+    first = load_result("first/result.json").rides[0].periods
+    overdue, to_load = sum(each.passes_sold for each in first if not each.running), sum(each.quota for each in first)
+    assert overdue > 250 and f"{to_load:,} for Comet in place of" in told and "runs again at 11:05" in told
+    later = ["--at", "11:05", "--plan", "first/result.json", "--json"]
+    found = cli("quote", "park.json", "--ride", "Comet", "--inline", 150, "--offline", 300, *later).json
+    assert found["passes_left"] == approx(to_load, abs=1)
+    comet = cli(*words, write("later.csv", counts % 0), *later, "--no-report").json["rides"][0]
+    assert [period["passes_sold"] for period in comet["periods"]] == [300, 0]
+    assert comet["riders"] == approx(comet["simulated"]["riders"], rel=0.02)

@@ -13,7 +13,7 @@ from alloc_opt.inputs.entries import Findings
 from alloc_opt.inputs.plans import layouts
 from alloc_opt.inputs.plans.grid import carry_over, is_grid
 from alloc_opt.inputs.plans.layouts import DECIDING_COLUMNS, Slot
-from alloc_opt.inputs.plans.quotas import with_quota_sheet
+from alloc_opt.inputs.plans.quota_sheet import with_quota_sheet
 from alloc_opt.inputs.plans.sources import read_table
 from alloc_opt.inputs.plans.written import GRID, PLAN_SHEETS, QUOTAS, Written, is_note, written_rows
 from alloc_opt.inputs.tables.cell_values import Cell, RideNames
@@ -128,7 +128,7 @@ def _of_table(source: Any, book: Workbook | None, names: RideNames, findings: Fi
             if name.startswith(f"{sheets[0]} (")  # as a spreadsheet names a copy
         ]
         findings.notices += few(carry_over(source, book, slots, names, findings))
-        slots = list(with_quota_sheet(source, book, slots, names, findings)) if QUOTAS in book.sheets else slots
+        slots = list(with_quota_sheet(source, book, slots, names, findings))
     if written and len(sheets) > 1:
         _, totals, summary = read(sheets[1])
         if summary:

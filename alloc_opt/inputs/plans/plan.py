@@ -13,7 +13,7 @@ from alloc_opt.inputs.entries import Findings
 from alloc_opt.inputs.plans.decisions import DecisionReader, PlanPeriod, RowValues
 from alloc_opt.inputs.plans.documents import Document, few, read_document
 from alloc_opt.inputs.plans.layouts import SPLIT, Slot
-from alloc_opt.inputs.plans.quotas import QuotaReader
+from alloc_opt.inputs.plans.quotas import GivenQuotas, QuotaReader
 from alloc_opt.inputs.plans.sources import origin
 from alloc_opt.inputs.tables.cell_values import Cell, Numbers, RideNames, clock_minutes
 
@@ -27,8 +27,7 @@ class GivenPlan(NamedTuple):
     hashes: dict[str, str]
     first_period: int = 0  # the periods before it only repeat it
     down: tuple[int, ...] = ()  # the rides that the plan has out of service at `since`, though the scenario has not
-    quotas: Array | None = None  # of timed passes, by ride and period; NaN where the share decides them
-    is_of_rest_of_day: bool = False  # whether those quotas come from `replan`
+    quotas: GivenQuotas | None = None  # of timed passes
 
 
 class _PlanRow(NamedTuple):
@@ -69,23 +68,16 @@ def read_plan(source: Any, scenario: Scenario, since: str | None = None) -> Give
     now = day.minutes_open(since) if timed and since is not None else None
     timetable = _Timetable(document, scenario, day, now, findings)
     timetable.fill(names)
-    quotas = timetable.passes.quotas(document.label, day.period_minutes)
+    quotas = timetable.passes.quotas(document.label, len(day.demand), day.period_minutes, now or 0)
+    prices = timetable.passes.prices(document.label)
     alpha, extra, first, down = timetable.plan()
     if scenario.day is None:
         alpha, extra = alpha[:, 0], extra[:, 0]
     elif not timed:
         findings.notices.append(f"{document.label}: this plan has no times, so each ride keeps its share all day.")
         alpha, extra = (np.repeat(part, len(scenario.day.demand), axis=1) for part in (alpha, extra))
-    plan = Plan.of(alpha, extra=extra, price=(timetable.passes.prices * np.ones(alpha.shape).T).T)
-    return GivenPlan(
-        plan,
-        tuple(findings.notices),
-        *origin(source, scenario),
-        first,
-        down,
-        quotas,
-        timetable.passes.is_of_rest_of_day,
-    )
+    plan = Plan.of(alpha, extra=extra, price=(prices * np.ones(alpha.shape).T).T)
+    return GivenPlan(plan, tuple(findings.notices), *origin(source, scenario), first, down, quotas)
 
 
 class _Timetable:
@@ -100,7 +92,7 @@ class _Timetable:
         self._rows: list[dict[int, _PlanRow]] = [{} for _ in scenario.rides]
         cells = (cell for slot in document.slots for cell in slot.cells.values())
         self._numbers = Numbers(cells, document.delimiter, findings)
-        self.passes = QuotaReader(scenario, self._periods, self._numbers, findings)
+        self.passes = QuotaReader(scenario, self._numbers, findings)
 
     def _clock(self, minute: int) -> str:
         return rules.clock_time(self._day.__dict__, minute / self._length)
@@ -123,7 +115,7 @@ class _Timetable:
             decision = None if values is None else reader.decide(slot, values, period)
             if len(reader.edits) + len(reader.doubts) > remarks:
                 self.passes.note_share_edit(ride)
-            quota = self.passes.read(slot, ride, minute // self._length, 60 * hours, running * period.running > 0)
+            quota = self.passes.read(slot, ride, minute, period, running * period.running > 0)
             if decision and decision.alpha is None and quota is not None and period.running:
                 decision = decision._replace(
                     alpha=max(1 - quota / period.passes(0.0, decision.extra), 0.0)

@@ -41,15 +41,17 @@ def with_best_prices(day: DayPark, around: Surroundings) -> Plan:
 
 
 def roundings(day: DayPark, around: Surroundings) -> Iterator[Plan]:
-    """The surroundings' plan with prices to post: the nearest, and then all rounded down and all rounded up.
+    """The surroundings' plan with prices to post: each ride's best, and then all rounded down and all rounded up.
 
+    The best is the cheaper neighbour, or the nearer if a limit is in play, since mending that has a cost of its own.
     A ride keeps today's price where that makes no difference, so that one which sells no passes gets no odd price.
     """
-    price, (low, high) = around.plan.price, day.box
+    price, (low, high), rides = around.plan.price, day.box, np.arange(len(day.names))
     lower, higher = posted(day, price)
-    nearest = np.where(price - lower <= higher - price, lower, higher)
-    today = np.clip(day.per_ride(day.rides.pass_price), low.price, high.price)
-    found = _tried_at(day, around, np.array([nearest, today]))
-    (gain,), (excess,) = np.diff(found.priced(around), axis=0), np.diff(found.excess, axis=0)
-    stays = (np.abs(gain) < _NO_GAIN * movable_cost(day, around.plan)) & (excess <= 0)
-    yield from (around.plan.changed(price=each) for each in (np.where(stays[:, None], today, nearest), lower, higher))
+    prices = np.array([lower, higher, np.clip(day.per_ride(day.rides.pass_price), low.price, high.price)])
+    found = _tried_at(day, around, prices)
+    cost, excess = found.priced(around), found.excess
+    best = np.where(excess[:2].any(axis=0), (price - lower > higher - price)[:, 0], cost[1] < cost[0]).astype(int)
+    alike = np.abs(cost[2] - cost[best, rides]) < _NO_GAIN * movable_cost(day, around.plan)
+    best = np.where(alike & (excess[2] <= excess[best, rides]), 2, best)
+    yield from (around.plan.changed(price=each) for each in (prices[best, rides], lower, higher))

@@ -13,7 +13,7 @@ from alloc_opt.domain.plan import Plan
 from alloc_opt.optimize.day import prices, starts
 from alloc_opt.optimize.day.model import day_model
 from alloc_opt.optimize.day.nearest import LOOKING, excess_over_limits, name_unkept, nearer_plans, needs
-from alloc_opt.optimize.day.paths import Surroundings, allowed, allowed_plan, movable_cost
+from alloc_opt.optimize.day.paths import Surroundings, allowed, allowed_plan, movable_cost, tried
 from alloc_opt.optimize.local_solver import LocalSolver
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.optimize.template import Recorded
@@ -146,6 +146,7 @@ class DaySearch:
             return None
         shadow_prices = self._solver.shadow_prices(posted, self._box) if priced else None
         best = replace(self._tidied(posted), shadow_prices=shadow_prices)
+        best = self._plainer(best, guesses) if day.has_timed_passes else best
         return self._with_whole_seats(best, guesses) if day.whole_seats else best
 
     def _first_starts(self) -> Iterator[tuple[Plan, float]]:
@@ -271,6 +272,23 @@ class DaySearch:
         for _ in range(count // 4 if self.day.coupled else count):  # a coupled run takes four times as long
             alpha = allowed(self.day, generator.uniform(low.alpha, high.alpha))
             self._try(self._middle.changed(alpha=alpha), 1e-2)
+
+    def _plainer(self, solution: Solution, guesses: Sequence[Plan]) -> Solution:
+        """With a given path, or else the most passes, on each ride where that costs next to nothing.
+
+        Seats for passes that nobody takes cost nothing, so IPOPT leaves such an α anywhere. Too few can cost
+        something on a day that chance makes busy, which the formulas do not see.
+        """
+        day, around, allowance = self.day, Surroundings.of(self.day, solution), self._worthwhile(solution)
+        own = solution.plan.alpha
+        for others in ([*(plan.alpha for plan in guesses), day.box.low.alpha], [plan.alpha for plan in guesses]):
+            paths = allowed(day, np.array([*others, own]))
+            scores = tried(day, paths, around).scores(around)
+            chosen = (scores <= scores[-1] + allowance).argmax(axis=0)
+            found = self._solver.solution_at(solution.plan.changed(alpha=paths[chosen, np.arange(len(own))]))
+            if found and found.cost <= solution.cost + 2 * allowance:
+                return replace(solution, plan=found.plan, cost=found.cost)
+        return solution
 
     def _tidied(self, solution: Solution) -> Solution:
         """With α that lie within a thousandth of a bound put on it, if that costs next to nothing."""

@@ -60,7 +60,13 @@ def _totals_compared(
         simulated, predicted = getattr(seen, name), getattr(expected, name)
         if predicted is not None and simulated is not None and (simulated or abs(predicted) > NOBODY):
             found, tolerance = Estimate(simulated, seen.halfwidth(name) or 0), _TOLERANCES.get(name, OTHER_TOLERANCE)
-            yield _compared(name, predicted, found, tolerance, _slack(name, given, ride, seen))
+            yield _compared(
+                "passes_taken" if name == "offline_joins" else name,
+                predicted,
+                found,
+                tolerance,
+                _slack(name, given, ride, seen),
+            )
 
 
 def _waits_compared(lines: Sequence[SeenLine]) -> list[Comparison]:

@@ -229,7 +229,8 @@ class DayHorizon(Horizon):
         keys = (park.rides.column(key)[ride] for key in PassRules._fields[1:])
         rules, quotas = PassRules(plan.price[ride, 0], *keys), tuple(map(int, park.quotas(plan)[ride]))
         if lines and lines.sold:
-            return TimedPasses(rules, quotas, tuple(map(int, lines.sold.by_period[ride])), lines.sold.boarding[ride])
+            sold = tuple(map(int, lines.sold.by_period[ride]))
+            return TimedPasses(rules, quotas, sold, lines.sold.boarding[ride], int(lines.sold.overdue[ride]))
         return TimedPasses(rules, quotas, (0,) * len(quotas))
 
     @property

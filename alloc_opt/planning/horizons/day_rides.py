@@ -47,7 +47,7 @@ def day_rides(starts: Sequence[str], park: DayPark, prediction: Prediction) -> l
     if park.has_timed_passes:
         whole["pass_price"], hourly["quota"] = prediction.plan.price[:, 0], park.quotas(prediction.plan)
         if (lines := park.timetable.lines) and lines.sold:
-            hourly["passes_sold"] = lines.sold.by_period
+            hourly["passes_sold"] = lines.sold.by_period + np.outer(lines.sold.overdue, np.arange(len(hours)) == 0)
         timed = [{"sells_out_at": clock_after(starts[0], 60 * each)} for each in sell_out_hours(park.inputs, path)]
 
     def periods(ride: int) -> list[PeriodResult]:

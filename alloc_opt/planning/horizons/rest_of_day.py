@@ -6,9 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.measures import PROMISE
-from alloc_opt.domain.park import Counts
+from alloc_opt.domain.park import Counts, LoadedPasses
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Prediction
 from alloc_opt.domain.rules import clock_time
@@ -30,14 +29,20 @@ class RestOfDay(DayHorizon):
     rival_breaks = Code.CARRYING_ON_BREAKS
 
     def __init__(
-        self, scenario: Scenario, day: Day, minute: int, counts: Counts, standing: Plan, quotas: Array | None = None
+        self,
+        scenario: Scenario,
+        day: Day,
+        minute: int,
+        counts: Counts,
+        standing: Plan,
+        loaded: LoadedPasses | None = None,
     ) -> None:
-        """`standing` is the whole day's plan that would go on, and `quotas` the timed passes that it has loaded."""
+        """`standing` is the whole day's plan that would go on, and `loaded` its timed passes."""
         super().__init__(scenario, day)
-        self.minute, self.counts, self._standing, self._quotas = minute, counts, standing, quotas
+        self.minute, self.counts, self._standing, self._loaded = minute, counts, standing, loaded
         self.late_limit = day.max_late_minutes or GRACE_MINUTES
-        self.park, self._periods = rest_of_day(self.park, minute, counts, self.late_limit, quotas)
-        if quotas is not None:  # a price holds for the whole day
+        self.park, self._periods = rest_of_day(self.park, minute, counts, self.late_limit, loaded)
+        if loaded is not None:  # a price holds for the whole day
             self.park = replace(self.park, held_prices=standing.price[:, 0])
         starts = minute + np.cumsum([0, *self.park.clock.minutes[:-1]])
         self.period_starts = [clock_time(day.__dict__, start / day.period_minutes) for start in starts.tolist()]
@@ -56,7 +61,7 @@ class RestOfDay(DayHorizon):
     def relaxed(self, remedies: Sequence[Remedy]) -> "RestOfDay":
         scenario = super().relaxed([each for each in remedies if each.key.field != PROMISE]).scenario
         assert scenario.day and self.park.timetable.lines
-        other = RestOfDay(scenario, scenario.day, self.minute, self.counts, self._standing, self._quotas)
+        other = RestOfDay(scenario, scenario.day, self.minute, self.counts, self._standing, self._loaded)
         allowed = {each.key.name: each.needed for each in remedies if each.key.field == PROMISE}
         lines = self.park.timetable.lines
         limits = np.array([allowed.get(*pair) for pair in zip(self.park.names, lines.late_limit_minutes, strict=True)])
@@ -74,7 +79,7 @@ class RestOfDay(DayHorizon):
             self.day.scheme,
         ):
             return None
-        return RestOfDay(scenario, day, self.minute, self.counts, self._standing, self._quotas)
+        return RestOfDay(scenario, day, self.minute, self.counts, self._standing, self._loaded)
 
     def searched(self, deadline: float, progress: Progress) -> Solution | None:
         return self.optimiser.best(deadline, self.hints or [self.today], progress, quick=True)

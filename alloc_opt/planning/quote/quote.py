@@ -102,12 +102,13 @@ def _of_timed_passes(
 ) -> Quote:
     """The next return time follows from the quotas of the whole day."""
     from alloc_opt.planning.horizons.day import DayHorizon
+    from alloc_opt.planning.horizons.given_quotas import loaded_passes
     from alloc_opt.planning.quote.timed import timed_quote
 
     if at is None:
         raise InputError("The next return time depends on the time of day. Give --at HH:MM.")
     horizon, ride = DayHorizon(scenario, day), scenario.rides[index]
-    warnings = _running(scenario, ride, at)[1]
+    warnings, given = _running(scenario, ride, at)[1], None
     if alpha is not None:
         chosen = horizon.today.changed(alpha=np.where(np.isfinite(horizon.today.alpha), horizon.today.alpha, alpha))
         chosen.alpha[index] = checked_alpha(alpha)
@@ -117,8 +118,8 @@ def _of_timed_passes(
     else:
         chosen = _solved(plannable(scenario), progress)
     chosen = horizon.park.as_run(chosen)
-    quotas, source = horizon.park.quotas(chosen), "plan" if alpha is None else "argument"
-    found = timed_quote(horizon.park, day, chosen, quotas, index, day.minutes_open(at), counts)
+    loaded, source = loaded_passes(horizon.park, chosen, given), "plan" if alpha is None else "argument"
+    found = timed_quote(horizon.park, day, chosen, loaded, index, day.minutes_open(at), counts)
     late = _past_closing(day, ride, at, {"standby line": found.inline_wait_minutes})
     return found.model_copy(update={"alpha_from": source, "warnings": (*warnings, *late)})
 
@@ -196,9 +197,10 @@ def _own_plan(scenario: Scenario) -> Path | None:
 def _given(plan: PlanLike, scenario: Scenario, index: int, at: str | None) -> GivenPlan:
     given = read_plan(plan, scenario, at)
     if index in given.down:
+        flags = "--plan" if scenario.has_timed_passes else "--plan and --at"
         raise InputError(
             f"In this plan {shown(scenario.rides[index].name)} is down at {at}, so it has no waits to post. "
-            "If it runs again, give --alpha in place of --plan and --at, or replan."
+            f"If it runs again, give --alpha in place of {flags}, or replan."
         )
     return given
 

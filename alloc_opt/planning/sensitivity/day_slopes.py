@@ -21,7 +21,7 @@ from alloc_opt.queueing.day.crowd import Crowd
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.queueing.day.path import day_path
 
-_OF_WISHES = ("arrival_rate", "capacity", "tolerated_wait_minutes", "pass_price")
+_OF_WISHES = ("arrival_rate", "capacity", "tolerated_wait_minutes")
 
 
 class DaySlopes(Slopes):

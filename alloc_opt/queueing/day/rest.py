@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from alloc_opt.domain.arrays import Array, Indices
-from alloc_opt.domain.park import Counts
+from alloc_opt.domain.park import Counts, LoadedPasses
 from alloc_opt.queueing.day.park import DayPark
 from alloc_opt.queueing.day.timed.sold import sold_passes
 from alloc_opt.queueing.day.timetable import Clock, CountedLines, Timetable, latest
@@ -14,12 +14,9 @@ _FEWEST_STEPS = 8
 
 
 def rest_of_day(
-    day: DayPark, minute: int, counts: Counts, late_limit_minutes: float, quotas: Array | None = None
+    day: DayPark, minute: int, counts: Counts, late_limit_minutes: float, loaded: LoadedPasses | None = None
 ) -> tuple[DayPark, Indices]:
-    """The park from this minute on, and the whole day's period for each of its own. A repair also ends a period.
-
-    With timed passes, `quotas` are those that were loaded for the whole day's periods.
-    """
+    """The park from this minute on, and the whole day's period for each of its own. A repair also ends a period."""
     ends = np.cumsum(day.clock.minutes)
     repairs = minute + np.ceil(counts.down_minutes).astype(np.int64)
     edges = np.unique([minute, *ends[ends > minute], *repairs[repairs < ends[-1]]])
@@ -38,8 +35,8 @@ def rest_of_day(
     )
     clock = Clock.through(np.diff(edges).tolist(), _FEWEST_STEPS)
     table = Timetable(is_open, whole.stopped[:, periods] | down, pace, latest(is_open), latest(decides))
-    if quotas is not None:
-        left = quotas[:, periods] * clock.hours / day.clock.hours[periods]
+    if loaded is not None:
+        left = loaded._replace(quotas=loaded.quotas[:, periods] * clock.hours / day.clock.hours[periods])
         promised = np.array([lines.promised_hours[0], np.where(counts.offline >= 1, 0.0, np.inf)])
         lines = lines._replace(promised_hours=promised, sold=sold_passes(day.rides, clock, table, counts, left))
     rest = replace(

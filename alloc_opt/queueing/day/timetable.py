@@ -45,7 +45,10 @@ class SoldPasses(NamedTuple):
     """The timed passes that are held when a plan begins in the middle of a day. Each has a row for every ride."""
 
     by_period: Array  # in which their return times fall
+    overdue: Array  # further ones, whose return times have passed
+    unsold: Array  # the rest of what the running plan has loaded
     seats: Array  # that they take in each period, per hour
+    step_seats: Array  # and in each time step
     holders: Array  # when each time step begins, and when the last one ends
     returned: Array  # those of the holders who have come back, and wait for the ride to run
     late_hours: Array  # the most that any of them waits there

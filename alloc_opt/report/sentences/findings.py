@@ -2,8 +2,7 @@
 
 from alloc_opt.queueing.steady.park import OVERLOADED_ALPHA_MAX
 from alloc_opt.report.sentences import calibration
-from alloc_opt.report.sentences.phrases import FindingPhrases
-from alloc_opt.report.summaries.lateness import WORSE_OFF
+from alloc_opt.report.sentences.phrases import WORSE_OFF, FindingPhrases
 from alloc_opt.results.findings import Code, Finding
 
 _REPORT_IT = "Please report it."
@@ -68,7 +67,7 @@ SENTENCES = {
     Code.PROMISES_BROKEN: "{f.minutes}: the guests now in line cannot all ride when they were told. This is the least "
     "late plan found, and the last of them will be that late.",
     Code.WORSE_WITHOUT_PASS: WORSE_OFF + " under this plan: {f.without_pass}. To protect them, "
-    "set max_inline_wait_minutes or raise alpha_min.",
+    "set a lower max_inline_wait_minutes or raise alpha_min.",
     Code.QUOTA_OVER_CAPACITY: "{f.names}: more holders will come back than the ride has seats for, so they will board "
     "late. The prediction leaves the surplus passes out; the simulation sells them all. Load fewer.",
     Code.SERVICE_SCV_IGNORED_IN_DAY: "{f.names}: trains leave on time in a day plan, so service_scv is ignored.",

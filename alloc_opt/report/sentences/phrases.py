@@ -10,7 +10,12 @@ from alloc_opt.report.figures import amount, percent, priced
 from alloc_opt.results.findings import Finding, PeriodFigure, Subject
 from alloc_opt.results.plan import Comparison
 
-_COMBINED_FIGURES = {"waiting": "guests waiting", "waiting_cost": "cost of waiting and no-shows"}
+WORSE_OFF = "Guests without a pass are over 10% worse off"  # by which reports know that warning, and put it first
+_COMBINED_FIGURES = {
+    "waiting": "guests waiting",
+    "waiting_cost": "cost of waiting and no-shows",
+    "passes_taken": "passes taken",
+}
 
 
 def breach_in_words(breach: Breach) -> str:
@@ -175,7 +180,10 @@ class FindingPhrases:
     @property
     def comparisons(self) -> str:
         def phrase(each: Comparison) -> str:
-            currency, unit = self._currency if each.figure.endswith("cost") else None, " minutes" * bool(each.start)
+            currency, unit = (
+                self._currency if each.figure.endswith(("cost", "revenue")) else None,
+                " minutes" * bool(each.start),
+            )
             seen, predicted, allowed = (
                 priced(amount(value), currency) for value in (each.simulated, each.predicted, each.allowed)
             )

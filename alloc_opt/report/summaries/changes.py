@@ -7,6 +7,7 @@ from alloc_opt.domain.tolerances import SAME_PLAN, SEAT_ROUNDING
 from alloc_opt.errors import exact, listed
 from alloc_opt.report.figures import counted, minutes, percent, seat_rule
 from alloc_opt.report.summaries.lateness import is_over
+from alloc_opt.report.summaries.passes import is_timed, total_quota
 from alloc_opt.report.summaries.periods import LINES, clock_after, edges
 from alloc_opt.results.plan import Result, RideNow, RideResult
 
@@ -40,7 +41,11 @@ class SplitChange(NamedTuple):
 
 
 def changes(result: Result) -> list[SplitChange]:
-    """The rides whose split or capacity changes now, and those that are not running."""
+    """The rides whose split changes now, and those that are not running. Timed passes have quotas instead."""
+    return [] if is_timed(result) else _split_changes(result)
+
+
+def _split_changes(result: Result) -> list[SplitChange]:
     if result.replanned is None:
         return []
     found, by_name = [], {now.name: now for now in result.replanned.rides}
@@ -75,7 +80,15 @@ def _minutes_until_running(now: RideNow, ride: RideResult, result: Result) -> fl
 
 
 def unchanged(result: Result) -> str:
-    """One sentence for all the rides that `changes` leaves out."""
+    """One sentence for all the rides that `changes` leaves out, or for the timed passes to load."""
+    if result.replanned and is_timed(result):
+        loads = [
+            f"{total_quota(ride):,} for {ride.name} in place of {now.passes_unsold:,}"
+            for ride, now in zip(result.rides, result.replanned.rides, strict=True)
+            if total_quota(ride) or now.passes_unsold
+        ]
+        reload = f"Withdraw the unsold passes, and load those of the quota sheet: {listed(loads, 12)}."
+        return f"{reload} Every pass that is sold stays valid." if loads else "There are no passes to load."
     count = len(result.rides) - len(changes(result))
     if not count or not result.replanned:
         return ""
@@ -85,9 +98,14 @@ def unchanged(result: Result) -> str:
 
 
 def later_changes(result: Result) -> str:
-    """The first time at which each ride's new plan parts from the old one, if that is not now."""
+    """The first time at which each ride's new plan parts from the old one, if that is not now.
+
+    With timed passes it is when each ride that is down runs again.
+    """
     if not result.replanned:
         return ""
+    if is_timed(result):
+        return " ".join(f"{each.ride} is {each.when}." for each in _split_changes(result) if each.when != "now")
     pairs = zip(result.provenance.scenario.rides, result.rides, result.replanned.rides, strict=True)
     found = [
         f"{ride.name} from {now.differs_from} at {Split(period.alpha, given.seats)}"

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from alloc_opt.domain.tolerances import GRACE_MINUTES
 from alloc_opt.errors import exact
 from alloc_opt.report.figures import minutes
+from alloc_opt.report.sentences.phrases import WORSE_OFF
 from alloc_opt.report.summaries.periods import LINES, WorstColumn, worst
 from alloc_opt.results.plan import Result, RideResult
 
-WORSE_OFF = "Guests without a pass are over 10% worse off"
 _UNSEEN_MINUTES = 0.05  # reports give a tenth of a minute
 
 
@@ -36,7 +36,7 @@ class WorstCell(NamedTuple):
 def worst_cell(ride: RideResult, column: WorstColumn, result: Result) -> WorstCell:
     found = worst(ride, column.measure)
     if found is None:
-        return WorstCell("–" if column.is_lateness else "closed")
+        return WorstCell("–" if column.is_lateness else "none" if ride.pass_price is not None else "closed")
     if not column.is_lateness:
         return WorstCell(minutes(found.minutes), found.start)
     start = found.start if is_over(found.minutes, 0) else ""

@@ -10,6 +10,7 @@ from alloc_opt.results.plan import WISHES_OF_A_GUEST, PeriodResult, Result, Ride
 QUOTA_NOTES = (
     "Load each window's passes with evenly spaced return times. A quota exceeds its seats by the no-shows.",
     "Holders board first. The merge, in pass holders to standby guests, is what to expect if a window sells out.",
+    "A ride sells out when the last pass of its day is taken. Passes for earlier windows may have gone by unsold.",
 )
 HOLDERS_NOTE = "The virtual queue here is the guests who hold a pass, and its wait is the time until they ride."
 

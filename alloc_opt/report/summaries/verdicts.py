@@ -16,7 +16,7 @@ def figure_name(compared: Comparison) -> str:
 
 
 def figure_unit(compared: Comparison, result: Result) -> str:
-    if compared.figure.endswith("cost"):
+    if compared.figure.endswith(("cost", "revenue")):
         return f"{money_unit(result)} {per(result)}"
     return "minutes" if compared.figure.endswith("minutes") else "rides" if "rides" in compared.figure else "guests"
 

@@ -136,6 +136,7 @@ def _cross_check(book: Book, result: Result) -> None:
     columns = [("Ride", TEXT), ("Verdict", AS_GIVEN), ("Closed-form standby share", SHARE)]
     for measure in measures.values():
         title, unit = measure.label, measure.unit.replace("per {per}", span(result)).replace("money", book.money)
+        title = title.replace("passes to issue", passes_title(result).lower())
         columns += [
             (f"Predicted {title} ({unit})", FINE),
             (f"Simulated {title} ({unit})", FINE),

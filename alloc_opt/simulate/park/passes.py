@@ -13,7 +13,7 @@ from alloc_opt.simulate.run import PassRules, Run
 def slots_of(run: Run) -> Structs:
     """A ride's passes in order of return time. Each period's are evenly spaced, as are the sold ones among them."""
     assert run.passes
-    found = []
+    found = [np.full(run.passes.overdue, np.array((0.0, np.inf, 0.0, 1), state.SLOT))]
     for quota, sold, hours, end in zip(run.passes.quotas, run.passes.sold, run.hours, run.ends, strict=True):
         slots, places = np.zeros(quota + sold, state.SLOT), np.arange(quota + sold)
         if len(slots):
@@ -35,7 +35,7 @@ def loaded(runs: Sequence[Run]) -> Passes:
     offices["end"] = np.cumsum(list(map(len, slots)))
     offices["first"] = offices["end"] - list(map(len, slots))
     offices["opening_queue"] = [run.opening_queue for run in runs]
-    offices["has_presold"] = [any(each.sold) for each in given]
+    offices["has_presold"] = [any(each.sold) or each.overdue > 0 for each in given]
     offices["first_boarding"] = [each.boarding for each in given]
     offices["first_open"] = [np.argmax([period.capacity > 0 for period in run.periods]) for run in runs]
     offices["first_capacity"] = [

@@ -18,7 +18,12 @@ def test_the_plan_is_at_least_as_cheap_as_the_best_whole_prices_of_the_independe
     """There α was 0.5, and the prices 18, 9, 0 and 0 gave 161,500."""
     scenario = four_rides(PRICED, pass_price_max=30, alpha_min=0.5, alpha_max=0.5, current_alpha=None)
     result = solve(scenario, arrivals=1e6, jobs=1)
-    assert result.simulated.cost <= 161_500 * 1.002
+    rides = [
+        ride.model_copy(update={"pass_price": price}) for ride, price in zip(scenario.rides, (18, 9, 0, 0), strict=True)
+    ]
+    theirs = evaluate(scenario.model_copy(update={"rides": tuple(rides)}), 0.5, arrivals=1e6, jobs=1)
+    assert theirs.simulated.cost == approx(161_500, rel=0.01)
+    assert result.cost <= theirs.cost + 1 and result.simulated.cost <= 1.001 * theirs.simulated.cost
     assert [ride.pass_price for ride in result.rides] == approx([18, 9, 0, 0], abs=1)
 
 
@@ -106,13 +111,21 @@ def test_a_new_plan_keeps_every_pass_that_is_sold_and_gives_the_quotas_still_to_
 def test_elasticities_of_the_new_keys_match_solving_again():
     day = PRICED | {
         "demand": [1.0, 1.2],
-        "pass_user_share": 0.7,
+        "pass_user_share": 0.85,
         "choice_sharpness": 3,
         "attendance": None,
         "retry_share": 0,
     }
-    scenario = four_rides(day, rides=[("Comet", 720, 12, 1300)], pass_price=4, current_alpha=None)
-    found = {each.key: each for each in sensitivity(scenario, jobs=1).elasticities}
+    scenario = four_rides(
+        day, rides=[("Comet", 720, 12, 1300)], pass_price=4, current_wait_minutes=20, current_alpha=0.8
+    )
+    study = sensitivity(scenario, ["rides.Comet.pass_price=8"], jobs=1)
+    found = {each.key: each for each in study.elasticities}
+    dearer = solve(
+        changed(scenario, [Change(Key("rides", "Comet", f"pass_price_{end}"), 8) for end in ("min", "max")]),
+        simulate=False,
+    )
+    assert study.sweep[0].cost == approx(dearer.cost, rel=1e-3) and study.sweep[0].kept_plan_cost >= dearer.cost - 1
     for key in ("rides.Comet.pass_price", "day.hour_value", "day.pass_user_share", "day.choice_sharpness"):
         each = found[key]
         assert each.slope * each.value == approx((each.up.cost - each.down.cost) / 0.2, rel=0.05), key

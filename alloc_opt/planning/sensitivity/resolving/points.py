@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from alloc_opt.domain.park import Park
 from alloc_opt.domain.plan import Plan
 from alloc_opt.domain.prediction import Breach, Prediction
 from alloc_opt.domain.record import number
@@ -107,7 +108,9 @@ def _answer(job: Job, point: Point, template: Template[Any], last: Solution | No
         horizon = horizon_of(changed(job.scenario, point.changes))
     except InputError as error:
         return Answer("invalid", " ".join(error.problems[:3])), None
-    answer = _with_kept_plan(Prediction(horizon.park, job.kept)) if job.kept else Answer("infeasible")
+    answer = (
+        _with_kept_plan(Prediction(horizon.park, _kept(horizon.park, job.kept))) if job.kept else Answer("infeasible")
+    )
     try:
         starts, deadline = [job.kept] if job.kept else [], horizon.deadline(job.time_limit)
         solution = horizon.optimiser.again(deadline, starts, template, point.quick, point.budget is not None, last)
@@ -124,6 +127,12 @@ def _answer(job: Job, point: Point, template: Template[Any], last: Solution | No
         return answer, solution
     price, used = float(solution.shadow_prices[point.budget]), float(found.used[point.budget])
     return answer._replace(shadow_price=price, used=used, use=mean_use(found, point.budget)), solution
+
+
+def _kept(park: Park, plan: Plan) -> Plan:
+    """The base plan under a change. A price that it did not choose is the changed scenario's."""
+    is_chosen = park.per_ride(np.isfinite(park.rides.pass_price_max))
+    return plan.changed(price=np.where(is_chosen, plan.price, park.box.low.price))
 
 
 @np.errstate(invalid="ignore")  # the kept plan may have no steady state

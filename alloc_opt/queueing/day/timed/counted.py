@@ -11,7 +11,7 @@ import numpy as np
 
 from alloc_opt.domain.arrays import Array
 from alloc_opt.domain.rides import Rides
-from alloc_opt.queueing.day.timed.admission import felt_pass_hours
+from alloc_opt.queueing.day.timed.admission import BOTHER_HOURS
 
 _HALVINGS = 40
 
@@ -21,10 +21,11 @@ def tries_for_each_join(rides: Rides, joins: Array, standby_seats: Array, wait_m
     hours, sharpness, offered = wait_minutes / 60, rides.choice_sharpness, rides.pass_user_share
     deterrence = 60 * math.log(2) / rides.tolerated_wait_minutes * hours
     by_pass = 1 - np.divide(standby_seats, joins, out=np.ones(joins.shape), where=joins > standby_seats)
-    # The share of those offered a pass who take it lies between none, and that for a pass with no wait at all.
+    # The share of those offered a pass who take it lies between none, and that for a free pass with no wait at all.
+    # The price is left out, so that asking what another would do does not change what guests wish for.
     low, high = (
         np.zeros(joins.shape),
-        1 - 1 / (1 + (hours / felt_pass_hours(rides, rides.pass_price, 0.0)) ** sharpness),
+        1 - 1 / (1 + (hours / BOTHER_HOURS) ** sharpness),
     )
     for _ in range(_HALVINGS):
         takes = (low + high) / 2

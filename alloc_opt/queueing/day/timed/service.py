@@ -45,7 +45,6 @@ class TimedService:
             windows.stretched(hours) * self._kept
         )  # holders gone by the step's end, for each seat an hour
         self.passing = corrections.passing_while_busy(given.rides)
-        self._reserved = given.sold.seats[:, given.period] if given.sold else 0.0
 
     def counted(self, guests: Array) -> tuple[Array, Array, Array]:
         """The level, the backlog and the share of capacity in use, with so many guests in the standby line."""
@@ -58,16 +57,17 @@ class TimedService:
         before, joins, passes = state.passes, flows.joins, flows.passes
         assert before
         given, rides, hours, named = self._given, self._given.rides, self._given.hours, algebra.named
+        reserved = given.sold.step_seats[:, before.steps] if given.sold else 0.0
         free = before.booked * self._kept + passes * (hours * self._joiners_kept) - self._seats * self._seat_hours
         free, push = named("free_booked", free), passes * (hours / 2) + _LEAST_PUSH
         queue = algebra.shared(reflected(free, push))
         booked, ahead = named("booked", queue - _LEAST_PUSH**0.5), named("booked_ahead", queue**2 / (queue**2 + push))
-        boarding = named("pass_boarding", self._seats + self._reserved - (booked - free) / self._seat_hours)
+        boarding = named("pass_boarding", self._seats + reserved - (booked - free) / self._seat_hours)
 
         free = named("free_level", state.level + (joins - passes + boarding - given.capacity) * hours)
         variability = rides.arrival_scv + (rides.seats == 0) * rides.service_scv
         variance = named("variance", (joins - ahead * passes) * variability + LEAST_VARIANCE * rides.capacity)
-        drift = tries + ahead * self._seats + self._reserved - given.capacity
+        drift = tries + ahead * self._seats + reserved - given.capacity
         level = named("level", given.unless_stopped(next_level(free, drift, variance, hours), lambda: state.level))
         busy = positive_part(1 - (level - free) / (given.capacity * hours))
         busy = named("busy", given.unless_stopped(busy, lambda: 1 - state.means.idle))

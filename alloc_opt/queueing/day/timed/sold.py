@@ -3,29 +3,34 @@
 import numpy as np
 
 from alloc_opt.domain.arrays import Array
-from alloc_opt.domain.park import Counts
+from alloc_opt.domain.park import Counts, LoadedPasses
 from alloc_opt.domain.rides import Rides
 from alloc_opt.queueing.day.timetable import Clock, SoldPasses, Timetable
 
 
-def sold_passes(rides: Rides, clock: Clock, table: Timetable, counts: Counts, quotas: Array) -> SoldPasses:
-    """`quotas` are the passes that were loaded for each of the periods that are left."""
-    by_period = _return_periods(np.round(counts.offline), quotas, clock.hours)
+def sold_passes(rides: Rides, clock: Clock, table: Timetable, counts: Counts, loaded: LoadedPasses) -> SoldPasses:
+    """The `loaded` quotas are those of the periods that are left."""
+    held, overdue = np.round(counts.offline), np.minimum(loaded.overdue, np.round(counts.offline))
+    by_period = _return_periods(held - overdue, loaded.quotas, clock.hours)
     rate, capacity = rides.abandonment_rate[:, None], rides.capacity[:, None] * table.pace * ~table.stopped
     lengths = np.repeat(clock.hours / clock.steps, clock.steps)
     due, ends = np.repeat(by_period / clock.steps, clock.steps, axis=1), np.cumsum(lengths)
     to_come = np.cumsum(due[:, ::-1], axis=1)[:, ::-1] * np.exp(-rate * (ends - lengths))
     coming, room = due * np.exp(-rate * (ends - lengths / 2)), np.repeat(capacity, clock.steps, axis=1) * lengths
     returned = np.zeros((len(due), len(lengths) + 1))
+    returned[:, 0] = overdue
     for step in range(len(lengths)):
         returned[:, step + 1] = np.maximum(returned[:, step] + coming[:, step] - room[:, step], 0)
     boarded = coming - np.diff(returned)
     seats = np.add.reduceat(boarded, np.cumsum([0, *clock.steps[:-1]]), axis=1) / clock.hours
     boarding = np.where(counts.offline >= 1, (1 - counts.alpha) * capacity[:, 0], 0.0)
+    coming[:, 0] += overdue
     late = [_longest_wait(*each, ends) for each in zip(coming, boarded, rides.capacity, strict=True)]
-    return SoldPasses(
-        by_period, seats, returned + np.pad(to_come, ((0, 0), (0, 1))), returned, np.array(late), boarding
+    holders, unsold = (
+        returned + np.pad(to_come, ((0, 0), (0, 1))),
+        np.maximum((loaded.quotas - by_period).sum(axis=1), 0),
     )
+    return SoldPasses(by_period, overdue, unsold, seats, boarded / lengths, holders, returned, np.array(late), boarding)
 
 
 def _return_periods(held: Array, quotas: Array, hours: Array) -> Array:
