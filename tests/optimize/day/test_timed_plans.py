@@ -111,13 +111,13 @@ def test_a_new_plan_keeps_every_pass_that_is_sold_and_gives_the_quotas_still_to_
 def test_elasticities_of_the_new_keys_match_solving_again():
     day = PRICED | {
         "demand": [1.0, 1.2],
-        "pass_user_share": 0.85,
+        "pass_user_share": 0.7,
         "choice_sharpness": 3,
         "attendance": None,
         "retry_share": 0,
     }
     scenario = four_rides(
-        day, rides=[("Comet", 720, 12, 1300)], pass_price=4, current_wait_minutes=20, current_alpha=0.8
+        day, rides=[("Comet", 720, 12, 1300)], pass_price=4, current_alpha=None
     )
     study = sensitivity(scenario, ["rides.Comet.pass_price=8"], jobs=1)
     found = {each.key: each for each in study.elasticities}
@@ -129,3 +129,8 @@ def test_elasticities_of_the_new_keys_match_solving_again():
     for key in ("rides.Comet.pass_price", "day.hour_value", "day.pass_user_share", "day.choice_sharpness"):
         each = found[key]
         assert each.slope * each.value == approx((each.up.cost - each.down.cost) / 0.2, rel=0.05), key
+
+
+def test_another_price_does_not_change_what_guests_wish_for():
+    cheap, dear = (horizon_of(short_day(PRICED, pass_price=price, current_wait_minutes=30)).park for price in (0, 20))
+    assert np.array_equal(cheap.wishes, dear.wishes)
