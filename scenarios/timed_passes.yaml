@@ -15,10 +15,10 @@ defaults:
   alpha_min: 0.3
 rides:
   - {name: Comet, capacity: 1440, seats: 20, arrival_rate: 2600, pass_price: 10, pass_price_max: 30,
-     max_inline_wait_minutes: 69}
+     max_inline_wait_minutes: 68}
   - {name: Kite, capacity: 1200, seats: 24, arrival_rate: 1700, pass_price: 5, pass_price_max: 30,
-     max_inline_wait_minutes: 43}
-  - {name: Flume, capacity: 1800, seats: 32, arrival_rate: 2100, max_inline_wait_minutes: 25}
+     max_inline_wait_minutes: 42}
+  - {name: Flume, capacity: 1800, seats: 32, arrival_rate: 2100, max_inline_wait_minutes: 22}
   - {name: Carousel, capacity: 2000, seats: 36, arrival_rate: 1100, current_alpha: 1, alpha_min: 1}
 day:
   opens: "09:00"

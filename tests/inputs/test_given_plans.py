@@ -65,7 +65,8 @@ def test_the_files_of_release_1_are_read():
         [[getattr(each, key) for each in ride.periods] for ride in result.rides] for key in ("alpha", "extra_capacity")
     ]
     for name in ("day.json", "plan.xlsx", "periods.csv"):
-        assert read_plan(stored / name, result.provenance.scenario).plan.stacked == approx(np.array(expected))
+        plan = read_plan(stored / name, result.provenance.scenario).plan
+        assert np.array([plan.alpha, plan.extra]) == approx(np.array(expected)) and not plan.price.any()
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ _STEP, _RESPONSE = 100e3, 80e3  # its lines; and its guests' response to the wai
 _DERIVATIVES = 1.4e3  # for each of the ride's decisions
 # For each guest who is followed to give the real waits, times the root of the number of periods that they may span.
 _FOLLOWED_GUEST = 75e3
+_TIMED = 1.3  # times as much with timed passes
 
 
 def model_bytes(day: DayPark) -> float:
@@ -25,7 +26,7 @@ def model_bytes(day: DayPark) -> float:
     if np.isfinite([rides.max_inline_wait_minutes, rides.max_offline_wait_minutes, rides.max_late_minutes]).any():
         followed = sum(math.ceil(minutes / WINDOW_MINUTES) for minutes in day.clock.minutes)
         per_ride += followed * _FOLLOWED_GUEST * math.sqrt(periods)
-    return float(len(day.names) * per_ride)
+    return float(len(day.names) * per_ride * (_TIMED if day.has_timed_passes else 1))
 
 
 def check_day_size(day: DayPark) -> None:

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Iterable, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 from alloc_opt.errors import InputError, shown
@@ -21,7 +22,7 @@ class Choices(NamedTuple):
     zeros: str | None  # "open" or "closed"
     riders_per: str | None  # "hour", "reading" or "total"
     wait_ratio: float | str | None  # real waits over posted ones, or `FROM_LOG`
-    day: Mapping[str, float | str]  # the scheme, and those of its keys that are given
+    day: Mapping[str, float | str] = MappingProxyType({})  # the scheme, and those of its keys that are given
 
 
 def date_of(flag: str, value: dt.date | str | None) -> dt.date | None:
