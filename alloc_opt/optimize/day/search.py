@@ -129,7 +129,10 @@ class DaySearch:
                 self._try(start, 1e-3)
         if not self._found:
             self._from_nearest(guesses if quick else ())
-        self._reprice(self._simple_paths, [plan.alpha for plan in guesses])
+        self._reprice(
+            self._simple_paths[: starts.CONSTANT_PATHS if day.has_timed_passes else None],
+            [plan.alpha for plan in guesses],
+        )
         if prices.chooses_prices(day):
             self._try_other_prices()
         if not (quick or day.has_timed_passes):  # whose cost has few valleys
@@ -151,11 +154,11 @@ class DaySearch:
 
     def _first_starts(self) -> Iterator[tuple[Plan, float]]:
         """Each with its barrier. Timed passes seldom end at a simple path, and IPOPT is slow to leave one."""
-        if not self.day.has_timed_passes:
-            yield self._cheapest_simple_paths, 1e-3
-        yield self._middle, 3e-2
+        if self.day.has_timed_passes:
+            yield self._middle, 0.3
         if not self._found:
             yield self._cheapest_simple_paths, 1e-3
+            yield self._middle, 3e-2
 
     def _try_other_prices(self) -> None:
         if best := self._best:

@@ -11,6 +11,7 @@ from alloc_opt.optimize.day.paths import Surroundings, allowed, tried
 from alloc_opt.queueing.day.park import DayPark
 
 _LEVELS = (0.0, 0.25, 0.5, 0.75, 0.9, 1.0)
+CONSTANT_PATHS = 21  # with which the simple paths begin
 _SWITCHES = 14  # times tried, at most
 
 
@@ -22,7 +23,7 @@ def _switch_times(day: DayPark) -> list[int]:
 def simple_paths(day: DayPark) -> Array:
     """Constant α, one switch, and standby only until the rush and again after it."""
     period, times = np.array(day.periods), _switch_times(day)
-    shapes = [np.full(len(period), level) for level in np.linspace(0, 1, 21)]
+    shapes = [np.full(len(period), level) for level in np.linspace(0, 1, CONSTANT_PATHS)]
     shapes += [np.where(period < time, a, b) for time in times for a, b in product(_LEVELS, repeat=2) if a != b]
     shapes += [
         np.where((first <= period) & (period < last), 0.0, 1.0) for first in times for last in times if first < last

@@ -44,5 +44,5 @@ def _side_by_side(parks: Sequence[DayPark], plans: Plan, quotas: Array | None) -
         crowd = Crowd(shares, stacked([park.attendance for park in parks]), wishes.sum(axis=-2))
     day = first.inputs._replace(rides=rides, wishes=wishes, crowd=crowd)
     if quotas is not None:
-        plans = loading(day, plans, quotas, 1, PlainNumbers(tolerance=1e-3))
+        plans = loading(day, plans, quotas, 1, PlainNumbers(tolerance=1e-2))
     return day_path(day, plans, PlainNumbers(tolerance=1e-7)).counts(first.clock)

@@ -15,9 +15,9 @@ rides:
   # Long standby lines sell passes, so each ride has a limit a little above today's longest wait.
   # arrival_rate is the guests who join either line in an hour, while the sign shows current_wait_minutes.
   - {name: Comet, arrival_rate: 1600, capacity: 1600, seats: 32, current_offline_share: 0.25, current_wait_minutes: 45,
-     pass_price: 12, max_inline_wait_minutes: 53}
+     pass_price: 12, max_inline_wait_minutes: 52}
   - {name: Flume, arrival_rate: 1000, capacity: 1000, seats: 20, current_offline_share: 0.25, current_wait_minutes: 30,
-     pass_price: 8, max_inline_wait_minutes: 37}
+     pass_price: 8, max_inline_wait_minutes: 36}
 day:
   opens: "10:00"
   demand: [1.15, 1.15, 1.15, 1.1, 1.05, 1, 0.95, 0.85]

@@ -116,9 +116,7 @@ def test_elasticities_of_the_new_keys_match_solving_again():
         "attendance": None,
         "retry_share": 0,
     }
-    scenario = four_rides(
-        day, rides=[("Comet", 720, 12, 1300)], pass_price=4, current_alpha=None
-    )
+    scenario = four_rides(day, rides=[("Comet", 720, 12, 1300)], pass_price=4, current_alpha=None)
     study = sensitivity(scenario, ["rides.Comet.pass_price=8"], jobs=1)
     found = {each.key: each for each in study.elasticities}
     dearer = solve(
