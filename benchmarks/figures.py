@@ -1,4 +1,4 @@
-"""Whether an earlier commit gives the same figures, on the shipped scenarios and on seeded days.
+"""Whether an earlier commit gives the same figures, on its shipped scenarios and on seeded days.
 
 Usage: python -m benchmarks.figures COMMIT [--days N]
 """
@@ -13,7 +13,7 @@ from pathlib import Path
 
 from benchmarks.release import ROOT, extracted
 from benchmarks.timing import run, saved
-from tests.support.parks import SCENARIOS, random_day
+from tests.support.parks import random_day
 from tests.support.responding import responding_park
 from tests.support.running import day_with_closures
 
@@ -50,9 +50,10 @@ def main(work: Path) -> None:
     asked = parser.parse_args()
     kinds = (random_day, day_with_closures, lambda seed: responding_park(seed, 3))
     paths = [saved(kinds[seed % 3](seed), work / f"{seed}.json") for seed in range(asked.days)]
-    paths += sorted(SCENARIOS.glob("*.yaml"))
+    earlier = extracted(asked.commit, work / "tree")
+    paths += sorted((earlier / "scenarios").glob("*.yaml"))
     with ThreadPoolExecutor(2) as pool:
-        pairs = list(zip(*pool.map(figures, (extracted(asked.commit, work / "tree"), ROOT), [paths] * 2), strict=True))
+        pairs = list(zip(*pool.map(figures, (earlier, ROOT), [paths] * 2), strict=True))
     costs = [abs(new["cost"] / old["cost"] - 1) for (old, _), (new, _) in pairs]
     optima = [(new - old) / abs(old) for (_, old), (_, new) in pairs]
     apart = [gap for (old, _), (new, _) in pairs for gap in intervals_apart(old, new)]
