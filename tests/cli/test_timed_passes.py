@@ -208,3 +208,9 @@ def test_holders_whom_a_breakdown_kept_waiting_stay_ahead_in_a_later_quote_and_p
     comet = cli(*words, write("later.csv", counts % 0), *later, "--no-report").json["rides"][0]
     assert [period["passes_sold"] for period in comet["periods"]] == [300, 0]
     assert comet["riders"] == approx(comet["simulated"]["riders"], rel=0.02)
+
+
+def test_a_price_that_is_no_number_is_one_problem(planned, report):
+    with pytest.raises(InputError) as raised:
+        evaluate(planned.provenance.scenario, plan=edited(report, Quotas_F2="n/a", Quotas_F3=2), simulate=False)
+    assert len(raised.value.problems) == 1 and "F2" in raised.value.problems[0]

@@ -87,7 +87,6 @@ class QuotaReader:
     def _read_price(self, cell: Cell, ride: int) -> None:
         price = 0.0 if cell.text.casefold() == "free" else self._numbers.read(cell, "The price", "money")
         if price is None:
-            self._prices.setdefault(ride, (0.0, cell))
             return
         first, earlier = self._prices.setdefault(ride, (price, cell))
         if price != first:
@@ -107,7 +106,7 @@ class QuotaReader:
             if ride in self._prices:
                 price = f"{self._prices[ride][0]:g}"
                 findings.notices.append(f"{cell.place}: the edit was used, so {shown(rides[ride].name)} costs {price}.")
-            else:
+            elif not cell.text:
                 findings.add(cell.place, "The price is missing; expected one, or 0 for free passes.")
         found = {index: ride.pass_price or 0.0 for index, ride in enumerate(rides)}
         if kept := [shown(rides[index].name) for index, price in found.items() if price and index not in self._prices]:
