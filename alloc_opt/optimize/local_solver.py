@@ -17,6 +17,7 @@ from alloc_opt.domain.tolerances import BINDING, TOLERANCE
 from alloc_opt.optimize.model_parts import crowding_of, decision_columns
 from alloc_opt.optimize.solution import Solution
 from alloc_opt.optimize.template import Recorded
+from alloc_opt.queueing.day.algebra import PASSES_HELD
 from alloc_opt.solvers.ipopt import RUGGED, Duals, IpoptRun, near, warm
 
 _AT_BOUND, _NEAR_BOUND = 1e-7, 1e-4  # of a variable's range
@@ -87,7 +88,7 @@ class LocalSolver:
         self._crowd_columns = nlp.columns(crowding_of(model))
         self._crowd_rows = nlp.rows(crowding_of(model, "_equation"))
         # With two numbers in each step, their equations are not in order of time.
-        in_order = model.component("passes_per_guest") is None
+        in_order = model.component(PASSES_HELD) is None
         self._newton_step = partial(solve_triangular, lower=True, check_finite=False) if in_order else np.linalg.solve
         self._crowding = np.ones(len(self._crowd_columns))  # of the last plan
         sizes = np.append(np.abs(nlp.row_high), 0.0)

@@ -13,6 +13,7 @@ from alloc_opt.domain.arrays import Array, Indices, Mask
 from alloc_opt.domain.park import Budgets
 from alloc_opt.domain.plan import DECISIONS, Box, Decision, Plan
 from alloc_opt.domain.rates import Rates, Totals
+from alloc_opt.queueing.day.algebra import CROWDING, PASSES_HELD
 from alloc_opt.solvers.nlp import Nlp
 
 
@@ -106,5 +107,5 @@ def define_measures(model: pyo.ConcreteModel, state: Rates, *sets: pyo.Set) -> N
 
 def crowding_of(model: pyo.ConcreteModel, ending: str = "") -> list[Any]:
     """The variables that couple a day's rides, or with the ending `_equation` their equations. Others have none."""
-    components = (model.component(name + ending) for name in ("crowding", "passes_per_guest"))
+    components = (model.component(name + ending) for name in (CROWDING, PASSES_HELD))
     return [each for component in components if component is not None for each in component.values()]

@@ -24,7 +24,7 @@ def guest_groups(park: DayPark, prediction: Prediction, hours: float, riders: fl
     """
     means, clock = timed_means(park.path(prediction.plan)), park.clock
     steps = [each for some in means.returns.steps for each in some]
-    lengths = np.repeat(clock.hours / clock.steps, clock.steps)
+    lengths = clock.step_hours
     stand = side_by_side([each.joins - each.offline_joins for each in steps]) * lengths
     stand_without = side_by_side([of_passes(each).standby_joins for each in steps]) * lengths
     late = np.repeat(means.waits["inline"].by_period.late, clock.steps, axis=-1)

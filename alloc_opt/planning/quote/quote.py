@@ -45,7 +45,7 @@ def quote(
     ride's `current_alpha`, and without that the optimal plan's. `at`, such as "14:30", asks for the day plan's α
     and capacity at that time. A result, in the place of the scenario, brings its own plan, and nothing is solved.
 
-    With timed passes, `offline` counts the passes sold whose return time is still to come, and `at` is needed.
+    With timed passes, `offline` counts the passes that are sold and yet to be used, and `at` is needed.
     """
     result = scenario if isinstance(scenario, Result) else None
     scenario = scenario.provenance.scenario if isinstance(scenario, Result) else scenario_of(scenario)

@@ -35,6 +35,11 @@ class Clock(NamedTuple):
         """Each period's length in hours."""
         return np.array(self.minutes) / 60
 
+    @property
+    def step_hours(self) -> Array:
+        """Each time step's length in hours."""
+        return np.repeat(self.hours / self.steps, self.steps)
+
     def steps_of(self, period: int) -> range:
         """The numbers of a period's steps, counted from opening."""
         first = sum(self.steps[:period])

@@ -63,7 +63,7 @@ def sell_out_hours(day: DayInputs, path: DayPath) -> Array:
     means, clock = timed_means(path), day.clock
     steps = [of_passes(each) for some in means.returns.steps for each in some]
     unsold, wanted = (side_by_side([getattr(each, field) for each in steps]) for field in ("unsold", "wanted"))
-    lengths = np.repeat(clock.hours / clock.steps, clock.steps)
+    lengths = clock.step_hours
     on_sale = unsold > _LAST_PASS
     # In the last window, the chance that its very last pass is taken is the share of them all that are.
     is_last = on_sale & (np.cumsum(on_sale[..., ::-1], axis=-1)[..., ::-1] == 1)

@@ -13,7 +13,7 @@ def sold_passes(rides: Rides, clock: Clock, table: Timetable, counts: Counts, lo
     held, overdue = np.round(counts.offline), np.minimum(loaded.overdue, np.round(counts.offline))
     by_period = _return_periods(held - overdue, loaded.quotas, clock.hours)
     rate, capacity = rides.abandonment_rate[:, None], rides.capacity[:, None] * table.pace * ~table.stopped
-    lengths = np.repeat(clock.hours / clock.steps, clock.steps)
+    lengths = clock.step_hours
     due, ends = np.repeat(by_period / clock.steps, clock.steps, axis=1), np.cumsum(lengths)
     to_come = np.cumsum(due[:, ::-1], axis=1)[:, ::-1] * np.exp(-rate * (ends - lengths))
     coming, room = due * np.exp(-rate * (ends - lengths / 2)), np.repeat(capacity, clock.steps, axis=1) * lengths
