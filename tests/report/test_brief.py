@@ -242,7 +242,7 @@ class TestWhatHoldsItBack:
     def test_a_limit_is_given_for_each_minute_and_a_share_for_each_point(self, timed):
         text = said(changed(timed, easing=(Easing(key="day.max_overtime_minutes", saving=123),)), HOLDS)
         assert "running after closing (30 minutes): each minute more would save about $120 a day" in text
-        assert f"2 changes a ride, it would save ${timed.cost - timed.free_cost:,.0f} more" in text
+        assert f"2 changes a ride, the best plan found saves ${timed.cost - timed.free_cost:,.0f} more" in text
         text = said(changed(timed, easing=(Easing(key="rides.*.alpha_min", saving=4567, rides=("Kite",)),)), HOLDS)
         assert "least standby share (30%) on Kite: each percentage point less would save about $46 a day" in text
 

@@ -129,9 +129,8 @@ def _simplicity(result: Result) -> Iterator[str]:
             *([f"{counted(day.max_changes, 'change')} a ride"] if day.max_changes is not None else []),
             *([f"passes on {counted(most, 'ride')}"] if (most := day.max_rides_with_passes) is not None else []),
         ]
-        yield (
-            f"Without the limit of {' and '.join(limits)}, it would save {money(cost - result.free_cost, result)} more."
-        )
+        more = money(cost - result.free_cost, result)
+        yield f"Without the limit of {' and '.join(limits)}, the best plan found saves {more} more."
 
 
 def _reached(result: Result) -> str:
