@@ -30,10 +30,10 @@ def test_a_shipped_scenario_has_no_warning_and_its_example_is_of_todays_plan(cli
     assert done.json["status"] == ("feasible" if stored.cost_per == "day" else "optimal")
 
 
-@pytest.mark.parametrize("name", ["park.yaml", "park.xlsx"])
-def test_a_starter_file_has_no_warning(cli, name):
-    cli("new", name)
-    printed = cli("solve", name).stderr
+def test_the_starter_file_has_no_warning(cli):
+    """`test_scenario_workbooks` solves the starter workbook."""
+    cli("new", "park.yaml")
+    printed = cli("solve", "park.yaml").stderr
     assert "Warning" not in printed and "Operators' cards: reports/park/cards.html" in printed
 
 

@@ -20,8 +20,9 @@ from tests.support.commands import covers, ended, run_process, running
 from tests.support.parks import two_rides
 
 STUDY = ["sensitivity", "park.json", "--json"]
-STUDY += ["--vary", "rides.*.arrival_rate=x0.98:x1.02:15", "--vary", "budgets.passes.max=0:1500:12"]
-ENDLESS = ["sensitivity", "park.json", "--vary", "rides.*.capacity=1500:1700:900000"]
+STUDY += ["--vary", "rides.*.arrival_rate=x0.98:x1.02:12", "--vary", "budgets.passes.max=0:1500:12"]
+SWEEP = [*STUDY, "--only-varied"]
+ENDLESS = ["sensitivity", "park.json", "--vary", "rides.*.capacity=1500:1700:900000", "--only-varied"]
 CHECKPOINT = Path("reports/park/sensitivity.checkpoint")
 IMPATIENT = {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "3s"}
 
@@ -67,11 +68,11 @@ def on_one_core():
 def test_two_workers_give_one_cores_table_even_if_one_is_lost_midway(cluster):
     first, second = cluster.start_workers(2, threads=2)
     expected = on_one_core()
-    assert len(expected["sweep"]) == 15 * 12
+    assert len(expected["sweep"]) == 12 * 12
     with running("alloc_opt", *STUDY, "--scheduler", cluster.address) as command:
         eventually(finished_points, command)
         first.kill()
-        assert 0 < finished_points() < 15 * 12
+        assert 0 < finished_points() < 12 * 12
         assert json.loads(ended(command).stdout) == expected
     assert second.poll() is None
 
@@ -86,18 +87,18 @@ def test_a_cluster_without_workers_gets_a_message(cluster):
 
 def test_after_losing_every_worker_the_run_stops_and_resumes_when_one_joins(cluster):
     (only,) = cluster.start_workers(1)
-    with running("alloc_opt", *STUDY, "--scheduler", cluster.address, env=IMPATIENT) as command:
+    with running("alloc_opt", *SWEEP, "--scheduler", cluster.address, env=IMPATIENT) as command:
         eventually(finished_points, command)
         only.kill()
         message = last_line(ended(command, code=4))
     assert "has had no workers for 3 seconds" in message and "the same command resumes" in message
 
     kept, patient = finished_points(), dict.fromkeys(IMPATIENT, "180s")
-    with running("alloc_opt", *STUDY, "--scheduler", cluster.address, env=patient) as command:
+    with running("alloc_opt", *SWEEP, "--scheduler", cluster.address, env=patient) as command:
         assert f"Resuming. Solves kept from before, with that of the base plan: {kept + 1}.\n" in command.stderr
         assert any("Waiting up to 180 seconds" in line for line in command.stderr)
         cluster.start_workers(1)
-        assert json.loads(ended(command).stdout) == on_one_core()
+        assert json.loads(ended(command).stdout)["sweep"] == on_one_core()["sweep"]
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")

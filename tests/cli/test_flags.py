@@ -92,7 +92,8 @@ def test_a_time_limit_ends_the_search_before_its_proof(command, cli, write):
     park = write("park.json", trap(LOCAL_OPTIMUM_A, 4550).model_dump_json())
     words = (park, "--no-simulate", "--jobs", 1, "--json", "--no-report")
     assert cli("solve", *words).json["status"] == "optimal"
-    assert cli(command, *words, "--time-limit", 0).json["status"] == "feasible"
+    one_point = ("--only-varied", "--vary", "rides.*.capacity=x1.01") * (command == "sensitivity")
+    assert cli(command, *words, *one_point, "--time-limit", 0).json["status"] == "feasible"
 
 
 @covers("evaluate", "--alpha")

@@ -1,6 +1,7 @@
 """A workbook as a whole scenario, and demand as a table of rides by times."""
 
 import datetime as dt
+import json
 import shutil
 import subprocess
 
@@ -150,7 +151,9 @@ def test_a_new_workbook_is_solved_and_its_operators_sheet_is_edited_and_costed(c
     assert made.sheetnames == ["Rides", "Demand", "Budgets", "Crowds", "Settings"]
     assert all(made[name].data_validations.dataValidation for name in ("Rides", "Budgets", "Settings"))
     assert "left as it is" in cli("new", "park.xlsx", code=2).stderr
-    solved = cli("solve", "park.xlsx", "--no-simulate", "--json").json
+    printed = cli("solve", "park.xlsx").stderr
+    assert "Warning" not in printed and "Operators' cards: reports/park/cards.html" in printed
+    solved = json.loads((folder / "reports/park/result.json").read_bytes())
     costed = ("evaluate", "park.xlsx", "--no-simulate", "--json", "--out", "edited", "--plan", "edited.xlsx")
     plan = openpyxl.load_workbook("reports/park/plan.xlsx")
     plan.save("edited.xlsx")

@@ -38,10 +38,10 @@ def test_a_short_run_is_inconclusive_and_says_that_it_is_imprecise():
 
 
 def test_a_short_runs_chance_miss_is_shown_but_not_trusted():
-    runs = [evaluate(one_ride(), 0.5, arrivals=50_000, seed=seed).rides[0].simulated for seed in range(60)]
-    missed = [run for run in runs if run.explanation.startswith("They differ")]
-    assert missed
-    assert {run.verdict for run in missed} == {"inconclusive"}
+    unlucky = (9, 14, 39, 57, 59)  # all that miss, of the first 60 seeds
+    runs = [evaluate(one_ride(), 0.5, arrivals=50_000, seed=seed).rides[0].simulated for seed in unlucky]
+    assert all(run.explanation.startswith("They differ") for run in runs)
+    assert {run.verdict for run in runs} == {"inconclusive"}
 
 
 def test_a_neighbour_that_is_really_cheaper_is_found_with_its_saving():

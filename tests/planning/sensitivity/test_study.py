@@ -137,7 +137,7 @@ def test_sobol_indices_that_can_be_derived_by_hand():
         "rides.A.offline_holding_cost=0:10",
         "rides.A.inline_holding_cost=50:60",
     )
-    sobol = study(scenario, *ranges, sobol=128).sobol
+    sobol = study(scenario, *ranges, sobol=128, only_varied=True).sobol
     assert [index.first_order for index in sobol.indices] == approx([0.2, 0.8, 0], abs=0.02)
     assert [index.total for index in sobol.indices] == approx([0.2, 0.8, 0], abs=0.02)
     assert 0 < sobol.indices[0].total_halfwidth < 0.1

@@ -37,7 +37,7 @@ def test_this_process_goes_on_alone_if_its_helper_is_ended():
             for helper in ended:
                 helper.terminate()
 
-    assert sensitivity(two_rides(), VARY, jobs=2, progress=end_helpers) == expected
+    assert sensitivity(two_rides(), VARY, jobs=2, progress=end_helpers, only_varied=True).sweep == expected.sweep
     assert ended
 
 
@@ -79,7 +79,8 @@ def test_a_resumed_study_does_not_search_for_its_base_plan_again(scenario, folde
 
 
 def test_a_damaged_checkpoint_is_started_anew(write):
-    assert sensitivity(two_rides(), VARY, jobs=1, checkpoint=write("points", b"no database" * 99)) == on_one_core()
+    asked, damaged = {"vary": VARY[1:], "jobs": 1, "only_varied": True}, write("points", b"no database" * 99)
+    assert sensitivity(two_rides(), checkpoint=damaged, **asked) == sensitivity(two_rides(), **asked)
 
 
 def test_points_that_were_begun_early_are_not_solved_again(monkeypatch):
