@@ -3,7 +3,7 @@
 Usage: python -m benchmarks.mechanisms [--repeats N] [NAME ...]
 
 Two stay although they save less: `own-cache`, because Numba's can run stale code, and `rare-collection`, which is one
-setting.
+setting. `spare-cores` saves about 10% here, and more on 60 rides.
 """
 
 import argparse
@@ -20,16 +20,8 @@ from tests.support.seasons import CROWDS
 STEADY = ("solve", SCENARIOS / "magic_mountain.yaml")
 DAY = ("solve", SCENARIOS / "magic_mountain_day.yaml", "--no-simulate")
 # One process, since the change does not reach a study's other workers.
-SWEEP = (
-    "sensitivity",
-    *STEADY[1:],
-    "--jobs",
-    1,
-    "--set",
-    "whole_seats=false",
-    "--vary",
-    "rides.*.capacity=x1:x1.1:200",
-)
+SEATED_SWEEP = ("sensitivity", *STEADY[1:], "--jobs", 1, "--vary", "rides.*.capacity=x1:x1.1:200")
+SWEEP = (*SEATED_SWEEP, "--set", "whole_seats=false")
 FREE = ("--set", "day.max_changes=null")
 SIMULATED = (*DAY[:2], *FREE)
 SEASON = (*DAY, *FREE, "--set", f"day.crowds={json.dumps(CROWDS)}")
@@ -38,6 +30,7 @@ NOTHING = "lambda *given: None"
 MECHANISMS = {
     "one-model": (SWEEP, "optimize.template.Template.set_to", NOTHING),
     "near-start": (SWEEP, "optimize.steady.certificate.search.Search.proven_near", NOTHING),
+    "knapsack": (SEATED_SWEEP, "solvers.linear.choice.cheapest_under_cap", NOTHING),
     "spare-cores": (SEASON, "api.plans.using_cores", "__import__('contextlib').nullcontext"),
     "one-start": ((*DAY, *FREE), "optimize.day.search.DaySearch._runs_are_dear", "False"),
     "settled-savings": (SIMULATED, "simulate.park.experiment.is_settled", NOTHING),

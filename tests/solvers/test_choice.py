@@ -16,16 +16,17 @@ import pytest
 
 from alloc_opt import solve
 from alloc_opt.solvers.linear.choice import choose
+from alloc_opt.solvers.linear.knapsack import cheapest_under_cap
 from tests.support.parks import SCENARIOS, two_rides
 
 
-@pytest.mark.parametrize("fine", [None, 3.0])
+@pytest.mark.parametrize(("limits", "fine"), [(0, None), (1, None), (2, None), (2, 3.0)])
 @pytest.mark.parametrize("seed", range(30))
-def test_the_choice_and_its_bound_are_those_of_the_cheapest_combination(seed, fine):
+def test_the_choice_and_its_bound_are_those_of_the_cheapest_combination(seed, limits, fine):
     generator = np.random.default_rng(seed)
     groups = np.repeat(np.arange(5), generator.integers(1, 4, 5))
-    costs, uses = generator.uniform(-5, 5, len(groups)), generator.uniform(0, 1, (2, len(groups)))
-    caps = generator.uniform(1.8, 3, 2)
+    costs, uses = generator.uniform(-5, 5, len(groups)), generator.uniform(0, 1, (limits, len(groups)))
+    caps = generator.uniform(1.8, 3, limits)
 
     def cost_of(chosen):
         excess = np.maximum(uses[:, chosen].sum(axis=1) - caps, 0).sum()
@@ -37,6 +38,14 @@ def test_the_choice_and_its_bound_are_those_of_the_cheapest_combination(seed, fi
     found = choose(groups, costs, rows, math.inf, 1e-7, fine=fine)
     assert found.bound == pytest.approx(cost_of(best), abs=1e-6)
     assert (None if found.chosen is None else found.chosen.tolist()) == (best if cost_of(best) < math.inf else None)
+
+
+def test_a_choice_with_too_many_rivals_for_dynamic_programming_is_still_the_cheapest():
+    """Every sum of powers of two differs, and saves as much as it uses, so no partial choice beats another."""
+    uses = np.column_stack([np.zeros(16), 2.0 ** np.arange(16)]).ravel()
+    assert cheapest_under_cap(np.arange(0, 32, 2), -uses, uses, 54_321.5) is None
+    found = choose(np.repeat(np.arange(16), 2), -uses, [(np.arange(32), uses, 54_321.5)], 60, 1e-3)
+    assert uses[found.chosen].sum() == 54_321
 
 
 @pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="Windows cannot signal a thread")

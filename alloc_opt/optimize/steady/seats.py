@@ -1,4 +1,4 @@
-"""Whole seats in steady state: HiGHS picks one α = k/seats for each ride."""
+"""Whole seats in steady state: one α = k/seats is chosen for each ride."""
 
 import math
 import time
@@ -18,14 +18,14 @@ _MOST_SEATS = 200  # a longer train's options are a sample, and branching does t
 
 
 def all_listed(park: SteadyPark) -> bool:
-    """Whether HiGHS can be offered every plan that there is."""
+    """Whether the options to choose from can cover every plan that there is."""
     return bool(park.lattice.all() and park.lattice.max() <= _MOST_SEATS and not park.rides.extra_capacity_max.any())
 
 
 def choose_seats(search: Search, fractional: Plan | None, deadline: float) -> None:
-    """Give the search HiGHS's plan, and its bound too if the options were all that there are.
+    """Give the search the best choice of seats, and its bound too if the options were all that there are.
 
-    Only options near each ride's best at the root's prices go to HiGHS. A plan with any other option
+    Only options near each ride's best at the root's prices are offered. A plan with any other option
     costs at least the root's bound plus that option's excess, so the window widens until that is no rival.
     """
     park, prices = search.park, search.root.prices

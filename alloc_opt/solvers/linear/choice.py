@@ -1,7 +1,7 @@
-"""Choose one option from each group at least cost, under shared caps: a MILP, solved by HiGHS.
+"""Choose one option from each group at least cost, under shared caps.
 
-HiGHS is called directly. Pyomo's interface to it redirects the whole process's output while it solves, and two
-threads that do so at once hang.
+This is a MILP, which HiGHS solves unless it is small and has a single cap. HiGHS is called directly. Pyomo's interface
+to it redirects the whole process's output while it solves, and two threads that do so at once hang.
 """
 
 import math
@@ -14,6 +14,7 @@ import numpy as np
 from alloc_opt.domain.arrays import Array, Indices
 from alloc_opt.errors import SolverError
 from alloc_opt.solvers.linear.highs import run_highs
+from alloc_opt.solvers.linear.knapsack import cheapest_under_cap
 
 Row = tuple[Indices, Array, float]  # options, their coefficients, and the cap on their sum
 
@@ -28,13 +29,6 @@ _BRIEF = {
     "mip_pool_soft_limit": 1,
     "mip_pool_age_limit": 1,
     "mip_lp_age_limit": 1,
-}
-# A few options under one cap are searched in full before the heuristics would have got going.
-_FEW = 150
-_PLAIN = _BRIEF | {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
 }
 
 
@@ -77,9 +71,15 @@ def choose(
     if forced.all():
         return Choice(starts, float(floors.sum()))
 
+    if len(caps) <= 1 and nodes is None and fine is None:
+        uses, room = np.zeros(len(costs)), math.inf
+        for columns, coefficients, left in caps:
+            uses[np.flatnonzero(~forced)[columns]], room = coefficients, left
+        if (chosen := cheapest_under_cap(starts, above, uses, room)) is not None:
+            return Choice(chosen, float(costs[chosen].sum()))
+
     highs = _program(above[~forced] / unit, sizes[sizes > 1], caps, None if fine is None else fine / unit)
-    plain = _PLAIN if np.count_nonzero(~forced) <= _FEW and len(caps) <= 1 else {}
-    brief = plain if nodes is None else _BRIEF | {"mip_max_nodes": nodes}
+    brief = {} if nodes is None else _BRIEF | {"mip_max_nodes": nodes}
     _run(highs, time_limit=float(min(seconds, 1e9)), mip_abs_gap=float(gap / unit), **brief)
     if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
         return Choice(None, math.inf)
