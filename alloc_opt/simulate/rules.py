@@ -32,7 +32,10 @@ def choice_weights(system: System, period: Period) -> tuple[float, float, float]
 
 @inlined
 def standby_lead(weights: tuple[float, float, float], inline: float, offline: float) -> float:
-    """By how much the standby line feels shorter. A guest chooses it unless this is negative."""
+    """By how much the standby line feels shorter. A guest chooses it unless this is negative.
+
+    It must be linear in the two lengths, since a lone ride's kernel moves it by a fixed step for each guest.
+    """
     return weights[1] * offline - (weights[0] * inline + weights[2])
 
 

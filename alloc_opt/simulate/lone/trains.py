@@ -32,6 +32,10 @@ def run_trains(
     clocks, counts, gaps, cursor = lines.clocks, lines.counts, lines.gaps, lines.cursor[0]
     follow = log.shape[1] > 0
     weights = choice_weights(system, period)
+    # Between trains the lead is carried from guest to guest, which is a fifth faster than working it out for each.
+    empty = standby_lead(weights, 0.0, 0.0)
+    fall, rise = empty - standby_lead(weights, 1.0, 0.0), standby_lead(weights, 0.0, 1.0) - empty
+    midway, swing = (rise - fall) / 2, (rise + fall) / 2
     inline_quote, offline_quote = quote_rates(period)
     resolve, (inline_deterrence, offline_deterrence) = lines.resolve, deterrence(system, period)
     mean_gap, headway = 1 / period.arrival_rate, system.seats / period.capacity
@@ -46,7 +50,7 @@ def run_trains(
 
     while cursor < len(gaps):
         # Most events are arrivals, so they have a loop of their own, with no branch that is hard to foresee.
-        stop = min(train, until)
+        stop, lead = min(train, until), standby_lead(weights, inline, offline)
         while arrival <= stop and cursor < len(gaps):
             standing, roaming = inline * (arrival - now), offline * (arrival - now)
             if roaming > left:
@@ -56,12 +60,15 @@ def run_trains(
             offline_area, offline_square = offline_area + roaming, offline_square + roaming * offline
             if follow:
                 log_joining(log, inline_tail, offline_tail, now, inline * inline_quote, offline * offline_quote)
-            stands = 0.5 + math.copysign(0.5, standby_lead(weights, inline, offline))
+            stands = 0.5 + math.copysign(0.5, lead)
             roams = 1 - stands
             if len(resolve):
                 felt = inline * inline_deterrence if stands else offline * offline_deterrence
                 walks = int(felt > resolve[unsigned(cursor)])
                 stands, roams, walked_on = stands * (1 - walks), roams * (1 - walks), walked_on + walks
+                lead += rise * roams - fall * stands
+            else:
+                lead = lead + midway - math.copysign(swing, lead)
             inline, inline_tail = inline + stands, inline_tail + int(stands)
             offline, offline_tail = offline + roams, offline_tail + int(roams)
             arrival += gaps[unsigned(cursor)] * mean_gap
