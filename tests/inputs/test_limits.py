@@ -30,7 +30,7 @@ def test_too_many_sweep_points(write, cli):
 
 
 def test_a_day_too_large_to_plan_is_refused_by_all_that_would_plan_it_and_by_nothing_else(write, cli):
-    """At up to 5 MB for each such ride, 3,000 of them need over 12 GB, and 2,000 less."""
+    """At about 8 MB for each such ride, 3,000 of them need over 12 GB, and 1,200 less."""
     for name, content in large_day(3000).items():
         write(name, content)
     counts = write("counts.csv", "name,inline,offline,alpha\n" + "".join(f"r{n},0,0,1\n" for n in range(3000)))
@@ -46,7 +46,7 @@ def test_a_day_too_large_to_plan_is_refused_by_all_that_would_plan_it_and_by_not
     cli("check", "park.yaml", "--steady")
     cli("evaluate", "park.yaml", "--alpha", 1, "--no-simulate", "--no-report")
     most = int(re.search(r"at most ([\d,]+) rides", cli("check", "park.yaml", code=2).stderr)[1].replace(",", ""))
-    for count, code in ((most + 1, 2), (most, 0), (2000, 0)):
+    for count, code in ((most + 1, 2), (most, 0), (1200, 0)):
         write("rides.csv", large_day(count)["rides.csv"])
         cli("check", "park.yaml", code=code)
     with pytest.raises(InputError, match="The whole Pyomo model of this day for 2,000 rides"):

@@ -16,7 +16,7 @@ _DERIVATIVES = 1.4e3  # for each of the ride's decisions
 # For each guest who is followed to give the real waits, times the root of the number of periods that they may span.
 _FOLLOWED_GUEST = 75e3
 _TIMED = 1.3  # times as much with timed passes, as measured on days of at most eight rides
-_COPY = 0.2  # times as much for a ride that shares its form with another
+_COPY = 0.35  # times as much for a ride that shares its form with another
 
 
 def _ride_bytes(day: DayPark) -> float:
