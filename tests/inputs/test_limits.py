@@ -49,5 +49,5 @@ def test_a_day_too_large_to_plan_is_refused_by_all_that_would_plan_it_and_by_not
     for count, code in ((most + 1, 2), (most, 0), (1200, 0)):
         write("rides.csv", large_day(count)["rides.csv"])
         cli("check", "park.yaml", code=code)
-    with pytest.raises(InputError, match="The whole Pyomo model of this day for 2,000 rides"):
+    with pytest.raises(InputError, match="The whole Pyomo model of this day for 1,200 rides"):
         build_model("park.yaml")
