@@ -2,15 +2,13 @@
 
 Usage: python -m benchmarks.derivatives [--routes ROUTE ...] [--rides N] [--rounds N]
 
-CasADi's routes, `kept` and `substituted`, are slow, so they run only if named. With the states kept as variables,
-IPOPT works on about 28,000 of them instead of 222. With them substituted, CasADi runs out of 9 GB on 12 rides.
+CasADi's routes, `kept` and `substituted`, are slow, so they run only if named. Give them few `--rides`, and a cap on
+memory: with the states kept as variables, four rides take nearly two minutes and 1.3 GB. `substituted` needs far more.
 
 The times are processor times on one thread, and each route has a process of its own. Each derivative is timed at a new
 point, and our Hessian's time includes the Jacobian's, which IPOPT needs there anyway. CasADi uses its scalar graph and
 its own build of IPOPT, with the same start, tolerances and first barrier, but the default scaling and no convex blocks.
 The benchmark fails if the routes' values or derivatives disagree at a seeded point.
-
-The manual's comparison is from commit 92836ae, whose model has no real waits, with `--rounds 1`.
 """
 
 import argparse
