@@ -10,7 +10,6 @@ from alloc_opt.cli import log_flags
 from alloc_opt.cli import options as flag
 from alloc_opt.cli.run import Invocation
 from alloc_opt.errors import InputError
-from alloc_opt.report import terminal
 
 
 def _assumption(meaning: str) -> Any:
@@ -70,6 +69,8 @@ def calibrate(
 ) -> None:
     """Write a day scenario fitted to a log of posted waits."""
     with Invocation(debug, as_json, verbose) as run:
+        from alloc_opt.report.terminal_results import show_calibration
+
         run.display.show("Fitting the log")
         from alloc_opt.planning.calibration.given_rides import NoCapacitiesError
         from alloc_opt.report.files.fits import fit_files, write_blank_table, write_fit
@@ -114,7 +115,7 @@ def calibrate(
         except NoCapacitiesError as error:
             raise InputError(*error.problems, write_blank_table(error.names, out, to_fill)) from error
         write_fit(fit, files)
-        run.present(fit, terminal.show_calibration, fit.to_json)
+        run.present(fit, show_calibration, fit.to_json)
         run.err.warn(fit.notes, "Notice")
         run.err.warn(fit.warnings[len(fit.notes) :])
         run.err.say(f"Wrote {out}{f' and {files.table}' if files.table else ''}. Check its assumptions, then solve it.")

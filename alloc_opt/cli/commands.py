@@ -281,6 +281,8 @@ def sensitivity(
 ) -> None:
     """Show what to measure, what each budget buys, and when the plan breaks."""
     with Invocation(debug, as_json, verbose) as run:
+        from alloc_opt.report.terminal_results import show_sensitivity
+
         scenario, folder = _prepare(run, path, overrides, steady, out, no_report, study=True, searches_all_day=True)
         checkpoint = folder and folder / "sensitivity.checkpoint"
         run.resumable = checkpoint is not None
@@ -296,7 +298,7 @@ def sensitivity(
             checkpoint=checkpoint,
             progress=run.progress,
         )
-        run.report(result, folder, terminal.show_sensitivity)
+        run.report(result, folder, show_sensitivity)
         if checkpoint:
             checkpoint.unlink(missing_ok=True)
     if result.status == "infeasible" and not (result.sweep or result.sobol):

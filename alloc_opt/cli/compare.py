@@ -10,7 +10,6 @@ import alloc_opt
 from alloc_opt.cli import options as flag
 from alloc_opt.cli.run import FAILED, Invocation
 from alloc_opt.errors import InputError, shown
-from alloc_opt.report import terminal
 
 _KEY_STARTS = r"\s*(?:(?:rides|defaults|budgets|crowds|day)\.|(?:whole_seats|currency|name|rides)\s*=)"
 
@@ -47,6 +46,7 @@ def compare(
     with Invocation(debug, as_json, verbose) as run:
         from alloc_opt.report.files.reports import COMPARISON_FILES
         from alloc_opt.report.files.storage import check_folder
+        from alloc_opt.report.terminal_results import show_comparison
         from alloc_opt.runtime.libraries import load_pyomo_alone
 
         run.display.show("Reading the options")
@@ -70,7 +70,7 @@ def compare(
             progress=run.progress,
         )
         run.avoid_keys_of(found.provenance.scenario)
-        run.report(found, folder, terminal.show_comparison)
+        run.report(found, folder, show_comparison)
     if found.options[0].cost is None:
         raise Exit(FAILED)
 

@@ -9,7 +9,6 @@ import alloc_opt
 from alloc_opt.cli import log_flags
 from alloc_opt.cli import options as flag
 from alloc_opt.cli.run import Invocation
-from alloc_opt.report import terminal
 
 _Result = Annotated[
     Path, Argument(metavar="RESULT", help="The result.json of a day plan.", show_default=False, readable=False)
@@ -38,6 +37,8 @@ def trial(
 ) -> None:
     """Draw the days on which to run a plan, so that its effect can be measured."""
     with Invocation(debug, as_json) as run:
+        from alloc_opt.report.terminal_results import show_trial
+
         run.display.show("Drawing the days")
         from alloc_opt.report.files.trials import write_trial
 
@@ -45,7 +46,7 @@ def trial(
             result, from_date, days, seed=seed, weekdays=weekdays, log=log or None, wait_ratio=wait_ratio, **reading
         )
         page = write_trial(found, out, not no_report)
-        run.present(found, terminal.show_trial, found.to_json)
+        run.present(found, show_trial, found.to_json)
         run.err.cautions(found)
         run.err.say(f"Wrote {out}. After the trial, give it to review with --trial.")
         if page:
@@ -75,6 +76,8 @@ def review(
 ) -> None:
     """Hold a plan against the days on which it ran."""
     with Invocation(debug, as_json, verbose) as run:
+        from alloc_opt.report.terminal_results import show_review
+
         run.display.show("Reading the plan")
         found = alloc_opt.review(
             result,
@@ -88,4 +91,4 @@ def review(
             progress=run.progress,
             **reading,
         )
-        run.report(found, None if no_report else out or result.parent, terminal.show_review)
+        run.report(found, None if no_report else out or result.parent, show_review)

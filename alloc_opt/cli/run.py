@@ -17,7 +17,7 @@ from alloc_opt.cli.progress import ProgressDisplay
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import ClusterError, InputError, NoPlanError, SolverError
 from alloc_opt.report.sentences.planners_words import without_keys
-from alloc_opt.report.terminal import Terminal, show_conflicts
+from alloc_opt.report.terminal import Terminal
 from alloc_opt.runtime.interrupts import InterruptWatch
 from alloc_opt.runtime.progress import LOG
 
@@ -140,6 +140,8 @@ class Invocation:
             self.present(result, show, result.to_json)
             self.err.cautions(result, self._worded)
         if self._json and getattr(result, "conflicts", None):
+            from alloc_opt.report.terminal_results import show_conflicts
+
             show_conflicts(self.err, result)
         if page:
             self.err.say(f"Report: {page}")

@@ -1,17 +1,22 @@
 """Single figures and names as a planner reads them, with users' text kept as text."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from alloc_opt.domain.measures import BUDGET_UNITS
 from alloc_opt.domain.schema import PASS_DEFAULTS, Scenario
 from alloc_opt.errors import exact, listed
-from alloc_opt.results.calibration import FittedDay
-from alloc_opt.results.comparison import Comparison
-from alloc_opt.results.plan import Result, RideResult
-from alloc_opt.results.review import Review, Trial
-from alloc_opt.results.sensitivity import Sensitivity
+
+if TYPE_CHECKING:  # the quick commands load none of these
+    from alloc_opt.results.calibration import FittedDay
+    from alloc_opt.results.comparison import Comparison
+    from alloc_opt.results.plan import Result, RideResult
+    from alloc_opt.results.review import Review, Trial
+    from alloc_opt.results.sensitivity import Sensitivity
 
 # Control characters move a terminal's cursor, and the marks of direction reorder the figures beside a name.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -168,7 +173,7 @@ def rounded(value: float | tuple[float, ...] | None) -> str:
 
 
 def per(result: Result | Sensitivity) -> str:
-    if isinstance(result, Result) and result.replanned:
+    if getattr(result, "replanned", None):
         return "for the rest of the day"
     return "a day" if result.cost_per == "day" else "an hour"
 

@@ -35,7 +35,8 @@ from alloc_opt.report.summaries.lateness import worst_cell
 from alloc_opt.report.summaries.periods import passes_title, total_passes, worst_columns
 from alloc_opt.report.summaries.stress import STRESS_NOTE, assumption_rows, other_cases
 from alloc_opt.report.summaries.verdicts import verdict_summary
-from alloc_opt.report.terminal import MOST_ROWS, Terminal, show_conflicts
+from alloc_opt.report.terminal import MOST_ROWS, Terminal
+from alloc_opt.report.terminal_results import show_conflicts
 from alloc_opt.results.plan import Result, RideResult
 
 _MOST_WINDOWS, _FIRST_CONFLICTS = 18, 8

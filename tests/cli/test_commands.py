@@ -105,13 +105,13 @@ def test_steady_ignores_the_day(cli):
     )
 
 
-def test_help_and_a_days_check_and_quote_load_neither_pyomo_nor_numba():
+def test_help_and_a_days_check_and_quote_load_no_pyomo_numba_or_other_commands_results():
     day, stored = str(SCENARIOS / "magic_mountain_day.yaml"), ROOT / "reports/examples/magic_mountain_day/result.json"
     quote = ["quote", day, "--ride", "X2", "--inline", "9", "--offline", "9", "--at", "14:30", "--plan", str(stored)]
     script = (
         "import sys; from alloc_opt.cli.commands import app\n"
         f"assert not any([app(words, standalone_mode=False) for words in {[['--help'], ['check', day], quote]!r}])\n"
-        "sys.exit(sorted({'numba', 'pyomo'} & set(sys.modules)) or 0)"
+        "sys.exit(sorted({'numba', 'pyomo', 'alloc_opt.results.review'} & set(sys.modules)) or 0)"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
