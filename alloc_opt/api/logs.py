@@ -3,11 +3,13 @@
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TypedDict
+from typing import TYPE_CHECKING, TypedDict
 
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.inputs.logs.options import LAYOUTS, MINUTES_IN, LogOptions, one_of, zone_of
-from alloc_opt.inputs.logs.readings import Log
+
+if TYPE_CHECKING:  # a solve loads no reader of logs
+    from alloc_opt.inputs.logs.readings import Log
 
 PathLike = str | os.PathLike[str]
 LogLike = PathLike | Iterable[PathLike]  # a file, a folder, or several
@@ -67,7 +69,7 @@ def log_options(
     )
 
 
-def with_log(scenario: Scenario, log: Log) -> Scenario:
+def with_log(scenario: Scenario, log: "Log") -> Scenario:
     """The same scenario, whose results say how this log was read, and never overwrite it."""
     source, notes = scenario.source, tuple(log.notices)
     added = {

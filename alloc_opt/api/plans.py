@@ -11,11 +11,10 @@ from alloc_opt.domain.plan import decisions_of
 from alloc_opt.domain.record import number
 from alloc_opt.domain.schema import Scenario
 from alloc_opt.errors import InputError, NoPlanError
-from alloc_opt.inputs.logs.readings import read_log
 from alloc_opt.inputs.plans.counts import read_counts
 from alloc_opt.inputs.plans.plan import GivenPlan, read_plan
 from alloc_opt.inputs.plans.sources import Frame, Tabular, with_inputs
-from alloc_opt.planning.arguments import PlanLike, ScenarioLike, effort_of, plannable, scenario_of, with_one_crowd
+from alloc_opt.planning.arguments import ScenarioLike, effort_of, plannable, scenario_of, with_one_crowd
 from alloc_opt.planning.assess import Assessment
 from alloc_opt.planning.calibration.choices import date_of
 from alloc_opt.planning.evaluate import Alpha, evaluated
@@ -69,9 +68,9 @@ def finished(found: Assessment) -> Result:
 @one_blas_thread()
 def evaluate(
     scenario: ScenarioLike,
-    alpha: Alpha | PlanLike | None = None,
+    alpha: Alpha | Result | Tabular | None = None,
     *,
-    plan: PlanLike | None = None,
+    plan: Result | Tabular | None = None,
     simulate: bool = True,
     seed: int = 0,
     arrivals: float | None = None,
@@ -177,6 +176,7 @@ def replan(
     lines, morning, findings = counted.counts if counted else None, None, list[Finding]()
     running = running_at(scenario, at, lines, given)
     if log is not None:
+        from alloc_opt.inputs.logs.readings import read_log
         from alloc_opt.planning.logged.morning import from_log
 
         posted = read_log(log_paths(log), how, [*map(Path, scenario.source.paths)])

@@ -7,14 +7,11 @@ from typing import NamedTuple
 from alloc_opt.domain.schema import Scenario, commonest
 from alloc_opt.errors import InputError, did_you_mean, shown
 from alloc_opt.inputs.load import load
-from alloc_opt.inputs.plans.sources import Tabular
 from alloc_opt.inputs.text import tidy
-from alloc_opt.results.plan import Result
 from alloc_opt.runtime.cores import core_count
 from alloc_opt.runtime.progress import Progress
 
 ScenarioLike = Scenario | str | os.PathLike[str]
-PlanLike = Result | Tabular
 
 
 def scenario_of(given: ScenarioLike) -> Scenario:

@@ -14,8 +14,8 @@ from alloc_opt.errors import InputError, shown
 from alloc_opt.inputs.keys import validated
 from alloc_opt.inputs.plans.documents import stored_result
 from alloc_opt.inputs.plans.plan import GivenPlan, read_plan
+from alloc_opt.inputs.plans.sources import Tabular
 from alloc_opt.planning.arguments import (
-    PlanLike,
     ScenarioLike,
     checked_alpha,
     plannable,
@@ -44,7 +44,7 @@ def quote(
     alpha: float | None = None,
     *,
     at: str | None = None,
-    plan: PlanLike | None = None,
+    plan: Result | Tabular | None = None,
     crowd: str | None = None,
     progress: Progress = silent,
 ) -> Quote:
@@ -108,7 +108,7 @@ def _of_timed_passes(
     counts: tuple[int, int],
     alpha: float | None,
     at: str | None,
-    plan: PlanLike | None,
+    plan: Result | Tabular | None,
     progress: Progress,
 ) -> Quote:
     """The next return time follows from the whole day's quotas. The `scenario` has one of the `season`'s crowds."""
@@ -156,7 +156,7 @@ def _past_closing(day: Day | None, ride: Ride, at: str | None, waits: Mapping[st
             )
 
 
-def _check(inline: int, offline: int, alpha: float | None, at: str | None, plan: PlanLike | None) -> None:
+def _check(inline: int, offline: int, alpha: float | None, at: str | None, plan: Result | Tabular | None) -> None:
     problems = [
         f"{name} is {shown(count)}; expected a count of guests from 0 to 1e9."
         for name, count in (("inline", inline), ("offline", offline))
@@ -211,7 +211,7 @@ def _own_plan(scenario: Scenario) -> Path | None:
     return None
 
 
-def _given(plan: PlanLike, scenario: Scenario, index: int, at: str | None) -> GivenPlan:
+def _given(plan: Result | Tabular, scenario: Scenario, index: int, at: str | None) -> GivenPlan:
     given = read_plan(plan, scenario, at)
     if index in given.down:
         flags = "--plan" if scenario.has_timed_passes else "--plan and --at"
