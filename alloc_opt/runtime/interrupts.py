@@ -8,6 +8,7 @@ Handlers run in the main thread alone, so in any other thread nothing here has a
 """
 
 import functools
+import gc
 import signal
 import sys
 import threading
@@ -45,14 +46,15 @@ class InterruptWatch:
     """A block that ends with Ctrl-C's exception once that is pressed, whatever a library makes of the exception.
 
     The exception is raised when the main thread is next in this package's own code. Once patience has run out, it
-    is raised anywhere but in an import. A thread repeats the signal until the block ends, in case it is swallowed.
+    is raised anywhere but in an import or a garbage collection, whose finalisers would print it and carry on. A thread
+    repeats the signal until the block ends, in case it is swallowed.
     """
 
     def __init__(self) -> None:
         self._handler: Any = signal.getsignal(signal.SIGINT)
         self._interrupt: BaseException | None = None
         self._reminder: threading.Thread | None = None
-        self._is_reminder = self._ended = False
+        self._is_reminder = self._ended = self._is_collecting = False
         self._overdue_at = 0.0
 
     def __enter__(self) -> None:
@@ -64,6 +66,7 @@ class InterruptWatch:
         try:
             if self._reminder:
                 sys.meta_path.remove(self)
+                gc.callbacks.remove(self._note_collection)
                 self._reminder.join()
         finally:
             _put_back(signal.SIGINT, self, self._handler)
@@ -84,7 +87,8 @@ class InterruptWatch:
                 self._note(interrupt)
         if frame and frame.f_globals is not globals():  # never while handlers are being put in place or back
             libraries = _libraries_running(frame)
-            if not libraries or (time.monotonic() > self._overdue_at and "importlib" not in libraries):
+            must_finish = self._is_collecting or "importlib" in libraries
+            if not libraries or (time.monotonic() > self._overdue_at and not must_finish):
                 self._raise_unless_under_way()
 
     def find_spec(self, *module: object) -> None:
@@ -99,8 +103,12 @@ class InterruptWatch:
         self._interrupt, self._overdue_at = interrupt, time.monotonic() + _PATIENCE_SECONDS
         if not self._ended:
             sys.meta_path.insert(0, self)
+            gc.callbacks.append(self._note_collection)
             self._reminder = threading.Thread(target=self._remind, daemon=True)
             self._reminder.start()
+
+    def _note_collection(self, phase: str, counts: dict[str, int]) -> None:
+        self._is_collecting = phase == "start"
 
     def _remind(self) -> None:
         while not self._ended:

@@ -1,6 +1,7 @@
 """Ctrl-C is never lost, and leaves nothing broken. benchmarks/interrupts.py measures how soon it stops a solve."""
 
 import ctypes
+import gc
 import os
 import random
 import signal
@@ -83,6 +84,26 @@ def test_a_library_that_is_being_imported_is_left_whole(write, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         interruptible(import_module)("slow_library")
     assert sys.modules.pop("slow_library")
+
+
+def test_a_garbage_collection_that_outlasts_the_patience_is_left_to_finish():
+    steps, callbacks = [], list(gc.callbacks)
+
+    class Garbage:
+        def __del__(self):
+            steps.extend(time.sleep(0.01) for _ in range(20))
+
+    def work():
+        garbage = Garbage()
+        garbage.cycle = garbage
+        press()
+        del garbage
+        gc.collect()
+        steps.append(threading.Event().wait(60))
+
+    with pytest.raises(KeyboardInterrupt):
+        interruptible(work)()
+    assert (len(steps), gc.callbacks) == (20, callbacks)
 
 
 def test_cleaning_up_is_not_interrupted_again():
