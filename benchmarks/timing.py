@@ -46,7 +46,8 @@ def medians(*commands: Sequence[object], repeats: int = 5) -> list[Timed]:
         if any(each.code for each in runs):
             raise SystemExit(f"Failed: {command}")
         times = [each.seconds for each in runs]
-        found.append(runs[0]._replace(seconds=statistics.median(times), slowest=max(times)))
+        megabytes = statistics.median(each.megabytes for each in runs)
+        found.append(runs[0]._replace(seconds=statistics.median(times), megabytes=megabytes, slowest=max(times)))
     return found
 
 
